@@ -1,0 +1,48 @@
+"""The shipped algorithms, generators and experiments. `conf/` is the one list of them."""
+
+import importlib
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Literal
+
+import yaml
+
+from ava.errors import unknown_name
+
+Group = Literal["instance", "algorithm", "experiment", "runner"]
+
+_PACKAGE = Path(__file__).parent
+# The wheel holds conf/ inside the package; a checkout holds it beside the package.
+CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
+
+
+def names(group: Group) -> list[str]:
+    """The names in one group."""
+    return sorted(path.stem for path in (CONF / group).glob("*.yaml"))
+
+
+def target(group: Literal["instance", "algorithm"], name: str) -> Callable[..., Any]:
+    """The function or class behind a shipped name."""
+    if name not in names(group):
+        raise unknown_name("generator" if group == "instance" else group, name, names(group))
+    config = yaml.safe_load((CONF / group / f"{name}.yaml").read_text(encoding="utf-8"))
+    module, _, attribute = config["_target_"].rpartition(".")
+    return getattr(importlib.import_module(module), attribute)
+
+
+def is_online(algorithm: Callable[..., Any]) -> bool:
+    """Whether this is a policy: a class with `decide`, or a function of an `arrival`."""
+    if inspect.isclass(algorithm):
+        return hasattr(algorithm, "decide")
+    return next(iter(inspect.signature(algorithm).parameters), None) == "arrival"
+
+
+def summary(entry: Callable[..., Any]) -> str:
+    """The first line of an entry's docstring."""
+    return (inspect.getdoc(entry) or "").partition("\n")[0]
+
+
+def guarantee_text(algorithm: Callable[..., Any]) -> str:
+    """What is proven of an algorithm, in words: its module's ``GUARANTEE``."""
+    return getattr(inspect.getmodule(algorithm), "GUARANTEE", "none")

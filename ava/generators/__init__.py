@@ -1,0 +1,1 @@
+"""Instances and distributions: random families, the paper's constructions and its reductions."""

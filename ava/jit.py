@@ -1,0 +1,50 @@
+"""Compiled loops, and a count of the time spent compiling them."""
+
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F) -> F:
+    """Compile `function` on first use, and keep the result on disk where that is possible.
+
+    numba renews its cache when the kernel's own file changes, and not when a kernel that it
+    calls in another file does. After such an edit, delete the `__pycache__` folders.
+    """
+    try:
+        return cast(F, numba.njit(cache=True, nogil=True)(function))
+    except RuntimeError:  # nowhere is writable
+        return cast(F, numba.njit(nogil=True)(function))
+
+
+class _CompileClock(event.Listener):
+    """Adds up the time under numba's compiler lock, which covers loading from the cache."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        self._depth = 0
+        self._since = 0.0
+
+    def on_start(self, _: object) -> None:
+        if self._depth == 0:
+            self._since = time.perf_counter()
+        self._depth += 1
+
+    def on_end(self, _: object) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            self.seconds += time.perf_counter() - self._since
+
+
+_clock = _CompileClock()
+event.register("numba:compiler_lock", _clock)
+
+
+def working_time() -> float:
+    """A clock, in seconds, that stands still while kernels compile."""
+    return time.perf_counter() - _clock.seconds

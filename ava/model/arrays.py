@@ -1,0 +1,63 @@
+"""Array types, and index arithmetic on rows of unequal length."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+
+def frozen(values: Any, dtype: type) -> NDArray[Any]:
+    """A read-only contiguous array that the caller's later writes cannot reach."""
+    is_frozen = isinstance(values, np.ndarray) and not values.flags.writeable
+    if is_frozen and values.flags.owndata and values.flags.c_contiguous and values.dtype == dtype:
+        return values
+    array: NDArray[Any] = np.array(values, dtype=dtype, order="C")
+    array.flags.writeable = False
+    return array
+
+
+def starts_of(owner: Ints, owners: int) -> Ints:
+    """Where each owner's entries begin once entries are sorted by owner, and where all end.
+
+    >>> starts_of(np.array([0, 0, 2]), 3).tolist()
+    [0, 2, 2, 3]
+    """
+    return np.concatenate([[0], np.cumsum(np.bincount(owner, minlength=owners))]).astype(np.int64)
+
+
+def spans(first: Ints, length: Ints) -> Ints:
+    """The ranges ``first[k] … first[k] + length[k] − 1``, joined.
+
+    >>> spans(np.array([5, 0]), np.array([2, 3])).tolist()
+    [5, 6, 0, 1, 2]
+    """
+    offset = np.cumsum(length) - length
+    return np.repeat(first - offset, length) + np.arange(length.sum(), dtype=np.int64)
+
+
+def sum_by(owner: Ints, weight: Floats, owners: int) -> Floats:
+    """The total weight of each owner."""
+    return np.bincount(owner, weights=weight, minlength=owners).astype(np.float64, copy=False)
+
+
+def max_by(owner: Ints, weight: Floats, owners: int, initial: float = 0.0) -> Floats:
+    """The largest weight of each owner, and at least `initial`."""
+    largest = np.full(owners, initial)
+    np.maximum.at(largest, owner, weight)
+    return largest
+
+
+def group_by(owner: Ints, owners: int) -> tuple[Ints, Ints]:
+    """Entries sorted by owner, and where each owner's begin."""
+    # NumPy sorts 16-bit keys by radix, in linear time.
+    keys = owner.astype(np.uint16) if owners <= 2**16 else owner
+    return np.argsort(keys, kind="stable"), starts_of(owner, owners)
+
+
+def or_one(scale: Floats) -> Floats:
+    """`scale` with its zeros replaced, so that it can divide."""
+    return np.where(scale > 0, scale, 1.0)

@@ -1,0 +1,86 @@
+"""Items that arrive one at a time: in a fixed sequence, or i.i.d. from a distribution."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ava.errors import InputError
+from ava.model.arrays import Floats, Ints, frozen, starts_of
+from ava.model.instance import Instance
+from ava.model.validation import as_numbers, check_numbers
+
+
+@dataclass(frozen=True, eq=False)
+class Arrivals:
+    """A sequence of item types. It stores each type's edges once, however often it arrives."""
+
+    types: Instance
+    sequence: Ints
+    optimum: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "sequence", frozen(self.sequence, np.int64))
+        outside = (self.sequence < 0) | (self.sequence >= self.types.n_items)
+        if self.sequence.ndim != 1 or outside.any():
+            raise InputError(f"a sequence lists types from 0 to {self.types.n_items - 1}.")
+
+    @property
+    def counts(self) -> Ints:
+        """How often each type arrives."""
+        return np.bincount(self.sequence, minlength=self.types.n_items)
+
+    @cached_property
+    def instance(self) -> Instance:
+        """The same arrivals with one item each. The k-th "chair" is named "chair#k"."""
+        names = None
+        if self.types.item_labels is not None:
+            order = np.argsort(self.sequence, kind="stable")
+            copy = np.empty_like(order)
+            first = starts_of(self.sequence, self.types.n_items)[self.sequence[order]]
+            copy[order] = np.arange(len(order)) - first + 1
+            names = self.types.item_labels[self.sequence] + "#" + copy.astype(str).astype(object)
+        return replace(self.types.take_items(self.sequence, names), optimum=self.optimum)
+
+    def item_edges(self, type_edge: Ints) -> Ints:
+        """Turn each arrival's edge of `types` into its edge of `instance`; −1 stays."""
+        shift = self.instance.item_start[:-1] - self.types.item_start[self.sequence]
+        return np.where(type_edge < 0, type_edge, type_edge + shift)
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """Item types with their probabilities, which are normalised to sum to 1.
+
+    Attributes
+    ----------
+    horizon
+        The number of arrivals that the distribution was built for, if any.
+    expost_optimum
+        The optimum as a function of the types' counts, where it has a closed form.
+    """
+
+    types: Instance
+    probability: Floats
+    horizon: int | None = None
+    expost_optimum: Callable[[Ints], float] | None = None
+
+    def __post_init__(self) -> None:
+        weight = as_numbers("probability", self.probability, (self.types.n_items,))
+        check_numbers("probability", weight, lambda i: f'item "{self.types.item_names[i]}"')
+        if not 0 < weight.sum() < np.inf:
+            raise InputError("the probabilities must have a finite sum above 0.")
+        object.__setattr__(self, "probability", frozen(weight / weight.sum(), np.float64))
+
+    def draw(self, rng: np.random.Generator, horizon: int) -> Arrivals:
+        """Draw `horizon` i.i.d. arrivals."""
+        sequence = self.draw_sequences(rng, horizon, 1)[0]
+        if self.expost_optimum is None:
+            return Arrivals(self.types, sequence)
+        counts = np.bincount(sequence, minlength=self.types.n_items)
+        return Arrivals(self.types, sequence, self.expost_optimum(counts))
+
+    def draw_sequences(self, rng: np.random.Generator, horizon: int, trials: int) -> Ints:
+        """A trials × horizon array of types. Drawing it in several calls gives the same rows."""
+        return rng.choice(self.types.n_items, size=(trials, horizon), p=self.probability)

@@ -1,0 +1,275 @@
+"""An instance: an immutable sparse list of edges between items and buyers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ava.errors import InputError
+from ava.model.arrays import Floats, Ints, Mask, frozen, spans, starts_of
+from ava.model.validation import as_numbers, check_instance, check_numbers
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# A buyer may fall short of ρ·Σcost, or pass a budget, by this share of it and no more.
+TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """Items, buyers and the edges between them, sorted by item and then by buyer.
+
+    Build one with `from_edges`, `from_matrix` or `from_frame`.
+
+    Attributes
+    ----------
+    item, buyer, value, cost
+        One entry an edge. Values are positive. AVA is the case ``cost = 1``.
+    rho
+        Each buyer's threshold.
+    budget, use
+        One row a resource: each buyer's budget (infinite for none) and each edge's use.
+    optimum
+        The optimum, where a generator knows it in closed form.
+    """
+
+    n_items: int
+    item: Ints
+    buyer: Ints
+    value: Floats
+    cost: Floats
+    rho: Floats
+    budget: Floats
+    use: Floats
+    resources: tuple[str, ...] = ()
+    item_labels: NDArray[np.object_] | None = None
+    buyer_labels: NDArray[np.object_] | None = None
+    optimum: float | None = None
+    memo: dict[Any, Any] = field(default_factory=dict, init=False)
+
+    def __post_init__(self) -> None:
+        for names, dtype in (
+            (("item", "buyer"), np.int64),
+            (("value", "cost", "rho", "budget", "use"), np.float64),
+            (("item_labels", "buyer_labels"), object),
+        ):
+            for name in names:
+                if getattr(self, name) is not None:
+                    object.__setattr__(self, name, frozen(getattr(self, name), dtype))
+        check_instance(self)
+
+    @classmethod
+    def from_edges(
+        cls,
+        item: ArrayLike,
+        buyer: ArrayLike,
+        value: ArrayLike,
+        rho: ArrayLike,
+        *,
+        cost: ArrayLike = 1.0,
+        budget: ArrayLike | None = None,
+        use: ArrayLike | None = None,
+        resources: Sequence[str] | None = None,
+        n_items: int | None = None,
+        n_buyers: int | None = None,
+        item_names: ArrayLike | None = None,
+        buyer_names: ArrayLike | None = None,
+        optimum: float | None = None,
+    ) -> "Instance":
+        """Build from edges in any order, numbered from 0. A value ≤ 0 is no edge.
+
+        `value`, `cost` and `rho` may each be one number for all. `budget` is
+        resources × buyers and `use` is resources × edges; one resource may be given flat.
+        """
+        items, buyers = _indices("item", item), _indices("buyer", buyer)
+        if len(items) != len(buyers):
+            raise InputError(f"there are {len(items)} items for {len(buyers)} buyers of edges.")
+        if n_items is None:
+            n_items = int(items.max(initial=-1)) + 1 if item_names is None else np.size(item_names)
+        if n_buyers is None:
+            listed = rho if np.ndim(rho) else buyer_names
+            n_buyers = int(buyers.max(initial=-1)) + 1 if listed is None else np.size(listed)
+        if (budget is None) != (use is None):
+            raise InputError("budget and use go together: give both or neither.")
+        count = 0 if budget is None else len(np.atleast_2d(budget))
+        values = as_numbers("value", value, items.shape)
+        check_numbers("value", values, lambda e: f"item {items[e]}, buyer {buyers[e]}", signed=True)
+        keep = np.flatnonzero(values > 0)
+        keep = keep[np.argsort(items[keep] * n_buyers + buyers[keep], kind="stable")]
+        return cls(
+            n_items=int(n_items),
+            item=items[keep],
+            buyer=buyers[keep],
+            value=values[keep],
+            cost=as_numbers("cost", cost, items.shape)[keep],
+            rho=as_numbers("rho", rho, (n_buyers,)),
+            budget=as_numbers("budget", 0 if budget is None else budget, (count, n_buyers)),
+            use=as_numbers("use", 0 if use is None else use, (count, len(items)))[:, keep],
+            resources=tuple(map(str, range(count) if resources is None else resources)),
+            item_labels=_labels(item_names),
+            buyer_labels=_labels(buyer_names),
+            optimum=optimum,
+        )
+
+    @classmethod
+    def from_matrix(
+        cls,
+        values: ArrayLike,
+        rho: ArrayLike,
+        *,
+        cost: ArrayLike = 1.0,
+        item_names: ArrayLike | None = None,
+        buyer_names: ArrayLike | None = None,
+    ) -> "Instance":
+        """Build from items × buyers values. A value ≤ 0 is no edge.
+
+        >>> Instance.from_matrix([[9, 0], [3, 4]], rho=[5, 3.5])
+        Instance(2 items, 2 buyers, 3 edges)
+        """
+        matrix = as_numbers("values", values)
+        if matrix.ndim != 2:
+            raise InputError(f"values must be items × buyers, and its shape is {matrix.shape}.")
+        item, buyer = np.nonzero(matrix)
+        return cls.from_edges(
+            item,
+            buyer,
+            matrix[item, buyer],
+            rho,
+            cost=as_numbers("cost", cost, matrix.shape)[item, buyer],
+            n_items=matrix.shape[0],
+            n_buyers=matrix.shape[1],
+            item_names=item_names,
+            buyer_names=buyer_names,
+        )
+
+    @classmethod
+    def from_frame(cls, frame: "pd.DataFrame", **options: Any) -> "Instance":
+        """Build from a table with one row an edge. The options are those of `ava.read`."""
+        from ava.io import instance_from_frame  # a frame gets the checks that a file gets
+
+        return instance_from_frame(frame, **options)
+
+    @property
+    def n_buyers(self) -> int:
+        return len(self.rho)
+
+    @property
+    def n_edges(self) -> int:
+        return len(self.value)
+
+    @property
+    def has_budgets(self) -> bool:
+        return bool(np.isfinite(self.budget).any())
+
+    @cached_property
+    def has_unit_costs(self) -> bool:
+        return bool((self.cost == 1).all())
+
+    @cached_property
+    def item_names(self) -> NDArray[np.object_]:
+        return _names(self.item_labels, self.n_items)
+
+    @cached_property
+    def buyer_names(self) -> NDArray[np.object_]:
+        return _names(self.buyer_labels, self.n_buyers)
+
+    @cached_property
+    def item_start(self) -> Ints:
+        """Item i owns the edges ``item_start[i]`` to ``item_start[i + 1] − 1``."""
+        return frozen(starts_of(self.item, self.n_items), np.int64)
+
+    @cached_property
+    def required(self) -> Floats:
+        """ρ·cost of each edge."""
+        return frozen(self.rho[self.buyer] * self.cost, np.float64)
+
+    @cached_property
+    def margin(self) -> Floats:
+        """Excess plus the tolerance. A buyer is satisfied when its margins sum to ≥ 0."""
+        return frozen(self.value - self.required * (1 - TOLERANCE), np.float64)
+
+    @cached_property
+    def is_positive(self) -> Mask:
+        """Which edges are P-edges."""
+        return frozen(self.margin >= 0, np.bool_)
+
+    @cached_property
+    def excess(self) -> Floats:
+        """value − ρ·cost, never negative on a P-edge. Decide feasibility with `margin`."""
+        exact = self.value - self.required
+        return frozen(np.where(self.is_positive, np.maximum(exact, 0), exact), np.float64)
+
+    @cached_property
+    def spending_limit(self) -> Floats:
+        """The budgets plus the tolerance."""
+        return frozen(self.budget * (1 + TOLERANCE), np.float64)
+
+    def find_edges(self, item: ArrayLike, buyer: ArrayLike) -> Ints:
+        """The edge of each (item, buyer) pair, or −1 where there is none."""
+        items, buyers = np.asarray(item, dtype=np.int64), np.asarray(buyer, dtype=np.int64)
+        wanted = items * self.n_buyers + buyers
+        keys = self._pair_keys
+        found = np.minimum(np.searchsorted(keys, wanted), self.n_edges)
+        known = (items >= 0) & (buyers >= 0) & (buyers < self.n_buyers)
+        return np.where(known & (keys[found] == wanted), found, -1)
+
+    @cached_property
+    def _pair_keys(self) -> Ints:
+        return np.append(self.item * self.n_buyers + self.buyer, np.iinfo(np.int64).max)
+
+    def edges_of(self, items: Ints) -> Ints:
+        """The edges of these items, item by item."""
+        return spans(self.item_start[items], self.item_start[items + 1] - self.item_start[items])
+
+    def keep_edges(self, edges: Ints | Mask) -> "Instance":
+        """The same items and buyers with these edges alone (a mask, or ascending numbers)."""
+        return self._from_own_edges(edges, item=self.item[edges])
+
+    def take_items(self, items: Ints, names: ArrayLike | None = None) -> "Instance":
+        """The instance whose k-th item is a copy of ``items[k]``; its edges are `edges_of`."""
+        degree = self.item_start[items + 1] - self.item_start[items]
+        return self._from_own_edges(
+            self.edges_of(items),
+            n_items=len(items),
+            item=np.repeat(np.arange(len(items)), degree),
+            item_labels=_labels(names),
+        )
+
+    def _from_own_edges(self, edges: Ints | Mask, **changes: Any) -> "Instance":
+        return replace(
+            self,
+            buyer=self.buyer[edges],
+            value=self.value[edges],
+            cost=self.cost[edges],
+            use=self.use[:, edges],
+            optimum=None,
+            **changes,
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Derived arrays and the memo stay behind, and the copy is read-only again.
+        return type(self), tuple(getattr(self, f.name) for f in fields(self) if f.init)
+
+    def __repr__(self) -> str:
+        return f"Instance({self.n_items} items, {self.n_buyers} buyers, {self.n_edges} edges)"
+
+
+def _indices(name: str, values: ArrayLike) -> Ints:
+    array = np.asarray(values)
+    if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
+        raise InputError(f"{name} must be a flat list of whole numbers, one for each edge.")
+    return array.astype(np.int64, copy=False)
+
+
+def _labels(names: ArrayLike | None) -> NDArray[np.object_] | None:
+    if names is None:
+        return None
+    return np.array(list(map(str, np.asarray(names, dtype=object).tolist())), dtype=object)
+
+
+def _names(labels: NDArray[np.object_] | None, count: int) -> NDArray[np.object_]:
+    return frozen(list(map(str, range(count))), object) if labels is None else labels

@@ -1,0 +1,44 @@
+"""A quantity that is known to lie between two numbers."""
+
+import math
+from dataclasses import dataclass
+
+from ava.model.instance import TOLERANCE
+
+
+@dataclass(frozen=True)
+class Interval:
+    """[best feasible value, best proven bound]: a point only when the optimum is proven."""
+
+    lower: float
+    upper: float
+
+    def __post_init__(self) -> None:
+        if not self.lower <= self.upper:
+            raise ValueError(f"an interval cannot run from {self.lower} down to {self.upper}")
+
+    @property
+    def gap(self) -> float:
+        """The width as a share of the upper end."""
+        if math.isinf(self.upper):
+            return 1.0
+        return 0.0 if self.upper == 0 else (self.upper - self.lower) / self.upper
+
+    @property
+    def is_point(self) -> bool:
+        return self.gap <= TOLERANCE
+
+    def ratio_to(self, value: float) -> "Interval":
+        """OPT / ALG, with this interval as OPT.
+
+        >>> Interval(4, 6).ratio_to(2), Interval(0, 6).ratio_to(0)
+        (Interval(lower=2.0, upper=3.0), Interval(lower=1.0, upper=inf))
+        """
+        return Interval(ratio(self.lower, value), ratio(self.upper, value))
+
+
+def ratio(optimum: float, value: float) -> float:
+    """OPT / ALG. Earning nothing gives infinity, unless there was nothing to earn."""
+    if value == 0:
+        return 1.0 if optimum == 0 else math.inf
+    return optimum / value

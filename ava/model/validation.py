@@ -1,0 +1,97 @@
+"""The checks that keep an invalid instance from being built."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ava.errors import InputError
+from ava.model.arrays import Floats
+
+if TYPE_CHECKING:
+    from ava.model.instance import Instance
+
+
+def as_numbers(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None) -> Floats:
+    """`values` as floats, spread to `shape` where one is given."""
+    try:
+        array = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold numbers only: {error}.") from None
+    try:
+        return array if shape is None else np.broadcast_to(array, shape)
+    except ValueError:
+        raise InputError(f"{name} has shape {array.shape}, and {shape} is needed.") from None
+
+
+def check_numbers(
+    name: str,
+    values: Floats,
+    place: Callable[[int], str],
+    *,
+    signed: bool = False,
+    infinite: bool = False,
+) -> None:
+    """Refuse NaN and, unless they are allowed, negative and infinite numbers."""
+    bad = np.isnan(values) if infinite else ~np.isfinite(values)
+    if not signed:
+        bad |= values < 0
+    if bad.any():
+        first = int(bad.argmax())
+        wanted = f"a {'' if infinite else 'finite '}number{'' if signed else ' ≥ 0'}"
+        raise InputError(f"{place(first)}: {name} is {values[first]:g}. It must be {wanted}.")
+
+
+def check_instance(instance: "Instance") -> None:
+    """Raise `InputError` at the first thing that is wrong with `instance`."""
+    _check_shapes(instance)
+
+    def buyer(j: int) -> str:
+        return f'buyer "{instance.buyer_names[j]}"'
+
+    def edge(e: int) -> str:
+        return f'item "{instance.item_names[instance.item[e]]}", {buyer(instance.buyer[e])}'
+
+    step = np.diff(instance.item * instance.n_buyers + instance.buyer)
+    if (step < 0).any():
+        raise InputError("edges must be sorted by item and buyer. Use Instance.from_edges.")
+    if (step == 0).any():
+        raise InputError(f"{edge(int(step.argmin()))}: the pair is given twice. Keep one.")
+    check_numbers("value", instance.value, edge)
+    if (instance.value == 0).any():
+        raise InputError(f"{edge(int(instance.value.argmin()))}: an edge needs a value above 0.")
+    check_numbers("cost", instance.cost, edge)
+    check_numbers("rho", instance.rho, buyer)
+    for name, budget, use in zip(instance.resources, instance.budget, instance.use, strict=True):
+        check_numbers(f"budget:{name}", budget, buyer, infinite=True)
+        check_numbers(f"use:{name}", use, edge)
+    with np.errstate(over="ignore"):
+        if not np.isfinite(instance.value.sum() + instance.required.sum()):
+            raise InputError("the values or ρ·cost are too large to add up. Use a larger unit.")
+
+
+def _check_shapes(instance: "Instance") -> None:
+    edges, buyers, resources = instance.n_edges, instance.n_buyers, len(instance.resources)
+    shapes = dict.fromkeys(("item", "buyer", "value", "cost"), (edges,)) | {
+        "rho": (buyers,),
+        "budget": (resources, buyers),
+        "use": (resources, edges),
+    }
+    for name, shape in shapes.items():
+        if getattr(instance, name).shape != shape:
+            found = getattr(instance, name).shape
+            raise InputError(f"{name} has shape {found}, and {shape} is needed.")
+    for name, index, labels, count in (
+        ("item", instance.item, instance.item_labels, instance.n_items),
+        ("buyer", instance.buyer, instance.buyer_labels, buyers),
+    ):
+        outside = index[(index < 0) | (index >= count)]
+        if outside.size:
+            raise InputError(f"an edge has {name} {outside[0]}, and there are {count} {name}s.")
+        if labels is not None and len(labels) != count:
+            raise InputError(f"there are {len(labels)} {name} names for {count} {name}s.")
+        if labels is not None and len(set(labels.tolist())) != count:
+            twice = Counter(labels.tolist()).most_common(1)[0][0]
+            raise InputError(f'two {name}s are named "{twice}". Give each its own name.')

@@ -1,0 +1,1 @@
+"""Offline algorithms, one a file."""

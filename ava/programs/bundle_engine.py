@@ -1,0 +1,135 @@
+"""Solves a bundle LP with one variable an edge, adding cuts until x_ijp exists.
+
+A buyer is written out, with a variable for each (N-edge, P-edge) pair, when its cuts tail off
+or when a per-bundle budget row binds: those rows have no form in edge space.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from ava.errors import UnsupportedError
+from ava.model import Floats, Instance, Ints, Mask
+from ava.model.arrays import max_by, or_one, spans, starts_of, sum_by
+from ava.programs.bundle_cuts import violated_cuts
+from ava.programs.bundle_recovery import BundleSolution, Sides, recover
+from ava.programs.highs import Program
+from ava.programs.natural_lp import LP_OPTIONS, first_solve, value_unit
+from ava.programs.rows import EdgeRows
+
+MOST_PAIRS = 20_000_000
+# A buyer is written out after this many rounds of cuts for each of its P-edges.
+_ROUNDS_PER_OPENER = 3
+
+
+class BundleEngine:
+    """One bundle LP: item i has ``supply[i]``, and x_ijp ≤ ``cap[i]`` · x_pjp."""
+
+    def __init__(self, instance: Instance, supply: Floats, cap: Floats) -> None:
+        self.instance = instance
+        self.most, self.cap = supply[instance.item], cap[instance.item]
+        self.sides = Sides.of(instance, self.most > 0)
+        self.rows = EdgeRows(instance, supply, instance.excess, np.diff(instance.item_start) > 0)
+        self.program = Program(**LP_OPTIONS)
+        self.program.add_rows(self.rows.empty_matrix(), self.rows.limit)
+        self.column = np.full(instance.n_edges, -1)
+        self.is_written = np.zeros(instance.n_buyers, dtype=bool)
+        # The pairs that are written out: their N-edges, P-edges and columns.
+        self.pairs = np.zeros((3, 0), dtype=np.int64)
+
+    def solve(self, explicit: bool) -> BundleSolution:
+        sides, buyers = self.sides, self.instance.n_buyers
+        edges = sides.opener if explicit else np.sort(np.append(sides.opener, sides.member))
+        self.column[edges] = self._add_variables(edges)
+        if explicit:
+            self._write_out(np.ones(buyers, dtype=bool))
+        x = first_solve(self.program)
+        patience = _ROUNDS_PER_OPENER * np.diff(sides.opener_start) + 2
+        while True:
+            mass = np.clip(np.append(x, 0)[self.column], 0, self.most)
+            cut_buyers, cuts = violated_cuts(self.instance, sides, mass, self.cap, self.is_written)
+            if cut_buyers.any():
+                patience -= cut_buyers
+                self._add_cuts(cuts)
+                self._write_out(cut_buyers & (patience <= 0))
+            else:
+                solution = self._solution(x, mass)
+                overspent = self._overspent_buyers(solution) & ~self.is_written
+                if not overspent.any():
+                    return solution
+                self._write_out(overspent)
+            x = self.program.solve_fully()[0]
+
+    def _add_variables(self, edges: Ints) -> Ints:
+        gain = self.instance.value[edges] / value_unit(self.instance)
+        entries = self.rows.columns(edges, self.program.n_rows)
+        return self.program.add_columns(gain, self.most[edges], entries=entries)
+
+    def _add_cuts(self, cuts: sparse.csr_array) -> None:
+        shape = (cuts.shape[0], self.program.n_columns)
+        matrix = sparse.csr_array((cuts.data, self.column[cuts.indices], cuts.indptr), shape=shape)
+        self.program.add_rows(matrix, 0)
+
+    def _write_out(self, buyers: Mask) -> None:
+        """Replace these buyers' N-edge variables by the printed x_ijp and their rows."""
+        if not buyers.any():
+            return
+        instance, sides = self.instance, self.sides
+        self.is_written |= buyers
+        opener = sides.opener[buyers[instance.buyer[sides.opener]]]
+        size = np.diff(sides.member_start)[instance.buyer[opener]]
+        if self.pairs.shape[1] + size.sum() > MOST_PAIRS:
+            raise UnsupportedError(
+                f"written out, this bundle LP has over {MOST_PAIRS:,} variables. "
+                "Use formulation=edge, or a smaller instance."
+            )
+        member = sides.member[spans(sides.member_start[instance.buyer[opener]], size)]
+        bundle = np.repeat(np.arange(len(opener)), size)
+        replaced = self.column[sides.member[buyers[instance.buyer[sides.member]]]]
+        self.program.set_bounds(replaced[replaced >= 0], 0, 0)
+        columns = self._add_variables(member)
+        self.pairs = np.hstack([self.pairs, [member, opener[bundle], columns]])
+
+        def add_rows(row: Ints, entries: Floats, leader: Ints, leader_entries: Floats) -> None:
+            scale = or_one(np.maximum(max_by(row, entries, len(leader)), np.abs(leader_entries)))
+            place = np.append(row, np.arange(len(leader))), np.append(columns, self.column[leader])
+            data = np.append(entries, leader_entries) / scale[place[0]]
+            shape = (len(leader), self.program.n_columns)
+            self.program.add_rows(sparse.csr_array((data, place), shape=shape), 0)
+
+        add_rows(bundle, -instance.excess[member], opener, -instance.excess[opener])
+        add_rows(np.arange(len(member)), np.ones(len(member)), opener[bundle], -self.cap[member])
+        for use, limit in zip(instance.use, instance.spending_limit, strict=True):
+            budget = limit[instance.buyer[opener]]
+            limited = np.isfinite(budget)
+            own = np.where(limited, use[opener] - budget, 0)
+            add_rows(bundle, use[member] * limited[bundle], opener, own)
+
+    def _solution(self, x: Floats, mass: Floats) -> BundleSolution:
+        instance = self.instance
+        member, opener, share = recover(instance, self.sides, mass, self.cap, self.is_written)
+        written = np.minimum(x[self.pairs[2]], self.cap[self.pairs[0]] * mass[self.pairs[1]])
+        value = (mass * instance.value).sum() + (written * instance.value[self.pairs[0]]).sum()
+        member, opener = np.append(member, self.pairs[0]), np.append(opener, self.pairs[1])
+        share = np.append(share, written)
+        order = np.flatnonzero(share > 1e-12 * self.most[member])
+        order = order[np.argsort(member[order], kind="stable")]
+        opened = np.flatnonzero(instance.is_positive & (mass > 0))
+        return BundleSolution(
+            value=float(value),
+            opener=opened,
+            opened=mass[opened],
+            member=member[order],
+            bundle=np.searchsorted(opened, opener[order]),
+            share=share[order],
+            opener_start=starts_of(instance.item[opened], instance.n_items),
+            member_start=starts_of(instance.item[member[order]], instance.n_items),
+        )
+
+    def _overspent_buyers(self, lp: BundleSolution) -> Mask:
+        """The buyers with a bundle that breaks Σ_i use · x_ijp ≤ budget · x_pjp."""
+        buyer = self.instance.buyer[lp.opener]
+        overspent = np.zeros(self.instance.n_buyers, dtype=bool)
+        for use, limit in zip(self.instance.use, self.instance.spending_limit, strict=True):
+            load = sum_by(lp.bundle, use[lp.member] * lp.share, len(buyer)) / lp.opened
+            overspent[buyer[load + use[lp.opener] > limit[buyer] * (1 + 1e-8)]] = True
+        return overspent

@@ -1,0 +1,44 @@
+"""The paper's three bundle LPs. They differ only in their supplies and caps."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from ava.errors import InputError
+from ava.model import Distribution, Instance
+from ava.programs.bundle_engine import BundleEngine
+from ava.programs.bundle_recovery import BundleSolution
+from ava.theory.guarantees import kappa
+
+Formulation = Literal["edge", "explicit"]
+
+
+def bundle_lp(instance: Instance, formulation: Formulation = "edge") -> BundleSolution:
+    """Bundle-LP (Section 4), with the budget rows of Appendix D.
+
+    All of an item's edges share one supply row, so the value bounds the optimum of any instance.
+    """
+    ones = np.ones(instance.n_items)
+    return BundleEngine(instance, ones, ones).solve(formulation == "explicit")
+
+
+def online_lp(
+    distribution: Distribution, horizon: int, formulation: Formulation = "edge"
+) -> BundleSolution:
+    """OPTon-Bundle-LP (Section 5)."""
+    expected = distribution.probability * horizon
+    return BundleEngine(distribution.types, expected, expected).solve(formulation == "explicit")
+
+
+def expost_lp(
+    distribution: Distribution, horizon: int, formulation: Formulation = "edge"
+) -> BundleSolution:
+    """OPToff-Bundle-LP (Appendix A), with Γ the least expected count of a type that can arrive."""
+    if horizon < 3:
+        raise InputError(f"expost_lp needs a horizon of 3 or more for its κ, and {horizon} is not.")
+    expected = distribution.probability * horizon
+    factor = kappa(horizon, float(expected[expected > 0].min(initial=math.inf)))
+    # q·T is often a whole number but for its last digit, which must not round up.
+    supply, cap = (np.ceil(x * (1 - 1e-12)) for x in (expected, expected * factor))
+    return BundleEngine(distribution.types, 2 * supply, cap).solve(formulation == "explicit")

@@ -1,0 +1,210 @@
+"""The one door to HiGHS. It maximises, runs on one thread and checks every status."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ava.errors import SolverError
+from ava.model.arrays import Floats, Ints
+
+_Status = highspy.HighsModelStatus
+_STOPPED = (_Status.kTimeLimit, _Status.kIterationLimit, _Status.kSolutionLimit, _Status.kInterrupt)
+_DEFAULTS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """How a solve ended.
+
+    Attributes
+    ----------
+    finished
+        Whether the program was solved to optimality, not stopped by a limit or by Ctrl-C.
+    x
+        The best feasible point, or None where none was found.
+    bound
+        HiGHS's bound on the objective; infinite where it has none.
+    prices
+        The rows' dual values for a finished LP: ≥ 0 on a binding upper limit.
+    """
+
+    finished: bool
+    interrupted: bool
+    x: Floats | None
+    objective: float
+    bound: float
+    prices: Floats
+
+
+class Program:
+    """A maximisation over non-negative variables with rows ``A x ≤ limit``.
+
+    It can grow between solves, and an LP then restarts from its last basis. HiGHS's tolerances
+    are absolute, so callers scale rows and objective to about 1.
+
+    >>> program = Program()
+    >>> _ = program.add_columns([3.0, 2.0], upper=1)
+    >>> _ = program.add_rows(sparse.csr_array([[1.0, 1.0]]), 1.5)
+    >>> program.solve().objective
+    4.0
+    """
+
+    def __init__(self, **options: Any) -> None:
+        self._highs = highspy.Highs()
+        self._is_integer = False
+        self.set_options(**(_DEFAULTS | options))
+        _check(self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize), "set the sense")
+
+    @property
+    def n_columns(self) -> int:
+        return self._highs.getNumCol()
+
+    @property
+    def n_rows(self) -> int:
+        return self._highs.getNumRow()
+
+    def set_options(self, **options: Any) -> None:
+        for name, value in options.items():
+            _check(self._highs.setOptionValue(name, value), f"set {name}={value!r}")
+
+    def add_columns(
+        self,
+        objective: ArrayLike,
+        upper: ArrayLike = math.inf,
+        *,
+        integer: bool = False,
+        entries: Any = None,
+    ) -> Ints:
+        """Add variables and return their numbers. `entries` is sparse, rows × new columns."""
+        gain = np.asarray(objective, dtype=np.float64)
+        count = len(gain)
+        columns = self.n_columns + np.arange(count)
+        matrix = sparse.csc_array((self.n_rows, count) if entries is None else entries)
+        status = self._highs.addCols(
+            count, gain, np.zeros(count), _spread(upper, count), *_packed(matrix)
+        )
+        _check(status, "add columns")
+        if integer and count:
+            self._is_integer = True
+            kinds = np.full(count, highspy.HighsVarType.kInteger.value, dtype=np.uint8)
+            status = self._highs.changeColsIntegrality(count, columns.astype(np.int32), kinds)
+            _check(status, "make columns integer")
+        return columns
+
+    def add_rows(self, matrix: Any, limit: ArrayLike, lower: ArrayLike = -math.inf) -> Ints:
+        """Add the rows ``lower ≤ matrix @ x ≤ limit`` and return their numbers."""
+        matrix = sparse.csr_array(matrix)
+        count = matrix.shape[0]
+        rows = self.n_rows + np.arange(count)
+        status = self._highs.addRows(
+            count, _spread(lower, count), _spread(limit, count), *_packed(matrix)
+        )
+        _check(status, "add rows")
+        return rows
+
+    def delete_rows(self, rows: Ints) -> None:
+        """Remove rows; those after them move up."""
+        _check(self._highs.deleteRows(len(rows), rows.astype(np.int32)), "delete rows")
+
+    def delete_columns(self, columns: Ints) -> None:
+        """Remove columns; those after them move up."""
+        _check(self._highs.deleteCols(len(columns), columns.astype(np.int32)), "delete columns")
+
+    def set_bounds(self, columns: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
+        count = len(columns)
+        status = self._highs.changeColsBounds(
+            count, columns.astype(np.int32), _spread(lower, count), _spread(upper, count)
+        )
+        _check(status, "change bounds")
+
+    def set_limits(self, rows: Ints, limit: ArrayLike) -> None:
+        """Make these rows ``… ≤ limit``."""
+        for row, bound in zip(rows.tolist(), _spread(limit, len(rows)).tolist(), strict=True):
+            _check(self._highs.changeRowBounds(row, -math.inf, bound), "change a limit")
+
+    def suggest(self, x: Floats) -> None:
+        """Offer a feasible point, for the first ``len(x)`` variables, as the MIP's start."""
+        columns = np.arange(len(x), dtype=np.int32)
+        _check(self._highs.setSolution(len(x), columns, x.astype(np.float64)), "set a start")
+
+    def watch(self, report: Callable[[Floats | None, float], None]) -> None:
+        """Have a MIP call ``report(x, bound)`` with each better point, and with None between."""
+        self._highs.cbMipImprovingSolution.subscribe(
+            lambda e: report(np.array(e.data_out.mip_solution), e.data_out.mip_dual_bound)
+        )
+        self._highs.cbMipInterrupt.subscribe(lambda e: report(None, e.data_out.mip_dual_bound))
+
+    def solve(self, time_limit: float | None = None, *, interruptible: bool = False) -> Outcome:
+        """Solve, for about `time_limit` seconds at most: HiGHS looks at its clock rarely.
+
+        With `interruptible`, Ctrl-C ends the solve and the outcome holds the best point so far.
+        An infeasible or unbounded program raises `SolverError`.
+        """
+        if self.n_columns == 0:
+            return Outcome(True, False, np.zeros(0), 0.0, 0.0, np.zeros(self.n_rows))
+        highs = self._highs
+        # An LP's limit counts all solves so far; a MIP's starts again.
+        used = 0.0 if self._is_integer else highs.getRunTime()
+        self.set_options(time_limit=math.inf if time_limit is None else used + max(time_limit, 0.0))
+        if interruptible:
+            interrupted = self._run_until_interrupted()
+        else:
+            interrupted = False
+            highs.run()
+        status, info = highs.getModelStatus(), highs.getInfo()
+        finished = status == _Status.kOptimal
+        if not finished and status not in _STOPPED:
+            raise SolverError(f"HiGHS ended with: {highs.modelStatusToString(status)}.")
+        solution = highs.getSolution()
+        found = finished or info.primal_solution_status == highspy.kSolutionStatusFeasible
+        objective = info.objective_function_value if found else -math.inf
+        bound = info.mip_dual_bound if self._is_integer else objective if finished else math.inf
+        return Outcome(
+            finished,
+            interrupted,
+            np.array(solution.col_value) if found else None,
+            objective,
+            bound if math.isfinite(bound) and info.valid else math.inf,
+            np.array(solution.row_dual if finished and not self._is_integer else []),
+        )
+
+    def solve_fully(self) -> tuple[Floats, Floats]:
+        """The optimal point and the rows' prices of an LP."""
+        outcome = self.solve()
+        if not outcome.finished or outcome.x is None:
+            raise SolverError("HiGHS stopped before it had solved the LP.")
+        return outcome.x, outcome.prices
+
+    def _run_until_interrupted(self) -> bool:
+        highs = self._highs
+        highs.HandleUserInterrupt = True
+        highs.startSolve()
+        interrupted = False
+        while True:
+            try:
+                if highs.wait(0.05)[0]:
+                    return interrupted
+            except KeyboardInterrupt:
+                interrupted = True
+                highs.cancelSolve()
+
+
+def _check(status: Any, action: str) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise SolverError(f"HiGHS could not {action}.")
+
+
+def _spread(values: ArrayLike, count: int) -> Floats:
+    return np.array(np.broadcast_to(values, count), dtype=np.float64)
+
+
+def _packed(matrix: Any) -> tuple[Any, ...]:
+    matrix.sum_duplicates()
+    starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+    return matrix.nnz, starts, indices, matrix.data.astype(np.float64)

@@ -1,0 +1,190 @@
+"""AVA-ILP on HiGHS, with every answer refereed.
+
+HiGHS accepts a point that misses a row by 1e-6, and the referee does not. So HiGHS solves a
+relaxation: its bound stands, and a point that the referee rejects is cut off before the next solve.
+"""
+
+import contextlib
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from ava.isolation import Sandbox
+from ava.model import Floats, Instance, Ints
+from ava.model.arrays import max_by, sum_by
+from ava.model.referee import referee_edges
+from ava.programs.highs import Program
+from ava.programs.rows import EdgeRows, contested_items, usable_edges
+
+# HiGHS prunes within 1e-6 of the incumbent, which this makes 1e-10 of the largest value.
+_LARGEST_GAIN = 1e4
+# From this size on, HiGHS can overrun its time limit by seconds.
+_EDGES_FOR_OWN_PROCESS = 4_000
+
+
+@dataclass(frozen=True, eq=False)
+class IlpAnswer:
+    """How often each edge is used, the value of that, and a proven bound on the optimum."""
+
+    copies: Ints
+    value: float
+    bound: float
+    interrupted: bool = False
+    is_final: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class IlpLimits:
+    """When to stop short of a proof. A node limit repeats exactly; a time limit does not."""
+
+    seconds: float | None = None
+    nodes: int | None = None
+    gap: float = 0.0
+
+
+def solve_ilp(
+    types: Instance,
+    supply: Ints,
+    limits: IlpLimits | None = None,
+    start: Ints | None = None,
+    *,
+    interruptible: bool = False,
+) -> IlpAnswer:
+    """The best allocation of ``supply[i]`` copies of each type i; `start` is a feasible one."""
+    limits = limits or IlpLimits()
+    must_be_stoppable = limits.seconds is not None or interruptible
+    if must_be_stoppable and types.n_edges >= _EDGES_FOR_OWN_PROCESS:
+        return _solve_in_own_process(types, supply, limits, start, interruptible)
+    return _Ilp(types, supply, start).solve(limits, interruptible)
+
+
+class _Ilp:
+    def __init__(self, types: Instance, supply: Ints, start: Ints | None) -> None:
+        self.types, self.supply = types, supply
+        self.edges = np.flatnonzero(usable_edges(types, supply))
+        self.most = supply[types.item[self.edges]]
+        self.best = _first_answer(types, supply, start)
+        self.unit = types.value[self.edges].max(initial=0) / _LARGEST_GAIN or 1.0
+        surplus = np.zeros(types.n_edges)
+        surplus[self.edges] = types.margin[self.edges]
+        rows = EdgeRows(types, supply.astype(float), surplus, contested_items(types, self.edges))
+        self.program = Program()
+        self.program.add_rows(rows.empty_matrix(), rows.limit)
+        gain = types.value[self.edges] / self.unit
+        self.program.add_columns(gain, self.most, integer=True, entries=rows.columns(self.edges))
+
+    def solve(self, limits: IlpLimits, interruptible: bool) -> IlpAnswer:
+        began = time.perf_counter()
+        self.program.set_options(mip_rel_gap=limits.gap)
+        if limits.nodes is not None:
+            self.program.set_options(mip_max_nodes=limits.nodes)
+        while True:
+            if self.best.value > 0:
+                self.program.suggest(self.best.copies[self.edges].astype(float))
+            left = None if limits.seconds is None else limits.seconds + began - time.perf_counter()
+            outcome = self.program.solve(left, interruptible=interruptible)
+            rejected = self.note(outcome.x, outcome.bound)
+            if outcome.finished and not rejected and limits.gap == 0:
+                return replace(self.best, bound=self.best.value, is_final=True)
+            if outcome.interrupted or not (outcome.finished and rejected):
+                return replace(self.best, interrupted=outcome.interrupted, is_final=True)
+            for columns, used, sign in rejected:
+                self._cut_off(columns, used, sign)
+
+    def note(self, x: Floats | None, bound: float) -> list[tuple[Ints, Ints, Ints]]:
+        """Keep what is good in a point and a bound, and return the point's broken rows."""
+        rejected = []
+        if x is not None:
+            copies = np.zeros(self.types.n_edges, dtype=np.int64)
+            copies[self.edges] = np.rint(x[: len(self.edges)])
+            rejected = self._broken_rows(copies[self.edges])
+            for columns, _, _ in rejected:
+                copies[self.edges[columns]] = 0
+            value = float((copies * self.types.value).sum())
+            if value > self.best.value:
+                self.best = replace(self.best, copies=copies, value=value)
+        if math.isfinite(bound):
+            self.best = replace(self.best, bound=min(self.best.bound, bound * self.unit))
+        self.best = replace(self.best, bound=max(self.best.bound, self.best.value))
+        return rejected
+
+    def _broken_rows(self, used: Ints) -> list[tuple[Ints, Ints, Ints]]:
+        """For each: the buyer's columns, their use, and the direction in which each would help."""
+        types, edges = self.types, self.edges
+        verdict = referee_edges(types, edges, used)
+        if verdict.feasible:
+            return []
+        buyer, margin = types.buyer[edges], types.margin[edges]
+        slack = sum_by(buyer, margin * used, types.n_buyers)
+        broken = [(j, margin) for j in np.flatnonzero(slack < 0)]
+        broken += [(j, -types.use[k, edges]) for k, j in np.argwhere(verdict.spent > types.spending_limit)]
+        owned = [(np.flatnonzero(buyer == j), row) for j, row in broken]
+        return [(own, used[own], np.sign(row[own]).astype(np.int64)) for own, row in owned]
+
+    def _cut_off(self, columns: Ints, used: Ints, sign: Ints) -> None:
+        """Demand that at least one of these variables moves by a unit in its helpful direction."""
+        most = self.most[columns]
+        can_move = np.where(sign > 0, used < most, (used > 0) & (sign < 0))
+        columns, used, sign, most = (a[can_move] for a in (columns, used, sign, most))
+        count = len(columns)
+        moved = self.program.add_columns(np.zeros(count), 1, integer=True)
+        # moved = 1 forces x ≥ used + 1 where more helps, and x ≤ used − 1 where less does.
+        weight = np.where(sign > 0, used + 1, most - used + 1)
+        row = np.arange(count)
+        entries = np.concatenate([-sign, weight, -np.ones(count)])
+        place = np.concatenate([row, row, np.full(count, count)]), np.r_[columns, moved, moved]
+        matrix = sparse.csr_array((entries, place), shape=(count + 1, self.program.n_columns))
+        self.program.add_rows(matrix, np.append(np.where(sign > 0, 0, most), -1))
+
+
+def _first_answer(types: Instance, supply: Ints, start: Ints | None) -> IlpAnswer:
+    copies = np.zeros(types.n_edges, dtype=np.int64) if start is None else start
+    worth = np.where(usable_edges(types, supply), types.value, 0)
+    bound = float((max_by(types.item, worth, types.n_items) * supply).sum())
+    value = float((copies * types.value).sum())
+    return IlpAnswer(copies, value, max(bound, value), is_final=False)
+
+
+def _solve_in_own_process(
+    types: Instance, supply: Ints, limits: IlpLimits, start: Ints | None, interruptible: bool
+) -> IlpAnswer:
+    deadline = None if limits.seconds is None else time.time() + limits.seconds
+    best = _first_answer(types, supply, start)
+    unnamed = replace(types, item_labels=None, buyer_labels=None)
+    with contextlib.closing(Sandbox()) as sandbox:
+        try:
+            sandbox.start(_solve_and_report, unnamed, supply, limits, start, deadline)
+            while not best.is_final:
+                best = sandbox.receive(None if deadline is None else deadline + 0.1 - time.time())
+        except TimeoutError:
+            pass
+        except KeyboardInterrupt:
+            if not interruptible:
+                raise
+            best = replace(best, interrupted=True)
+    return best
+
+
+def _solve_and_report(
+    types: Instance,
+    supply: Ints,
+    limits: IlpLimits,
+    start: Ints | None,
+    deadline: float | None,
+    emit: Callable[[IlpAnswer], None],
+) -> None:
+    ilp = _Ilp(types, supply, start)
+
+    def report(x: Floats | None, bound: float) -> None:
+        before = ilp.best
+        ilp.note(x, bound)
+        if ilp.best.value > before.value or ilp.best.bound < before.bound:
+            emit(ilp.best)
+
+    ilp.program.watch(report)
+    seconds = None if deadline is None else deadline - time.time()
+    emit(ilp.solve(replace(limits, seconds=seconds), interruptible=False))

@@ -1,0 +1,1 @@
+"""The guarantees as formulas, and their optimisers."""

@@ -1,0 +1,84 @@
+"""The proven ratios as functions of α and β. A ratio is infinite where nothing is proven."""
+
+import math
+
+# Bundling loses a factor 2 (Lemma 2.2), and with an unambiguous instance a factor 4 (Lemma 2.6).
+BUNDLING_LOSS = 2
+DISAMBIGUATION_LOSS = 4
+GAP_LOSS = math.e / (math.e - 1)
+
+
+def offline_yield(alpha: float, beta: float) -> float:
+    """γ of Theorem 4.6: the share of its LP mass that a small-deficit N-edge keeps.
+
+    >>> round(offline_yield(0.3, 0.156), 5)
+    0.13536
+    """
+    return alpha * (1 - alpha) * has_room(alpha, beta)
+
+
+def offline_lp_ratio(alpha: float, beta: float) -> float:
+    """Bundle-LP / E[Algorithm 4.1] is at most this."""
+    return _lp_ratio(1.0, offline_yield(alpha, beta), beta)
+
+
+def offline_ratio(alpha: float, beta: float) -> float:
+    """Theorem 4.6: OPT / E[Algorithm 4.1] is at most this."""
+    return DISAMBIGUATION_LOSS * offline_lp_ratio(alpha, beta)
+
+
+def online_yield(alpha: float, beta: float) -> float:
+    """The product of Lemmas 5.2 and 5.3. Theorem 5.4 takes half of it as its γ."""
+    return alpha * (1 - alpha / 2) * has_room(alpha / 2, beta)
+
+
+def online_lp_ratio(alpha: float, beta: float, horizon: int | None = None) -> float:
+    """Theorem 5.4: OPTon-Bundle-LP / E[Algorithm 5.1] is at most this.
+
+    Without a horizon it is the printed bound, which is for even T. An odd T opens bundles for
+    only ⌊T/2⌋ arrivals and fills them for ⌈T/2⌉, which weakens the bound a little.
+    """
+    return _online_ratio(alpha, beta, horizon, kept=0.5)
+
+
+def online_ratio(alpha: float, beta: float, horizon: int | None = None) -> float:
+    """Theorem 5.4: the online optimum / E[Algorithm 5.1] is at most this."""
+    return BUNDLING_LOSS * online_lp_ratio(alpha, beta, horizon)
+
+
+def sharper_online_ratio(alpha: float, beta: float, horizon: int | None = None) -> float:
+    """This project's bound for Algorithm 5.1, with the full γ and no factor 2 for the LP."""
+    return _online_ratio(alpha, beta, horizon, kept=1.0)
+
+
+def budget_yield(alpha: float, resources: int) -> float:
+    """γ of Appendix D for K budgets, with β = 1/2 and vanishing bids."""
+    return alpha * (1 - alpha) * (1 - 2 * (resources + 1) * alpha)
+
+
+def has_room(load: float, beta: float) -> float:
+    """Markov's bound on the chance that a β-small deficit fits, at an expected `load`."""
+    return max(0.0, 1 - load / (1 - beta)) if beta < 1 else 0.0
+
+
+def kappa(horizon: int, least_expected: float) -> float:
+    """κ of Observation A.2, where every type is expected at least `least_expected` times."""
+    return 6 / min(1.0, least_expected) * balls_in_bins(horizon)
+
+
+def balls_in_bins(horizon: float) -> float:
+    """ln T / ln ln T."""
+    return math.log(horizon) / math.log(math.log(horizon))
+
+
+def _online_ratio(alpha: float, beta: float, horizon: int | None, kept: float) -> float:
+    opening = 0.5 if horizon is None else horizon // 2 / horizon
+    filling = 1 - opening
+    gamma = kept * alpha * (1 - alpha * opening) * has_room(alpha * filling, beta)
+    return _lp_ratio(opening, gamma * opening * filling, beta)
+
+
+def _lp_ratio(p_share: float, n_share: float, beta: float) -> float:
+    """P-edges keep `p_share` of their mass and pay for the β-large deficits (Lemma 4.5)."""
+    share = min(n_share, p_share - n_share / beta) if beta > 0 else 0.0
+    return 1 / share if share > 0 else math.inf

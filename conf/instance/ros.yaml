@@ -1,0 +1,6 @@
+_target_: ava.generators.families.ros
+items: 200
+buyers: 10
+degree: 5
+budgets: 0
+bid_size: 0.1
