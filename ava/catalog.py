@@ -34,7 +34,7 @@ def target(group: Literal["instance", "algorithm"], name: str) -> Callable[..., 
 def is_online(algorithm: Callable[..., Any]) -> bool:
     """Whether this is a policy: a class with `decide`, or a function of an `arrival`."""
     if inspect.isclass(algorithm):
-        return hasattr(algorithm, "decide")
+        return hasattr(algorithm, "decide") or hasattr(algorithm, "play")
     return next(iter(inspect.signature(algorithm).parameters), None) == "arrival"
 
 

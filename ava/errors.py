@@ -1,5 +1,6 @@
-"""The errors that a user can cause, and the wording they share."""
+"""The errors that a user can cause, and notices."""
 
+import logging
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -28,3 +29,8 @@ def unknown_name(what: str, name: object, choices: Iterable[str]) -> InputError:
     nearest = get_close_matches(str(name).lower(), valid, n=1, cutoff=0.4)
     hint = f' Did you mean "{nearest[0]}"?' if nearest else ""
     return InputError(f'unknown {what} "{name}".{hint} Choices: {", ".join(valid)}.')
+
+
+def notice(message: str) -> None:
+    """Tell the user something in one line, through the ``ava`` logger."""
+    logging.getLogger("ava").warning("%s", message)

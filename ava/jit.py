@@ -22,6 +22,11 @@ def kernel(function: F) -> F:
         return cast(F, numba.njit(nogil=True)(function))
 
 
+def inlined(function: F) -> F:
+    """A helper for the kernels of its own file, pasted into them so that a call costs nothing."""
+    return cast(F, numba.njit(inline="always")(function))
+
+
 class _CompileClock(event.Listener):
     """Adds up the time under numba's compiler lock, which covers loading from the cache."""
 

@@ -10,12 +10,12 @@ import numpy as np
 
 from ava.errors import InputError
 from ava.model import Floats, Instance, Ints
+from ava.model.instance import MOST_EDGES
 from ava.parameters import Count, Range, Seed, checked
 
 Budgets = Annotated[int, Range(0, 64)]
 BidSize = Annotated[float, Range(1e-6, 1)]
 
-MOST_EDGES = 100_000_000
 _DECIMALS = 4
 
 

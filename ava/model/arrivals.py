@@ -8,7 +8,7 @@ import numpy as np
 
 from ava.errors import InputError
 from ava.model.arrays import Floats, Ints, frozen, starts_of
-from ava.model.instance import Instance
+from ava.model.instance import MOST_EDGES, Instance
 from ava.model.validation import as_numbers, check_numbers
 
 
@@ -26,6 +26,18 @@ class Arrivals:
         if self.sequence.ndim != 1 or outside.any():
             raise InputError(f"a sequence lists types from 0 to {self.types.n_items - 1}.")
 
+    @classmethod
+    def of_items(cls, instance: Instance, types: Instance, sequence: Ints) -> "Arrivals":
+        """The items of `instance`, where item k is a copy of type ``sequence[k]``."""
+        arrivals = cls(types, sequence, instance.optimum)
+        vars(arrivals)["instance"] = instance  # it has the user's names, and need not be built
+        return arrivals
+
+    @classmethod
+    def one_each(cls, instance: Instance) -> "Arrivals":
+        """The items of `instance` in their order, each as a type of its own."""
+        return cls.of_items(instance, instance, np.arange(instance.n_items))
+
     @property
     def counts(self) -> Ints:
         """How often each type arrives."""
@@ -34,6 +46,9 @@ class Arrivals:
     @cached_property
     def instance(self) -> Instance:
         """The same arrivals with one item each. The k-th "chair" is named "chair#k"."""
+        edges = int((np.diff(self.types.item_start) * self.counts).sum())
+        if edges > MOST_EDGES:
+            raise InputError(f"item by item these arrivals have {edges:,} edges, and the limit is {MOST_EDGES:,}.")
         names = None
         if self.types.item_labels is not None:
             order = np.argsort(self.sequence, kind="stable")

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 # A buyer may fall short of ρ·Σcost, or pass a budget, by this share of it and no more.
 TOLERANCE = 1e-9
+# The most edges that a few parameters, or a short file, may be expanded into.
+MOST_EDGES = 100_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -149,7 +151,7 @@ class Instance:
     @classmethod
     def from_frame(cls, frame: "pd.DataFrame", **options: Any) -> "Instance":
         """Build from a table with one row an edge. The options are those of `ava.read`."""
-        from ava.io import instance_from_frame  # a frame gets the checks that a file gets
+        from ava.io.reading import instance_from_frame  # a frame gets the checks that a file gets
 
         return instance_from_frame(frame, **options)
 

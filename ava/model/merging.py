@@ -23,10 +23,7 @@ def merge_identical(instance: Instance) -> Arrivals:
     first = _first_identical(instance.item_start, bits)
     is_first = first == np.arange(instance.n_items)
     types = instance if is_first.all() else instance.take_items(np.flatnonzero(is_first))
-    merged = Arrivals(types, (np.cumsum(is_first) - 1)[first], instance.optimum)
-    # The items already exist, with the user's names; they need not be built again.
-    vars(merged)["instance"] = instance
-    return merged
+    return Arrivals.of_items(instance, types, (np.cumsum(is_first) - 1)[first])
 
 
 def unmerge(merged: Arrivals, copies: Ints) -> Allocation:

@@ -18,7 +18,7 @@ _SUMMATION_ERROR = 1e-13
 class Violation:
     """One broken constraint."""
 
-    kind: Literal["average", "budget", "twice", "no_edge"]
+    kind: Literal["average", "budget", "twice", "no_edge", "unknown"]
     message: str
 
 

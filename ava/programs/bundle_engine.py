@@ -9,12 +9,10 @@ from scipy import sparse
 
 from ava.errors import UnsupportedError
 from ava.model import Floats, Instance, Ints, Mask
-from ava.model.arrays import max_by, or_one, spans, starts_of, sum_by
+from ava.model.arrays import max_by, or_one, spans, sum_by
 from ava.programs.bundle_cuts import violated_cuts
 from ava.programs.bundle_recovery import BundleSolution, Sides, recover
-from ava.programs.highs import Program
-from ava.programs.natural_lp import LP_OPTIONS, first_solve, value_unit
-from ava.programs.rows import EdgeRows
+from ava.programs.natural_lp import NaturalLp
 
 MOST_PAIRS = 20_000_000
 # A buyer is written out after this many rounds of cuts for each of its P-edges.
@@ -24,27 +22,25 @@ _ROUNDS_PER_OPENER = 3
 class BundleEngine:
     """One bundle LP: item i has ``supply[i]``, and x_ijp ≤ ``cap[i]`` · x_pjp."""
 
-    def __init__(self, instance: Instance, supply: Floats, cap: Floats) -> None:
+    def __init__(self, instance: Instance, supply: Floats, cap: Floats, explicit: bool) -> None:
         self.instance = instance
         self.most, self.cap = supply[instance.item], cap[instance.item]
-        self.sides = Sides.of(instance, self.most > 0)
-        self.rows = EdgeRows(instance, supply, instance.excess, np.diff(instance.item_start) > 0)
-        self.program = Program(**LP_OPTIONS)
-        self.program.add_rows(self.rows.empty_matrix(), self.rows.limit)
+        self.sides = sides = Sides.of(instance, self.most > 0)
+        edges = np.sort(sides.opener if explicit else np.append(sides.opener, sides.member))
+        self.lp = NaturalLp(instance, supply, edges, priced=not explicit)
+        self.program = self.lp.program
         self.column = np.full(instance.n_edges, -1)
+        self.column[edges] = np.arange(len(edges))
         self.is_written = np.zeros(instance.n_buyers, dtype=bool)
         # The pairs that are written out: their N-edges, P-edges and columns.
         self.pairs = np.zeros((3, 0), dtype=np.int64)
+        self._write_out(np.full(instance.n_buyers, explicit))
 
-    def solve(self, explicit: bool) -> BundleSolution:
-        sides, buyers = self.sides, self.instance.n_buyers
-        edges = sides.opener if explicit else np.sort(np.append(sides.opener, sides.member))
-        self.column[edges] = self._add_variables(edges)
-        if explicit:
-            self._write_out(np.ones(buyers, dtype=bool))
-        x = first_solve(self.program)
+    def solve(self) -> BundleSolution:
+        sides = self.sides
         patience = _ROUNDS_PER_OPENER * np.diff(sides.opener_start) + 2
         while True:
+            x = self.program.solve_fully()[0]
             mass = np.clip(np.append(x, 0)[self.column], 0, self.most)
             cut_buyers, cuts = violated_cuts(self.instance, sides, mass, self.cap, self.is_written)
             if cut_buyers.any():
@@ -57,12 +53,6 @@ class BundleEngine:
                 if not overspent.any():
                     return solution
                 self._write_out(overspent)
-            x = self.program.solve_fully()[0]
-
-    def _add_variables(self, edges: Ints) -> Ints:
-        gain = self.instance.value[edges] / value_unit(self.instance)
-        entries = self.rows.columns(edges, self.program.n_rows)
-        return self.program.add_columns(gain, self.most[edges], entries=entries)
 
     def _add_cuts(self, cuts: sparse.csr_array) -> None:
         shape = (cuts.shape[0], self.program.n_columns)
@@ -86,7 +76,7 @@ class BundleEngine:
         bundle = np.repeat(np.arange(len(opener)), size)
         replaced = self.column[sides.member[buyers[instance.buyer[sides.member]]]]
         self.program.set_bounds(replaced[replaced >= 0], 0, 0)
-        columns = self._add_variables(member)
+        columns = self.lp.add_variables(member)
         self.pairs = np.hstack([self.pairs, [member, opener[bundle], columns]])
 
         def add_rows(row: Ints, entries: Floats, leader: Ints, leader_entries: Floats) -> None:
@@ -121,8 +111,6 @@ class BundleEngine:
             member=member[order],
             bundle=np.searchsorted(opened, opener[order]),
             share=share[order],
-            opener_start=starts_of(instance.item[opened], instance.n_items),
-            member_start=starts_of(instance.item[member[order]], instance.n_items),
         )
 
     def _overspent_buyers(self, lp: BundleSolution) -> Mask:

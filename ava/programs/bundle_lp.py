@@ -20,7 +20,7 @@ def bundle_lp(instance: Instance, formulation: Formulation = "edge") -> BundleSo
     All of an item's edges share one supply row, so the value bounds the optimum of any instance.
     """
     ones = np.ones(instance.n_items)
-    return BundleEngine(instance, ones, ones).solve(formulation == "explicit")
+    return BundleEngine(instance, ones, ones, formulation == "explicit").solve()
 
 
 def online_lp(
@@ -28,7 +28,7 @@ def online_lp(
 ) -> BundleSolution:
     """OPTon-Bundle-LP (Section 5)."""
     expected = distribution.probability * horizon
-    return BundleEngine(distribution.types, expected, expected).solve(formulation == "explicit")
+    return BundleEngine(distribution.types, expected, expected, formulation == "explicit").solve()
 
 
 def expost_lp(
@@ -41,4 +41,4 @@ def expost_lp(
     factor = kappa(horizon, float(expected[expected > 0].min(initial=math.inf)))
     # q·T is often a whole number but for its last digit, which must not round up.
     supply, cap = (np.ceil(x * (1 - 1e-12)) for x in (expected, expected * factor))
-    return BundleEngine(distribution.types, 2 * supply, cap).solve(formulation == "explicit")
+    return BundleEngine(distribution.types, 2 * supply, cap, formulation == "explicit").solve()

@@ -26,8 +26,6 @@ class BundleSolution:
         Each bundle's P-edge (p, j), and x_pjp.
     member, bundle, share
         Each triple's N-edge (i, j), the number of its bundle, and x_ijp.
-    opener_start, member_start
-        Where each item's bundles, and each item's triples, begin.
     """
 
     value: float
@@ -36,8 +34,13 @@ class BundleSolution:
     member: Ints
     bundle: Ints
     share: Floats
-    opener_start: Ints
-    member_start: Ints
+
+
+def small_deficits(instance: Instance, lp: BundleSolution, beta: float | None) -> Mask:
+    """The triples whose deficit is at most β times their bundle's excess; all, without a β."""
+    if beta is None:
+        return np.ones(len(lp.member), dtype=bool)
+    return -instance.margin[lp.member] <= beta * instance.margin[lp.opener[lp.bundle]]
 
 
 class Sides(NamedTuple):

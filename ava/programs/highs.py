@@ -108,14 +108,6 @@ class Program:
         _check(status, "add rows")
         return rows
 
-    def delete_rows(self, rows: Ints) -> None:
-        """Remove rows; those after them move up."""
-        _check(self._highs.deleteRows(len(rows), rows.astype(np.int32)), "delete rows")
-
-    def delete_columns(self, columns: Ints) -> None:
-        """Remove columns; those after them move up."""
-        _check(self._highs.deleteCols(len(columns), columns.astype(np.int32)), "delete columns")
-
     def set_bounds(self, columns: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
         count = len(columns)
         status = self._highs.changeColsBounds(
@@ -123,10 +115,21 @@ class Program:
         )
         _check(status, "change bounds")
 
-    def set_limits(self, rows: Ints, limit: ArrayLike) -> None:
-        """Make these rows ``… ≤ limit``."""
-        for row, bound in zip(rows.tolist(), _spread(limit, len(rows)).tolist(), strict=True):
-            _check(self._highs.changeRowBounds(row, -math.inf, bound), "change a limit")
+    def set_row_bounds(self, lower: Floats, limit: Floats) -> None:
+        """Give every row new bounds."""
+        rows = np.arange(self.n_rows, dtype=np.int32)
+        _check(self._highs.changeRowsBounds(len(rows), rows, lower, limit), "change the rows")
+
+    def set_basis(self, columns: Ints, tight_rows: Ints) -> None:
+        """Start the simplex method with these columns in place of these rows' slacks."""
+        kind = highspy.HighsBasisStatus
+        column_status = np.full(self.n_columns, kind.kLower, dtype=object)
+        row_status = np.full(self.n_rows, kind.kBasic, dtype=object)
+        column_status[columns], row_status[tight_rows] = kind.kBasic, kind.kUpper
+        basis = highspy.HighsBasis()
+        basis.col_status, basis.row_status = column_status.tolist(), row_status.tolist()
+        basis.alien = False
+        _check(self._highs.setBasis(basis), "set a basis")
 
     def suggest(self, x: Floats) -> None:
         """Offer a feasible point, for the first ``len(x)`` variables, as the MIP's start."""

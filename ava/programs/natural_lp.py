@@ -1,15 +1,21 @@
-"""The natural LP: AVA-ILP without integrality."""
+"""The natural LP: AVA-ILP without integrality. The bundle LPs start from it."""
+
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
-from ava.model import Floats, Instance
+from ava.model import Floats, Instance, Ints
 from ava.model.merging import merge_identical
 from ava.programs.highs import Program
-from ava.programs.rows import EdgeRows, contested_items
+from ava.programs.prices import BuyerRows, Prices, best_edges, find_prices
+from ava.programs.rows import EdgeRows
 
 LP_OPTIONS = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
-# From this size on, the interior point method is the faster way to a first basis.
-_EDGES_FOR_INTERIOR_POINT = 20_000
+# From this size on, a basis built from prices saves more simplex steps than the prices cost.
+EDGES_FOR_PRICED_START = 3_000
+_DEVEX = 1
 
 
 def natural_lp(instance: Instance, supply: Floats | None = None) -> float:
@@ -21,24 +27,66 @@ def natural_lp(instance: Instance, supply: Floats | None = None) -> float:
     if supply is None:
         merged = merge_identical(instance)
         instance, supply = merged.types, merged.counts.astype(float)
-    edges = np.arange(instance.n_edges)
-    rows = EdgeRows(instance, supply, instance.excess, contested_items(instance, edges))
-    program = Program(**LP_OPTIONS)
-    program.add_rows(rows.empty_matrix(), rows.limit)
-    gain = instance.value / value_unit(instance)
-    program.add_columns(gain, supply[instance.item], entries=rows.columns(edges))
-    return float((first_solve(program) * instance.value).sum())
+    lp = NaturalLp(instance, supply, np.arange(instance.n_edges))
+    return float((lp.program.solve_fully()[0][: instance.n_edges] * instance.value).sum())
 
 
-def value_unit(instance: Instance) -> float:
-    """What the objective is divided by."""
-    return float(instance.value.mean()) if instance.n_edges else 1.0
+class NaturalLp:
+    """The LP over some edges, which are its first columns.
 
+    Each buyer's row is an equation with a slack variable. Adding price × row to the objective
+    then changes no value, and makes "every item takes its most profitable edge" a dual feasible
+    basis, from which the simplex method needs few steps.
+    """
 
-def first_solve(program: Program) -> Floats:
-    """Solve an LP that has no basis yet, and leave it ready for simplex restarts."""
-    if program.n_columns >= _EDGES_FOR_INTERIOR_POINT:
-        program.set_options(solver="ipm")
-    x = program.solve_fully()[0]
-    program.set_options(solver="simplex")
-    return x
+    def __init__(self, instance: Instance, supply: Floats, edges: Ints, priced: bool = True):
+        self.instance, self.supply = instance, supply
+        self.unit = float(instance.value.mean()) if instance.n_edges else 1.0
+        self.rows = EdgeRows(instance, supply, instance.excess, np.ones(instance.n_items, bool))
+        buyer_rows = np.arange(instance.n_items, len(self.rows.limit))
+        lower = np.append(np.full(instance.n_items, -np.inf), self.rows.limit[buyer_rows])
+        self.program = Program(**LP_OPTIONS)
+        self.program.add_rows(self.rows.empty_matrix(), self.rows.limit, lower)
+
+        self.profit, row_price = instance.value, np.zeros(len(buyer_rows))
+        priced = priced and len(edges) >= EDGES_FOR_PRICED_START
+        if priced:
+            offered = instance.keep_edges(edges)
+            prices = find_prices(offered, BuyerRows.of(offered, offered.excess), supply)
+            self.profit = prices.profit(instance, BuyerRows.of(instance, instance.excess))
+            row_price = self._in_row_order(prices)
+        self.add_variables(edges)
+        slacks = sparse.eye_array(len(self.rows.limit), len(buyer_rows), k=-instance.n_items)
+        self.program.add_columns(-row_price / self.unit, entries=slacks)
+        if priced:
+            choice = best_edges(offered, self.profit[edges])
+            self.program.set_options(simplex_dual_edge_weight_strategy=_DEVEX)
+            self.program.set_basis(choice[choice >= 0], np.flatnonzero(choice >= 0))
+
+    @cached_property
+    def _entries(self) -> Any:
+        return self.rows.columns(np.arange(self.instance.n_edges)).T
+
+    def add_variables(self, edges: Ints) -> Ints:
+        """Add a column for each of these edges, repeats included, and return their numbers."""
+        entries = self.rows.columns(edges, self.program.n_rows)
+        most = self.supply[self.instance.item[edges]]
+        return self.program.add_columns(self.profit[edges] / self.unit, most, entries=entries)
+
+    def solve_from(self, supply: Floats, slack: Floats, left: Floats) -> tuple[Floats, Floats]:
+        """Solve again, over all edges, for buyers who already hold `slack` and `left`.
+
+        Returns each edge's mass, and its profit at the LP's prices on the buyers' rows.
+        """
+        rows, items = self.rows, self.instance.n_items
+        budgets = (left / rows.budget_scale)[rows.budget_rows >= 0]
+        held = np.append(slack / rows.average_scale, budgets)
+        self.program.set_row_bounds(np.append(np.full(items, -np.inf), held), np.append(supply, held))
+        x, prices = self.program.solve_fully()
+        prices[:items] = 0
+        return x[: self.instance.n_edges], self.profit - self.unit * (self._entries @ prices)
+
+    def _in_row_order(self, prices: Prices) -> Floats:
+        rows = self.rows
+        budgets = (prices.price[:, 1:].T * rows.budget_scale)[rows.budget_rows >= 0]
+        return np.append(prices.price[:, 0] * rows.average_scale, budgets)

@@ -27,6 +27,7 @@ def best_tuning(ratio: Ratio) -> Tuning:
     return best_beta(ratio, _minimise(lambda a: best_beta(ratio, a).ratio, 1.0))
 
 
+@functools.lru_cache(maxsize=1024)
 def proven_ratio(ratio: Ratio, alpha: float, beta: float | None) -> float | None:
     """The guarantee of a rounding that refuses deficits above `beta`; None if there is none."""
     best = best_beta(ratio, alpha, beta).ratio

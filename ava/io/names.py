@@ -1,0 +1,49 @@
+"""Names stay text: they are never parsed as numbers, and never run as formulas."""
+
+import unicodedata
+from collections.abc import Iterable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ava.io.table import Column, Table
+from ava.model import Ints
+
+_FORMULA_START = r"[=+\-@\t\r]"
+
+
+def guard_formulas(names: pa.Array) -> pa.Array:
+    """Put an apostrophe before text that a spreadsheet would run. Reading takes it off again."""
+    is_number = pc.match_substring_regex(names, r"^-\d+(\.\d+)?$")
+    guarded = pc.replace_substring_regex(names, f"^('*{_FORMULA_START})", r"'\1")
+    return pc.if_else(is_number, names, guarded)
+
+
+def read_names(table: Table, role: str, column: Column) -> tuple[Ints, np.ndarray]:
+    """Each row's number among the distinct names, and those names in order of appearance."""
+    blank = column.is_blank
+    if blank.any():
+        raise table.error(int(blank.argmax()), f"the {role} has no name. Fill it in, or delete the row.")
+    text = unguard(column.text) if table.is_escaped else column.text
+    encoded = text.dictionary_encode()
+    return encoded.indices.to_numpy().astype(np.int64), encoded.dictionary.to_numpy(zero_copy_only=False)
+
+
+def unguard(text: pa.Array) -> pa.Array:
+    if not pc.any(pc.starts_with(text, "'")).as_py():
+        return text
+    return pc.replace_substring_regex(text, f"^'('*{_FORMULA_START})", r"\1")
+
+
+def look_up(names: Iterable[str], known: np.ndarray) -> Ints:
+    """Each name's place in `known`, or −1. Outer spaces and the coding of accents may differ."""
+    place = {name: k for k, name in enumerate(known.tolist())}
+    wanted = list(names)
+    if any(name not in place for name in wanted):
+        place = {_plain(name): k for name, k in place.items()} | place
+    return np.array([place.get(n, place.get(_plain(n), -1)) for n in wanted], dtype=np.int64)
+
+
+def _plain(name: str) -> str:
+    return unicodedata.normalize("NFC", name).strip()

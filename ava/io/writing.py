@@ -1,0 +1,108 @@
+"""Writes tables, in the format that the file's name asks for."""
+
+import csv
+import gzip
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ava.errors import InputError
+from ava.io.files import replacing
+from ava.io.names import guard_formulas
+from ava.model import Allocation, Arrivals, Distribution, Instance
+
+_WORKBOOK_ROWS = 1_048_575
+
+
+def write(what: Instance | Distribution | Arrivals | Allocation, path: str | Path) -> None:
+    """Write an instance, a distribution or an allocation so that it reads back the same."""
+    write_table(what.to_frame() if isinstance(what, Allocation) else edge_frame(what), path)
+
+
+def edge_frame(source: Instance | Distribution | Arrivals) -> pd.DataFrame:
+    """One row an edge. An item or a buyer without edges gets a row of value 0, to keep it."""
+    if isinstance(source, Arrivals):
+        source = source.instance
+    instance = source.types if isinstance(source, Distribution) else source
+    lone_items = np.setdiff1d(np.arange(instance.n_items), instance.item)
+    lone_buyers = np.setdiff1d(np.arange(instance.n_buyers), instance.buyer)
+    fillers = np.union1d(lone_items * instance.n_buyers, lone_buyers)
+    item, buyer = np.hstack([[instance.item, instance.buyer], np.divmod(fillers, instance.n_buyers)])
+    edge = np.append(np.arange(instance.n_edges), np.full(len(fillers), -1))
+    order = np.lexsort((buyer, item))
+    item, buyer, edge = item[order], buyer[order], edge[order]
+    columns = {
+        "item": instance.item_names[item],
+        "buyer": instance.buyer_names[buyer],
+        "value": np.append(instance.value, 0)[edge],
+        "rho": instance.rho[buyer],
+    }
+    if not instance.has_unit_costs:
+        columns["cost"] = np.append(instance.cost, 1)[edge]
+    for name, budget, use in zip(instance.resources, instance.budget, instance.use, strict=True):
+        columns[f"budget:{name}"] = np.where(np.isinf(budget), np.nan, budget)[buyer]
+        columns[f"use:{name}"] = np.append(use, 0)[edge]
+    if isinstance(source, Distribution):
+        columns["probability"] = source.probability[item]
+    return pd.DataFrame(columns)
+
+
+def check_destination(path: str | Path) -> None:
+    """Refuse now what would fail only after the work is done."""
+    if Path(path).is_dir():
+        raise InputError(f"{path}: is a folder. Name a file.")
+    suffix = Path(str(path).lower().removesuffix(".gz")).suffix
+    if suffix in (".npy", ".xls", ".json"):
+        raise InputError(f"{path}: {suffix} cannot be written. Use .csv, .tsv, .xlsx or .parquet.")
+
+
+def write_table(frame: pd.DataFrame, path: str | Path) -> None:
+    """CSV, unless the name ends in .tsv, .xlsx or .parquet. A further .gz packs it."""
+    check_destination(path)
+    name = Path(path).name.lower()
+    suffix = Path(name.removesuffix(".gz")).suffix
+    with replacing(path) as scratch:
+        if suffix == ".parquet":
+            frame.to_parquet(scratch, index=False)
+        elif suffix == ".xlsx":
+            _write_workbook(frame, path, scratch)
+        else:
+            _write_delimited(frame, scratch, "\t" if suffix == ".tsv" else ",")
+        if name.endswith(".gz"):
+            scratch.write_bytes(gzip.compress(scratch.read_bytes(), 6, mtime=0))
+
+
+def _write_delimited(frame: pd.DataFrame, path: Path, separator: str) -> None:
+    guarded, quoting = frame.copy(), csv.QUOTE_MINIMAL
+    for name, column in frame.items():
+        if pd.api.types.is_string_dtype(column.dtype):
+            text = pa.array([None if pd.isna(c) else str(c) for c in column.tolist()], pa.large_string())
+            guarded[name] = guard_formulas(text).to_pylist()
+            # A spreadsheet may split at any of these, and the csv module does not quote them.
+            if guarded[name].astype(str).str.contains("[;\t\r]").any():
+                quoting = csv.QUOTE_NONNUMERIC  # type: ignore[assignment]
+    header = guard_formulas(pa.array([*map(str, frame.columns)], pa.large_string())).to_pylist()
+    guarded.to_csv(path, sep=separator, index=False, header=header, quoting=quoting, lineterminator="\n")
+
+
+def _write_workbook(frame: pd.DataFrame, name: str | Path, path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    rows = [tuple(frame.columns), *frame.itertuples(index=False)]
+    unfit = any(isinstance(c, str) and ILLEGAL_CHARACTERS_RE.search(c) for row in rows for c in row)
+    if unfit or len(frame) > _WORKBOOK_ROWS:
+        cause = "names with control characters" if unfit else f"{len(frame):,} rows"
+        raise InputError(f"{name}: a workbook cannot hold {cause}. Use .csv or .parquet.")
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for row in rows:
+        cells = [WriteOnlyCell(sheet, None if pd.isna(content) else content) for content in row]
+        for cell in cells:
+            if isinstance(cell.value, str):
+                cell.data_type = "s"  # or a leading = would make it a formula
+        sheet.append(cells)
+    book.save(path)

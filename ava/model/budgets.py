@@ -1,0 +1,23 @@
+"""Budget bookkeeping for compiled loops. `left` is resources × buyers."""
+
+from ava.jit import kernel
+from ava.model.arrays import Floats
+
+
+@kernel
+def affords(left: Floats, use: Floats, edge: int, buyer: int) -> bool:
+    """Whether the buyer has enough of every resource for this edge."""
+    enough = True
+    for k in range(len(left)):
+        enough &= use[k, edge] <= left[k, buyer]
+    return enough
+
+
+@kernel
+def spend(left: Floats, use: Floats, edge: int, buyer: int) -> bool:
+    """Charge the edge to the buyer if it can afford it, and say whether it could."""
+    if not affords(left, use, edge, buyer):
+        return False
+    for k in range(len(left)):
+        left[k, buyer] -= use[k, edge]
+    return True

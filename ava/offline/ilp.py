@@ -1,0 +1,36 @@
+"""The exact optimum, from AVA-ILP (Section 1.3)."""
+
+from typing import Annotated
+
+import numpy as np
+
+from ava.model import Arrivals, Instance, Ints
+from ava.model.merging import merge_identical, unmerge
+from ava.offline.greedy import greedy
+from ava.offline.protocol import Solution
+from ava.parameters import Count, Positive, Range, checked
+from ava.programs.ilp import IlpLimits, solve_ilp
+
+GUARANTEE = "optimal, or a proven interval when it is stopped"
+
+
+@checked
+def ilp(
+    instance: Instance,
+    gap: Annotated[float, Range(0, 1)] = 0.0,
+    node_limit: Count | None = None,
+    time_limit: Positive | None = None,
+) -> Solution:
+    """Solves the integer program on HiGHS. Identical items share one variable."""
+    merged = merge_identical(instance)
+    start = copies_used(merged, greedy(instance).allocation.edge)
+    limits = IlpLimits(seconds=time_limit, nodes=node_limit, gap=gap)
+    answer = solve_ilp(merged.types, merged.counts, limits, start, interruptible=True)
+    details = {"interrupted": True} if answer.interrupted else {}
+    return Solution(unmerge(merged, answer.copies), upper_bound=answer.bound, details=details)
+
+
+def copies_used(merged: Arrivals, edge: Ints) -> Ints:
+    """How often each edge of the types is used when the items take these edges."""
+    shift = merged.types.item_start[merged.sequence] - merged.instance.item_start[:-1]
+    return np.bincount((edge + shift)[edge >= 0], minlength=merged.types.n_edges)

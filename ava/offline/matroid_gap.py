@@ -1,0 +1,89 @@
+"""Theorem 3.1: the 4e/(e−1)-approximation through GAP with a matroid constraint."""
+
+from functools import partial
+from typing import Annotated
+
+import numpy as np
+
+from ava.jit import kernel
+from ava.model import Floats, Instance, Ints
+from ava.model.interval import ratio
+from ava.model.sharing import shared
+from ava.offline.disambiguation import Method, make_unambiguous
+from ava.offline.protocol import Sampler, refuse_budgets
+from ava.parameters import Count, Range, checked
+from ava.programs.configuration_lp import ConfigurationSolution, configuration_lp
+from ava.theory.guarantees import DISAMBIGUATION_LOSS, GAP_LOSS
+
+GUARANTEE = "4e/(e-1) = 6.33, over 1 - gap (Theorem 3.1; unit costs)"
+# A configuration LP costs about this many Bundle-LPs, so it gets fewer draws of the coins.
+_RELATIVE_COST = 30
+
+
+@checked
+def matroid_gap(
+    instance: Instance,
+    rng: np.random.Generator,
+    gap: Annotated[float, Range(0, 0.5)] = 0.005,
+    disambiguate: Method = "random",
+    lp_draws: Count | None = None,
+) -> Sampler:
+    """Lets each P-item draw a bundle from the configuration LP (Theorem 3.1).
+
+    Parameters
+    ----------
+    gap
+        Column generation stops this close to its bound. The guarantee counts what was left.
+    lp_draws
+        The number of draws of Lemma 2.6's coins, each with its LP, that share the trials.
+    """
+    refuse_budgets(instance, "matroid_gap")
+    unambiguous = make_unambiguous(instance, disambiguate, rng)
+    inner = unambiguous.instance
+    lp = shared(inner, ("configuration_lp", gap), lambda: configuration_lp(inner, gap))
+    factor = GAP_LOSS * ratio(lp.bound, lp.value)
+    return Sampler(
+        partial(unambiguous.draw, partial(draw_bundles, inner, lp)),
+        unambiguous.preparations(lp_draws, _RELATIVE_COST),
+        guarantee=DISAMBIGUATION_LOSS * factor if instance.has_unit_costs else None,
+        details={"lp_value": lp.value, "lp_bound": lp.bound, "bundling_guarantee": factor},
+    )
+
+
+def draw_bundles(
+    instance: Instance,
+    lp: ConfigurationSolution,
+    rng: np.random.Generator,
+    trials: int,
+    with_leaders: bool = True,
+) -> tuple[Ints, Ints]:
+    """Each item's edge and its bundle's P-item, in each trial. The mean is ≥ (1 − 1/e) · LP."""
+    edge, leader = np.full((2, trials, instance.n_items), -1)
+    sets = lp.configurations
+    _round(rng, sets.start, sets.edge, lp.weight, instance.item, instance.value, edge, leader)
+    return edge, leader
+
+
+@kernel
+def _round(
+    rng: np.random.Generator,
+    start: Ints,
+    members: Ints,
+    weight: Floats,
+    item: Ints,
+    value: Floats,
+    edge: Ints,
+    leader: Ints,
+) -> None:
+    for trial in range(len(edge)):
+        p_item, coin = -1, 0.0
+        for c in range(len(weight)):
+            if item[members[start[c]]] != p_item:
+                p_item, coin = item[members[start[c]]], rng.random()
+            if 0 <= coin < weight[c]:
+                for e in members[start[c] : start[c + 1]]:
+                    # A contested N-item goes to the bundle that values it most.
+                    held = edge[trial, item[e]]
+                    if held < 0 or value[e] > value[held]:
+                        edge[trial, item[e]], leader[trial, item[e]] = e, p_item
+            coin -= weight[c]

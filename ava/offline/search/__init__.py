@@ -1,0 +1,34 @@
+"""An anytime solver that returns a feasible allocation and a proven bound."""
+
+from typing import Annotated
+
+from ava.model import Instance
+from ava.offline.protocol import Solution
+from ava.offline.search.driver import Search
+from ava.offline.search.effort import Effort
+from ava.parameters import Positive, Range, Seed, checked
+
+GUARANTEE = "a proven gap to the optimum, at any time"
+DEFAULT_SECONDS = 10.0
+
+
+@checked
+def search(
+    instance: Instance,
+    gap: Annotated[float, Range(0, 1)] = 0.0,
+    work_limit: Positive | None = None,
+    time_limit: Positive | None = None,
+    seed: Seed = 0,
+) -> Solution:
+    """Combines prices, annealing, knapsack bounds and the ILP, until the gap closes or time ends.
+
+    Parameters
+    ----------
+    gap
+        Stop once (bound − value) / bound is at most this.
+    work_limit
+        Stop after this much counted work; a unit takes roughly a second. Without a time limit
+        the run then repeats exactly. With neither limit, it has 10 seconds.
+    """
+    seconds = DEFAULT_SECONDS if time_limit is None and work_limit is None else time_limit
+    return Search(instance, Effort(seconds, work_limit), gap, seed).run()

@@ -1,0 +1,36 @@
+"""Measures how much of its allowance the search has used, by the clock or by counted work."""
+
+from ava.jit import working_time
+
+# Kernels count their steps. This many make a unit of work, which takes roughly a second.
+STEPS_PER_UNIT = 1e8
+
+
+class Effort:
+    """An allowance of seconds, of work, or of whichever ends first.
+
+    Without a time limit the clock decides nothing, so a run repeats exactly.
+    """
+
+    def __init__(self, seconds: float | None, work: float | None) -> None:
+        self.seconds, self.work = seconds, work
+        self._began, self._steps = working_time(), 0.0
+
+    def count(self, steps: float) -> None:
+        self._steps += steps
+
+    @property
+    def used(self) -> float:
+        """The share of the allowance that is gone."""
+        by_work = 0.0 if self.work is None else self._steps / STEPS_PER_UNIT / self.work
+        by_time = 0.0 if self.seconds is None else (working_time() - self._began) / self.seconds
+        return max(by_work, by_time)
+
+    @property
+    def units(self) -> float:
+        """The whole allowance, in units of about a second."""
+        return min(limit for limit in (self.seconds, self.work) if limit is not None)
+
+    def until(self, share: float, at_most_steps: float = float("inf")) -> float:
+        """The value of `used` at which a phase that starts now with this share should end."""
+        return min(1.0, self.used + min(share, at_most_steps / STEPS_PER_UNIT / self.units))
