@@ -1,5 +1,6 @@
 """The shipped algorithms, generators and experiments. `conf/` is the one list of them."""
 
+import functools
 import importlib
 import inspect
 from collections.abc import Callable
@@ -26,9 +27,19 @@ def target(group: Literal["instance", "algorithm"], name: str) -> Callable[..., 
     """The function or class behind a shipped name."""
     if name not in names(group):
         raise unknown_name("generator" if group == "instance" else group, name, names(group))
-    config = yaml.safe_load((CONF / group / f"{name}.yaml").read_text(encoding="utf-8"))
-    module, _, attribute = config["_target_"].rpartition(".")
+    module, _, attribute = _targets(group)[name].rpartition(".")
     return getattr(importlib.import_module(module), attribute)
+
+
+def name_of(group: str, target_path: str) -> str | None:
+    """The shipped name of a `_target_`, if it has one."""
+    return next((name for name, path in _targets(group).items() if path == target_path), None)
+
+
+@functools.cache
+def _targets(group: str) -> dict[str, str]:
+    files = (CONF / group).glob("*.yaml")
+    return {f.stem: yaml.safe_load(f.read_text(encoding="utf-8"))["_target_"] for f in files}
 
 
 def is_online(algorithm: Callable[..., Any]) -> bool:
@@ -46,3 +57,15 @@ def summary(entry: Callable[..., Any]) -> str:
 def guarantee_text(algorithm: Callable[..., Any]) -> str:
     """What is proven of an algorithm, in words: its module's ``GUARANTEE``."""
     return getattr(inspect.getmodule(algorithm), "GUARANTEE", "none")
+
+
+def keys(entry: Callable[..., Any]) -> list[str]:
+    """The parameters that a user can set."""
+    return [
+        n for n in inspect.signature(entry).parameters if n not in ("instance", "rng", "setting")
+    ]
+
+
+def title(experiment: str) -> str:
+    file = CONF / "experiment" / f"{experiment}.yaml"
+    return yaml.safe_load(file.read_text(encoding="utf-8"))["title"]

@@ -26,7 +26,7 @@ def unknown_name(what: str, name: object, choices: Iterable[str]) -> InputError:
     valid = sorted(choices)
     if not valid:
         return InputError(f'unknown {what} "{name}": there is none to choose from.')
-    nearest = get_close_matches(str(name).lower(), valid, n=1, cutoff=0.4)
+    nearest = get_close_matches(str(name).lower(), valid, n=1, cutoff=0.3)
     hint = f' Did you mean "{nearest[0]}"?' if nearest else ""
     return InputError(f'unknown {what} "{name}".{hint} Choices: {", ".join(valid)}.')
 

@@ -13,7 +13,9 @@ import threading
 from collections.abc import Callable
 from typing import IO, Any
 
-_START = "import json, sys; sys.path[:] = json.loads(sys.argv[1]); import ava.isolation as m; m.serve()"
+_START = (
+    "import json, sys; sys.path[:] = json.loads(sys.argv[1]); import ava.isolation as m; m.serve()"
+)
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 _PR_SET_PDEATHSIG = 1
 _CLOSED = object()

@@ -1,7 +1,9 @@
 """Compiled loops, and a count of the time spent compiling them."""
 
+import contextlib
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -28,22 +30,34 @@ def inlined(function: F) -> F:
 
 
 class _CompileClock(event.Listener):
-    """Adds up the time under numba's compiler lock, which covers loading from the cache."""
+    """Adds up the time under numba's compiler lock, which covers loading from the cache.
+
+    It also lets one process compile at a time. The others then find the result in the cache,
+    and no two of them write its index at once.
+    """
 
     def __init__(self) -> None:
         self.seconds = 0.0
-        self._depth = 0
-        self._since = 0.0
+        self.observer: Callable[[bool], None] = lambda _: None
+        self._depth, self._since = 0, 0.0
+        self._turn = contextlib.ExitStack()
 
     def on_start(self, _: object) -> None:
-        if self._depth == 0:
-            self._since = time.perf_counter()
         self._depth += 1
+        if self._depth == 1:
+            self._since = time.perf_counter()
+            self.observer(True)
+            with contextlib.suppress(ImportError, OSError):
+                import fcntl
+
+                fcntl.flock(self._turn.enter_context(Path(__file__).open("rb")), fcntl.LOCK_EX)
 
     def on_end(self, _: object) -> None:
         self._depth -= 1
         if self._depth == 0:
+            self._turn.close()
             self.seconds += time.perf_counter() - self._since
+            self.observer(False)
 
 
 _clock = _CompileClock()
@@ -53,3 +67,8 @@ event.register("numba:compiler_lock", _clock)
 def working_time() -> float:
     """A clock, in seconds, that stands still while kernels compile."""
     return time.perf_counter() - _clock.seconds
+
+
+def observe_compiling(observer: Callable[[bool], None]) -> None:
+    """Have `observer` called with True when compiling begins, and with False when it ends."""
+    _clock.observer = observer

@@ -110,8 +110,8 @@ def check_value(name: str, value: Any, hint: Any) -> Any:
         return _check_number(name, value, hint)
     elif hint is bool and not isinstance(value, bool):
         raise InputError(f"{name} must be true or false, and {value!r} is neither.")
-    elif hint is str and isinstance(value, os.PathLike):
-        return os.fspath(value)
+    elif hint is str and isinstance(value, os.PathLike | numbers.Real):  # a file may be named 7
+        return str(value)
     return value
 
 
@@ -129,8 +129,8 @@ def _check_union(name: str, value: Any, options: tuple[Any, ...]) -> Any:
 
 
 def _check_number(name: str, value: Any, kind: type) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or math.isnan(value):
-        raise InputError(f"{name} must be a number, and {value!r} is not.")
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) < 1e308:
+        raise InputError(f"{name} must be a finite number, and {value!r} is not.")
     if kind is int and not float(value).is_integer():
         raise InputError(f"{name} must be a whole number, and {value!r} is not.")
     return kind(value)

@@ -14,11 +14,13 @@ from ava.model.referee import referee_pairs
 
 
 def check_allocation_file(
-    instance: Instance, path: str | Path, dialect: Dialect, mapping: dict[str, str]
+    instance: Instance, path: str | Path, encoding: str | None, mapping: dict[str, str]
 ) -> Verdict:
     """Only the item and buyer columns count. A row with no buyer leaves its item unallocated."""
     choices = {role: [role, mapping.get(role, role)] for role in ("item", "buyer")}
-    table = open_table(path, [name for names in choices.values() for name in names], dialect)
+    table = open_table(
+        path, [name for names in choices.values() for name in names], Dialect(encoding)
+    )
     folded = [fold(name) for name in table.header]
     place = {}
     for role, names in choices.items():
@@ -31,7 +33,9 @@ def check_allocation_file(
     for role, known in (("item", instance.item_names), ("buyer", instance.buyer_names)):
         row_name, names = read_names(table, role, table.columns[place[role]])
         number = look_up(names.tolist(), known)
-        unknown += [Violation("unknown", f'{role} "{n}" is not in the instance') for n in names[number < 0]]
+        unknown += [
+            Violation("unknown", f'{role} "{n}" is not in the instance') for n in names[number < 0]
+        ]
         numbers.append(number[row_name])
     item, buyer = np.array(numbers)[:, np.min(numbers, axis=0) >= 0]
     verdict = referee_pairs(instance, item, buyer)

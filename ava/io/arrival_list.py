@@ -13,7 +13,9 @@ _HEADERS = {"item", "items", "type", "arrival", "arrivals"}
 
 
 def read_arrival_list(path: str | Path, types: Instance, encoding: str | None) -> Ints:
-    lines = [(n, text) for n, line in enumerate(read_lines(path, encoding), 1) if (text := line.strip())]
+    lines = [
+        (n, text) for n, line in enumerate(read_lines(path, encoding), 1) if (text := line.strip())
+    ]
     sequence = look_up((text for _, text in lines), types.item_names)
     unknown = np.flatnonzero(sequence < 0)
     sequence[unknown] = look_up((_unquote(lines[k][1]) for k in unknown), types.item_names)

@@ -23,7 +23,9 @@ if TYPE_CHECKING:
 Rows = list[tuple[int, tuple[Any, ...]]]
 
 
-def parse_workbook(source: str, data: bytes, wanted: Sequence[str] | None, sheet: str | None) -> Table:
+def parse_workbook(
+    source: str, data: bytes, wanted: Sequence[str] | None, sheet: str | None
+) -> Table:
     """The named sheet, or the first that has the `wanted` headers."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
@@ -58,12 +60,16 @@ def _sheets(data: bytes, computed: bool) -> dict[str, Any]:
     return {sheet.title: sheet for sheet in book.worksheets}
 
 
-def _choose_sheet(source: str, data: bytes, wanted: Sequence[str] | None, name: str | None) -> tuple[str, Rows]:
+def _choose_sheet(
+    source: str, data: bytes, wanted: Sequence[str] | None, name: str | None
+) -> tuple[str, Rows]:
     sheets = _sheets(data, computed=True)
     if name is not None and name not in sheets:
         raise InputError(f"{source}: {unknown_name('sheet', name, sheets)}")
     best: tuple[int, str, Rows] | None = None
-    for title in [name] if name else sorted(sheets, key=lambda t: sheets[t].sheet_state != "visible"):
+    for title in (
+        [name] if name else sorted(sheets, key=lambda t: sheets[t].sheet_state != "visible")
+    ):
         rows: Rows = []
         for number, cells in enumerate(sheets[title].iter_rows(values_only=True), 1):
             check_extent(source, number, len(cells))
@@ -106,7 +112,9 @@ def _as_text(cell: Any) -> str:
 
 
 def _mixed_column(cells: list[Any]) -> Column:
-    exact = [c if isinstance(c, int | float) and not isinstance(c, bool) else math.nan for c in cells]
+    exact = [
+        c if isinstance(c, int | float) and not isinstance(c, bool) else math.nan for c in cells
+    ]
     return text_column([_as_text(cell) for cell in cells], np.array(exact, dtype=np.float64))
 
 
@@ -117,12 +125,16 @@ def parse_parquet(source: str, data: bytes) -> Table:
         file = parquet.ParquetFile(pa.BufferReader(data))
         about = file.metadata
         check_extent(source, about.num_rows, about.num_columns)
-        check_bytes(source, sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups)))
+        check_bytes(
+            source, sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups))
+        )
         table = file.read()
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"{source}: not a readable Parquet file ({error}).") from None
     columns = [_typed_column(column.combine_chunks()) for column in table.columns]
-    return Table(source, table.column_names, columns, lambda row: f"row {row + 1}").without_empty_rows()
+    return Table(
+        source, table.column_names, columns, lambda row: f"row {row + 1}"
+    ).without_empty_rows()
 
 
 def table_from_frame(frame: "pd.DataFrame", source: str = "the data frame") -> Table:
@@ -133,9 +145,13 @@ def table_from_frame(frame: "pd.DataFrame", source: str = "the data frame") -> T
             array = pa.chunked_array(pa.table({"cells": series})["cells"]).combine_chunks()
             columns.append(_typed_column(array))
         except pa.ArrowException:
-            columns.append(_mixed_column(series.astype(object).where(series.notna(), None).tolist()))
+            columns.append(
+                _mixed_column(series.astype(object).where(series.notna(), None).tolist())
+            )
     header = [str(name) for name in frame.columns]
-    return Table(source, header, columns, lambda row: f"row {frame.index[row]}").without_empty_rows()
+    return Table(
+        source, header, columns, lambda row: f"row {frame.index[row]}"
+    ).without_empty_rows()
 
 
 def _typed_column(array: pa.Array) -> Column:
@@ -156,7 +172,9 @@ def parse_array(source: str, data: bytes) -> Floats:
     stream, npy = io.BytesIO(data), np.lib.format
     try:
         is_old = npy.read_magic(stream) == (1, 0)
-        shape, _, dtype = (npy.read_array_header_1_0 if is_old else npy.read_array_header_2_0)(stream)
+        shape, _, dtype = (npy.read_array_header_1_0 if is_old else npy.read_array_header_2_0)(
+            stream
+        )
     except Exception as error:  # the header is parsed as a Python literal
         raise InputError(f"{source}: not a readable .npy file ({error}).") from None
     if dtype.kind not in "fiub" or len(shape) != 2 or min(shape) < 1:

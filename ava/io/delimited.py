@@ -70,7 +70,9 @@ def _find_layout(source: str, head: str, wanted: Sequence[str]) -> tuple[str, li
         _, last, header = records[row]
         # Words in a title can look like headers, so spaces must match all to count.
         is_doubtful = separator == " " and matches < len(set(wanted))
-        layouts.append(((not is_doubtful, matches, separator != " ", len(header)), separator, header, last))
+        layouts.append(
+            ((not is_doubtful, matches, separator != " ", len(header)), separator, header, last)
+        )
     return max(layouts, key=lambda layout: layout[0])[1:]
 
 
@@ -85,7 +87,9 @@ def _matrix_separator(head: str, decimal_comma: bool) -> str:
 
 def _parse_regular(body: str, separator: str, width: int) -> list[pa.Array] | None:
     is_quoted = '"' in body
-    if separator == " " or (is_quoted and (body.count('"') % 2 or re.search(f'[{separator}\n] +"', body))):
+    if separator == " " or (
+        is_quoted and (body.count('"') % 2 or re.search(f'[{separator}\n] +"', body))
+    ):
         return None
     names = [str(column) for column in range(width)]
     try:
@@ -100,13 +104,19 @@ def _parse_regular(body: str, separator: str, width: int) -> list[pa.Array] | No
     return [column.combine_chunks() for column in table.columns]
 
 
-def _parse_ragged(source: str, body: str, separator: str, width: int, skipped: int) -> list[list[str]]:
+def _parse_ragged(
+    source: str, body: str, separator: str, width: int, skipped: int
+) -> list[list[str]]:
     """Short rows are filled with blanks. `width` is the header's, or 0 without one."""
     *records, (first, _, closing) = _records(source, f"{body}\n{_END}", separator)
     if closing != [_END]:
         raise InputError(f'{source}, line {skipped + first}: a " opens here and never closes.')
     for first, _, cells in records:
-        if cells[0].startswith("#") and len(cells) != width and not any(map(_is_numeric, cells[1:])):
+        if (
+            cells[0].startswith("#")
+            and len(cells) != width
+            and not any(map(_is_numeric, cells[1:]))
+        ):
             cells[1:] = []  # a comment that happens to contain the separator
         if width and any(cell.strip() for cell in cells[width:]):
             raise InputError(
@@ -121,7 +131,9 @@ def _parse_ragged(source: str, body: str, separator: str, width: int, skipped: i
     return [[row[k] if k < len(row) else "" for row in rows] for k in range(width)]
 
 
-def _check_matrix_widths(source: str, records: list[tuple[int, int, list[str]]], separator: str) -> None:
+def _check_matrix_widths(
+    source: str, records: list[tuple[int, int, list[str]]], separator: str
+) -> None:
     """In a matrix a missing separator would shift values to other buyers, so refuse it."""
     rows = [(line, cells) for line, _, cells in records if any(map(_is_numeric, cells))]
     sizes = [len(cells) - (separator == " " and not cells[-1]) for _, cells in rows]
@@ -135,5 +147,3 @@ def _check_matrix_widths(source: str, records: list[tuple[int, int, list[str]]],
 
 def _is_numeric(cell: str) -> bool:
     return bool(re.fullmatch(r"\W*\d[\d\W]*([eE][-+]?\d+)?\s*", cell))
-
-

@@ -37,7 +37,9 @@ class EdgeList:
 
 
 def parse_edge_table(table: Table, mapping: Mapping[str, str], decimal: Decimal | None) -> EdgeList:
-    columns = find_columns(table, REQUIRED, ("cost", "rho", "probability", "budget", "use"), mapping)
+    columns = find_columns(
+        table, REQUIRED, ("cost", "rho", "probability", "budget", "use"), mapping
+    )
     if len(table) == 0:
         raise InputError(f"{table.source}: has a header and no rows.")
     item, items = read_names(table, "item", columns.pop("item"))
@@ -47,7 +49,9 @@ def parse_edge_table(table: Table, mapping: Mapping[str, str], decimal: Decimal 
     _refuse_repeated_pairs(table, item, buyer, items, buyers)
     edges = EdgeList(table.source, item, buyer, numbers.pop("value"), items, buyers, table=table)
     if np.isnan(edges.value).any():
-        raise table.error(int(np.isnan(edges.value).argmax()), "the value is missing. Write 0 for no edge.")
+        raise table.error(
+            int(np.isnan(edges.value).argmax()), "the value is missing. Write 0 for no edge."
+        )
     for role, column in numbers.items():
         if role == "probability":
             edges.probability = one_per_owner(table, role, column, "item", item, items)

@@ -111,6 +111,21 @@ def _decode_legacy(path: str | Path, data: bytes, line: int) -> str:
     )
 
 
+def check_writable(path: Path) -> None:
+    """Refuse now what would fail only after the work is done."""
+    if path.is_dir():
+        raise InputError(f"{path}: is a folder. Name a file.")
+    parent = next(folder for folder in path.absolute().parents if folder.exists())
+    if not path.is_char_device() and not (parent.is_dir() and os.access(parent, os.W_OK)):
+        raise InputError(f"{path}: cannot be written, since {parent} is not a writable folder.")
+
+
+def same_file(first: Path, second: Path) -> bool:
+    if os.path.exists(first) and os.path.exists(second):  # noqa: PTH110 (takes overlong names)
+        return first.samefile(second)
+    return first.absolute() == second.absolute()
+
+
 @contextlib.contextmanager
 def replacing(path: str | Path) -> Iterator[Path]:
     """A scratch path to write to. It takes the place of `path` only once it is complete."""

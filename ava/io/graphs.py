@@ -52,9 +52,14 @@ def _detect(file: TokenFile) -> GraphFormat:
     if file.first_line.lower().lstrip("%").startswith("matrixmarket"):
         return "matrixmarket"
     top, rest = file.lines[0].tokens, file.lines[1:]
-    if any(t[0].lower() == "p" and len(t) == 4 and t[3].isdecimal() and not t[1].isdecimal() for _, t in file.lines):
+    if any(
+        t[0].lower() == "p" and len(t) == 4 and t[3].isdecimal() and not t[1].isdecimal()
+        for _, t in file.lines
+    ):
         return "dimacs"
-    if file.suffix in (".clq", ".col", ".dimacs") or all(t[0] in ("c", "e") and len(t) > 2 for _, t in file.lines):
+    if file.suffix in (".clq", ".col", ".dimacs") or all(
+        t[0] in ("c", "e") and len(t) > 2 for _, t in file.lines
+    ):
         return "dimacs"
     if file.suffix in (".graph", ".metis"):
         return "metis"
@@ -62,10 +67,18 @@ def _detect(file: TokenFile) -> GraphFormat:
         return "matrixmarket"
     if len(top) >= 2 and all(token.isdecimal() for token in top):
         n, m = int(top[0]), int(top[1])
-        if len(rest) <= n and sum(len(tokens) for _, tokens in rest) == 2 * m and any(len(t) != 2 for _, t in rest):
+        if (
+            len(rest) <= n
+            and sum(len(tokens) for _, tokens in rest) == 2 * m
+            and any(len(t) != 2 for _, t in rest)
+        ):
             return "metis"
         ends = [token for _, tokens in rest for token in tokens[:2]]
-        if len(top) == 2 and m == len(rest) > 0 and all(t.isdecimal() and int(t) <= n for t in ends):
+        if (
+            len(top) == 2
+            and m == len(rest) > 0
+            and all(t.isdecimal() and int(t) <= n for t in ends)
+        ):
             raise file.error(
                 file.lines[0],
                 "this could be an edge, or the numbers of vertices and edges. "
@@ -78,10 +91,14 @@ def _read_counted(file: TokenFile, header: Line, body: list[Line], first: int = 
     n, m = file.integers(header, 2)
     file.check_count(header, n, "vertices")
     pairs = [file.members(line, file.integers(line, 2), n, "vertex", first) for line in body]
-    graph = Graph.from_pairs(np.arange(first, n + first), *np.reshape(pairs, (-1, 2)).astype(np.int64).T)
+    graph = Graph.from_pairs(
+        np.arange(first, n + first), *np.reshape(pairs, (-1, 2)).astype(np.int64).T
+    )
     # Files that list both directions count them either way.
     if m not in (len(body), len(graph.edges), 2 * len(graph.edges)):
-        raise file.error(header, f"promises {m:,} edges, and {len(body):,} follow. Is the file whole?")
+        raise file.error(
+            header, f"promises {m:,} edges, and {len(body):,} follow. Is the file whole?"
+        )
     return graph
 
 
@@ -98,13 +115,17 @@ def _read_metis(file: TokenFile) -> Graph:
         if line.tokens:
             raise file.error(line, f"the header promises {n} vertices, and this is one more.")
     neighbours = [
-        file.members(line, file.integers(line, len(line.tokens))[skip :: 1 + code % 10], n, "vertex")
+        file.members(
+            line, file.integers(line, len(line.tokens))[skip :: 1 + code % 10], n, "vertex"
+        )
         for line in rows[:n]
     ]
     u = np.repeat(np.arange(len(neighbours)), [len(row) for row in neighbours])
     v = np.array([vertex for row in neighbours for vertex in row], dtype=np.int64)
     graph = Graph.from_pairs(np.arange(1, n + 1), u, v)
-    if m not in (len(graph.edges), len(u) / 2) or not np.array_equal(np.sort(u * n + v), np.sort(v * n + u)):
+    if m not in (len(graph.edges), len(u) / 2) or not np.array_equal(
+        np.sort(u * n + v), np.sort(v * n + u)
+    ):
         raise file.error(
             header,
             f"promises {m:,} edges, each listed at both ends, and the lines below do not match. "

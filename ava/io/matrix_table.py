@@ -62,7 +62,9 @@ def parse_matrix_table(table: Table, labels: Labels | None, decimal: Decimal | N
     named = {f'the value for buyer "{name}"': c for name, c in zip(buyers, columns, strict=True)}
     values = np.nan_to_num(np.column_stack(list(parse_numbers(table, named, decimal).values())))
     if labels is None:
-        found = " and ".join(["the first row"] * is_headed + ["the first column"] * (items is not None))
+        found = " and ".join(
+            ["the first row"] * is_headed + ["the first column"] * (items is not None)
+        )
         notice(
             f"{table.source}: read as {len(values)} items × {len(buyers)} buyers, with "
             f"{f'names in {found}' if found else 'no names'}. Change that with --labels."
@@ -72,7 +74,9 @@ def parse_matrix_table(table: Table, labels: Labels | None, decimal: Decimal | N
 
 def _drop_empty_columns(table: Table) -> Table:
     kept = [k for k, c in enumerate(table.columns) if table.header[k] or not c.is_blank.all()]
-    return replace(table, header=[table.header[k] for k in kept], columns=[table.columns[k] for k in kept])
+    return replace(
+        table, header=[table.header[k] for k in kept], columns=[table.columns[k] for k in kept]
+    )
 
 
 def _drop_titles(table: Table) -> Table:

@@ -24,10 +24,14 @@ def read_names(table: Table, role: str, column: Column) -> tuple[Ints, np.ndarra
     """Each row's number among the distinct names, and those names in order of appearance."""
     blank = column.is_blank
     if blank.any():
-        raise table.error(int(blank.argmax()), f"the {role} has no name. Fill it in, or delete the row.")
+        raise table.error(
+            int(blank.argmax()), f"the {role} has no name. Fill it in, or delete the row."
+        )
     text = unguard(column.text) if table.is_escaped else column.text
     encoded = text.dictionary_encode()
-    return encoded.indices.to_numpy().astype(np.int64), encoded.dictionary.to_numpy(zero_copy_only=False)
+    return encoded.indices.to_numpy().astype(np.int64), encoded.dictionary.to_numpy(
+        zero_copy_only=False
+    )
 
 
 def unguard(text: pa.Array) -> pa.Array:

@@ -21,7 +21,9 @@ _EXPONENT = r"(?:[eE][-+]?\d+)?"
 
 def _pattern(mark: str, group: str) -> str:
     # Groups are of three digits or, as in India, of two before the last three.
-    grouped = rf"[1-9]\d{{0,2}}(?:(?:{group}|{_GAP}|['’])\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
+    grouped = (
+        rf"[1-9]\d{{0,2}}(?:(?:{group}|{_GAP}|['’])\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
+    )
     return rf"^[-+]?(?:(?:\d+|{grouped})(?:{mark}\d*)?|{mark}\d+){_EXPONENT}$"
 
 
@@ -89,7 +91,10 @@ def _undress(text: pa.Array) -> pa.Array:
 
 
 def _parse_dressed(
-    table: Table, columns: Mapping[str, Column], texts: Mapping[str, pa.Array], decimal: Decimal | None
+    table: Table,
+    columns: Mapping[str, Column],
+    texts: Mapping[str, pa.Array],
+    decimal: Decimal | None,
 ) -> dict[str, Floats]:
     bare = {name: _undress(text) for name, text in texts.items()}
     misfits = {
@@ -102,9 +107,13 @@ def _parse_dressed(
     numbers = {}
     for name, text in bare.items():
         _refuse(table, name, columns[name], misfits[mark][name], f" with a decimal {mark}")
-        text = pc.replace_substring_regex(text, f"[{',' if mark == 'point' else '.'}'’+]|{_GAP}", "")
+        text = pc.replace_substring_regex(
+            text, f"[{',' if mark == 'point' else '.'}'’+]|{_GAP}", ""
+        )
         is_percent = _matches(texts[name], "%$", blank=False)
-        numbers[name] = _to_floats(pc.replace_substring(text, ",", ".")) / np.where(is_percent, 100, 1)
+        numbers[name] = _to_floats(pc.replace_substring(text, ",", ".")) / np.where(
+            is_percent, 100, 1
+        )
     return numbers
 
 
@@ -146,4 +155,6 @@ def _matches(text: pa.Array, pattern: str, blank: bool) -> Mask:
 def _refuse(table: Table, name: str, column: Column, bad: Mask, detail: str = "") -> None:
     if bad.any():
         row = int(bad.argmax())
-        raise table.error(row, f'{name} is "{column[row][:60]}", which is not a finite number{detail}.')
+        raise table.error(
+            row, f'{name} is "{column[row][:60]}", which is not a finite number{detail}.'
+        )

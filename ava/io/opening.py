@@ -48,9 +48,13 @@ def parse_column_map(columns: str | Mapping[str, str] | None) -> dict[str, str]:
     {'item': 'Keyword', 'value': 'Bid, net'}
     """
     if isinstance(columns, str):
-        parts = next(csv.reader([re.sub(r'([^,="]+)=\s*"', r'"\1=', columns)], skipinitialspace=True), [])
+        parts = next(
+            csv.reader([re.sub(r'([^,="]+)=\s*"', r'"\1=', columns)], skipinitialspace=True), []
+        )
         if not all("=" in part for part in parts):
-            raise InputError(f'--columns takes ROLE=HEADER pairs with commas between, not "{columns}".')
+            raise InputError(
+                f'--columns takes ROLE=HEADER pairs with commas between, not "{columns}".'
+            )
         columns = {role: header for role, _, header in (part.partition("=") for part in parts)}
     mapping = {_role(role): str(header).strip() for role, header in (columns or {}).items()}
     for role in mapping:
@@ -67,7 +71,11 @@ def find_columns(
     mapped = {fold(header) for header in mapping.values()}
     headers = {role: role for role in required}
     for name in folded:
-        is_alone = name in ("budget", "use") and "use" in optional and "use" not in folded + [r.partition(":")[0] for r in mapping]
+        is_alone = (
+            name in ("budget", "use")
+            and "use" in optional
+            and "use" not in folded + [r.partition(":")[0] for r in mapping]
+        )
         role = _role(name)
         is_known = role in ROLES or _RESOURCE_ROLE.fullmatch(role)
         if is_known and role.partition(":")[0] in optional and name not in mapped and not is_alone:
@@ -85,7 +93,9 @@ def find_columns(
         if folded[k] not in used and not table.columns[k].is_blank.all()
     ]
     if ignored:
-        notice(f"{table.source}: ignored {', '.join(ignored[:10])}{' and more' * (len(ignored) > 10)}.")
+        notice(
+            f"{table.source}: ignored {', '.join(ignored[:10])}{' and more' * (len(ignored) > 10)}."
+        )
     return {role: table.columns[folded.index(fold(header))] for role, header in headers.items()}
 
 
@@ -97,4 +107,6 @@ def _role(name: str) -> str:
 def _missing_column(table: Table, role: str, header: str) -> InputError:
     found = ", ".join(f'"{name[:30]}"' for name in table.header[:12] if name)
     way_out = f"Name its column with --columns {role}=HEADER, or give --layout matrix."
-    return InputError(f'{table.source}: no column is headed "{header}". The headers are {found}. {way_out}')
+    return InputError(
+        f'{table.source}: no column is headed "{header}". The headers are {found}. {way_out}'
+    )

@@ -41,7 +41,11 @@ def read(
     Gives `Arrivals` with `arrivals`, a `Distribution` for a table with probabilities, and
     otherwise an `Instance`.
     """
-    dialect, mapping, data = Dialect(encoding, decimal, sheet), parse_column_map(columns), read_bytes(path)
+    dialect, mapping, data = (
+        Dialect(encoding, decimal, sheet),
+        parse_column_map(columns),
+        read_bytes(path),
+    )
     is_array = data.startswith(b"\x93NUMPY")
     if mapping and (is_array or layout == "matrix"):
         raise InputError(f"{path}: --columns is for tables with one row an edge, not for a matrix.")
@@ -76,7 +80,9 @@ def instance_from_frame(
     return _build(edges, rho, buyers, Dialect(decimal=decimal))
 
 
-def _build(edges: EdgeList, rho: float | None, buyers: str | Path | None, dialect: Dialect) -> Instance:
+def _build(
+    edges: EdgeList, rho: float | None, buyers: str | Path | None, dialect: Dialect
+) -> Instance:
     if buyers is not None:
         _add_buyer_table(edges, buyers, dialect)
     if rho is not None:
@@ -150,9 +156,13 @@ def _add_buyer_table(edges: EdgeList, path: str | Path, dialect: Dialect) -> Non
     if unused := len(names) - len(set(listed[listed >= 0].tolist())):
         notice(f"{path}: ignored {unused} of its buyers, who are not in {edges.source}.")
     if (listed < 0).any():
-        notice(f'{path}: does not list {(listed < 0).sum()} of the buyers, such as "{edges.buyer_names[listed.argmin()]}".')
+        notice(
+            f'{path}: does not list {(listed < 0).sum()} of the buyers, such as "{edges.buyer_names[listed.argmin()]}".'
+        )
     for role, column in numbers.items():
-        given = np.append(one_per_owner(table, role, column, "buyer", row_buyer, names), np.nan)[listed]
+        given = np.append(one_per_owner(table, role, column, "buyer", row_buyer, names), np.nan)[
+            listed
+        ]
         own = edges.per_buyer.get(role, given)
         for j in np.flatnonzero(np.abs(own - given) > 0):
             raise table.error(

@@ -45,11 +45,15 @@ class TokenFile:
             raise self.error(line, f'expected {count} whole numbers, and found "{found}".')
         return [int(token) for token in tokens]
 
-    def members(self, line: Line, numbers: list[int], count: int, kind: str, first: int = 1) -> list[int]:
+    def members(
+        self, line: Line, numbers: list[int], count: int, kind: str, first: int = 1
+    ) -> list[int]:
         """`numbers`, which count from `first`, as indices from 0."""
         for number in numbers:
             if not first <= number < first + count:
-                raise self.error(line, f"{kind} {number} is outside {first} to {first + count - 1}.")
+                raise self.error(
+                    line, f"{kind} {number} is outside {first} to {first + count - 1}."
+                )
         return [number - first for number in numbers]
 
     def check_count(self, header: Line, count: int, kind: str) -> None:

@@ -29,7 +29,9 @@ def edge_frame(source: Instance | Distribution | Arrivals) -> pd.DataFrame:
     lone_items = np.setdiff1d(np.arange(instance.n_items), instance.item)
     lone_buyers = np.setdiff1d(np.arange(instance.n_buyers), instance.buyer)
     fillers = np.union1d(lone_items * instance.n_buyers, lone_buyers)
-    item, buyer = np.hstack([[instance.item, instance.buyer], np.divmod(fillers, instance.n_buyers)])
+    item, buyer = np.hstack(
+        [[instance.item, instance.buyer], np.divmod(fillers, instance.n_buyers)]
+    )
     edge = np.append(np.arange(instance.n_edges), np.full(len(fillers), -1))
     order = np.lexsort((buyer, item))
     item, buyer, edge = item[order], buyer[order], edge[order]
@@ -49,10 +51,8 @@ def edge_frame(source: Instance | Distribution | Arrivals) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def check_destination(path: str | Path) -> None:
-    """Refuse now what would fail only after the work is done."""
-    if Path(path).is_dir():
-        raise InputError(f"{path}: is a folder. Name a file.")
+def check_format(path: str | Path) -> None:
+    """Refuse a name that promises a format that we do not write."""
     suffix = Path(str(path).lower().removesuffix(".gz")).suffix
     if suffix in (".npy", ".xls", ".json"):
         raise InputError(f"{path}: {suffix} cannot be written. Use .csv, .tsv, .xlsx or .parquet.")
@@ -60,7 +60,7 @@ def check_destination(path: str | Path) -> None:
 
 def write_table(frame: pd.DataFrame, path: str | Path) -> None:
     """CSV, unless the name ends in .tsv, .xlsx or .parquet. A further .gz packs it."""
-    check_destination(path)
+    check_format(path)
     name = Path(path).name.lower()
     suffix = Path(name.removesuffix(".gz")).suffix
     with replacing(path) as scratch:
@@ -78,13 +78,17 @@ def _write_delimited(frame: pd.DataFrame, path: Path, separator: str) -> None:
     guarded, quoting = frame.copy(), csv.QUOTE_MINIMAL
     for name, column in frame.items():
         if pd.api.types.is_string_dtype(column.dtype):
-            text = pa.array([None if pd.isna(c) else str(c) for c in column.tolist()], pa.large_string())
+            text = pa.array(
+                [None if pd.isna(c) else str(c) for c in column.tolist()], pa.large_string()
+            )
             guarded[name] = guard_formulas(text).to_pylist()
             # A spreadsheet may split at any of these, and the csv module does not quote them.
             if guarded[name].astype(str).str.contains("[;\t\r]").any():
                 quoting = csv.QUOTE_NONNUMERIC  # type: ignore[assignment]
     header = guard_formulas(pa.array([*map(str, frame.columns)], pa.large_string())).to_pylist()
-    guarded.to_csv(path, sep=separator, index=False, header=header, quoting=quoting, lineterminator="\n")
+    guarded.to_csv(
+        path, sep=separator, index=False, header=header, quoting=quoting, lineterminator="\n"
+    )
 
 
 def _write_workbook(frame: pd.DataFrame, name: str | Path, path: Path) -> None:

@@ -48,7 +48,9 @@ class Arrivals:
         """The same arrivals with one item each. The k-th "chair" is named "chair#k"."""
         edges = int((np.diff(self.types.item_start) * self.counts).sum())
         if edges > MOST_EDGES:
-            raise InputError(f"item by item these arrivals have {edges:,} edges, and the limit is {MOST_EDGES:,}.")
+            raise InputError(
+                f"item by item these arrivals have {edges:,} edges, and the limit is {MOST_EDGES:,}."
+            )
         names = None
         if self.types.item_labels is not None:
             order = np.argsort(self.sequence, kind="stable")
@@ -90,7 +92,10 @@ class Distribution:
 
     def draw(self, rng: np.random.Generator, horizon: int) -> Arrivals:
         """Draw `horizon` i.i.d. arrivals."""
-        sequence = self.draw_sequences(rng, horizon, 1)[0]
+        return self.as_arrivals(self.draw_sequences(rng, horizon, 1)[0])
+
+    def as_arrivals(self, sequence: Ints) -> Arrivals:
+        """This sequence of types, with its optimum where that has a closed form."""
         if self.expost_optimum is None:
             return Arrivals(self.types, sequence)
         counts = np.bincount(sequence, minlength=self.types.n_items)

@@ -34,6 +34,9 @@ class Result:
         A proven bound on the optimum, where the algorithm gives one.
     guarantee
         The proven ratio of the yardstick to `mean`, where a theorem covers this input.
+    guarantees
+        For an online policy, that ratio for each yardstick. `guarantee` is the one against the
+        online optimum on i.i.d. arrivals, and against the optimum otherwise.
     overshoot
         For a bicriteria algorithm, the largest share by which a buyer's ρ·Σcost passes its
         value. None for every other algorithm, and for one that broke its own promise.
@@ -48,6 +51,7 @@ class Result:
     violations: tuple[str, ...] = ()
     upper_bound: float | None = None
     guarantee: float | None = None
+    guarantees: Mapping[str, float] = field(default_factory=dict)
     overshoot: float | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
 

@@ -28,12 +28,13 @@ def best_bundling(
     merged = merge_identical(bundles)
     start = copies_used(merged, greedy(bundles).allocation.edge)
     limits = IlpLimits(seconds=time_limit, nodes=node_limit)
-    answer = solve_ilp(merged.types, merged.counts, limits, start, interruptible=True)
+    answer = solve_ilp(merged.types, merged.counts, limits, start)
     loss = Interval(answer.value, answer.bound).ratio_to(answer.value).upper
     return Solution(
         Allocation.from_edges(instance, origin[unmerge(merged, answer.copies).edges]),
         guarantee=BUNDLING_LOSS * loss if instance.has_unit_costs and loss < np.inf else None,
-        details={"bundling_bound": answer.bound} | ({"interrupted": True} if answer.interrupted else {}),
+        details={"bundling_bound": answer.bound}
+        | ({"interrupted": True} if answer.interrupted else {}),
     )
 
 

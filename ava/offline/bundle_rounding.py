@@ -50,7 +50,7 @@ def bundle_rounding(
     lp = shared(inner, ("bundle_lp", formulation), lambda: bundle_lp(inner, formulation))  # line 2
 
     is_covered = instance.has_unit_costs and not instance.has_budgets
-    details = {"alpha": alpha, "lp_value": None if unambiguous.is_random else lp.value}
+    details = {"alpha_used": alpha, "lp_value": None if unambiguous.is_random else lp.value}
     if is_covered and unambiguous.is_lossless:
         details["sharper_guarantee"] = proven_ratio(offline_lp_ratio, alpha, beta)
     return Sampler(
@@ -136,7 +136,9 @@ def _round(
         coin, taken = trial * (items + len(member)), edge[trial]
         taken[:], room[:], left[:] = -1, p_margin, limit
         for b in range(len(opener)):  # Phase I, lines 3–4
-            is_open[b] = opened[b] == 1 or 0 <= uniform(key, coin + p_item[b]) - begin[b] < opened[b]
+            is_open[b] = (
+                opened[b] == 1 or 0 <= uniform(key, coin + p_item[b]) - begin[b] < opened[b]
+            )
             if has_budgets and is_open[b]:
                 is_open[b] = spend(left, use, opener[b], buyer[opener[b]])
             if is_open[b]:

@@ -57,7 +57,9 @@ class Unambiguous:
 def make_unambiguous(instance: Instance, method: Method, rng: np.random.Generator) -> Unambiguous:
     """`paper` is Lemma 2.6, `random` spares items with one kind of edge, `split` is Appendix C."""
     positive, item = instance.is_positive, instance.item
-    has_p, has_n = (np.bincount(item[kind], minlength=instance.n_items) > 0 for kind in (positive, ~positive))
+    has_p, has_n = (
+        np.bincount(item[kind], minlength=instance.n_items) > 0 for kind in (positive, ~positive)
+    )
     ambiguous = has_p & has_n
     keeps_p = rng.random(instance.n_items) < 0.5
     if method == "paper":
@@ -65,7 +67,9 @@ def make_unambiguous(instance: Instance, method: Method, rng: np.random.Generato
     if not ambiguous.any():
         return Unambiguous(instance, instance, np.arange(instance.n_edges), is_lossless=True)
     if method == "split":
-        return shared(instance, "split", lambda: Unambiguous(instance, *split_items(instance, ambiguous)))
+        return shared(
+            instance, "split", lambda: Unambiguous(instance, *split_items(instance, ambiguous))
+        )
     if instance.has_unit_costs and not instance.has_budgets and np.ptp(instance.rho) == 0:
         # Here a P-edge is worth more than any N-edge, and leaving an N-edge hurts no buyer.
         return _keep(instance, positive == has_p[item], is_random=False)
@@ -78,4 +82,6 @@ def _keep(instance: Instance, kept: Mask, is_random: bool) -> Unambiguous:
         return Unambiguous(instance, instance.keep_edges(edges), edges, not is_random, is_random)
 
     # The same coins give the same object, and with it the LP that was solved on it.
-    return shared(instance, (hashlib.sha256(np.packbits(kept).tobytes()).digest(), is_random), build)
+    return shared(
+        instance, (hashlib.sha256(np.packbits(kept).tobytes()).digest(), is_random), build
+    )

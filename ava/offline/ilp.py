@@ -25,7 +25,7 @@ def ilp(
     merged = merge_identical(instance)
     start = copies_used(merged, greedy(instance).allocation.edge)
     limits = IlpLimits(seconds=time_limit, nodes=node_limit, gap=gap)
-    answer = solve_ilp(merged.types, merged.counts, limits, start, interruptible=True)
+    answer = solve_ilp(merged.types, merged.counts, limits, start)
     details = {"interrupted": True} if answer.interrupted else {}
     return Solution(unmerge(merged, answer.copies), upper_bound=answer.bound, details=details)
 

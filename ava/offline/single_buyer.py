@@ -22,7 +22,9 @@ def single_buyer(instance: Instance) -> Solution:
         )
     )
     best = max(offers, key=lambda edges: instance.value[edges].sum())
-    return Solution(Allocation.from_edges(instance, best), guarantee=2.0 * max(instance.n_buyers, 1))
+    return Solution(
+        Allocation.from_edges(instance, best), guarantee=2.0 * max(instance.n_buyers, 1)
+    )
 
 
 def _serve(instance: Instance, openers: Ints, members: Ints) -> Ints:

@@ -72,7 +72,9 @@ class Live:
         resource's `use`, go with values: one number, or one for each of those buyers.
         """
         if self._player.needs_distribution and self.arrivals == self._horizon:
-            raise InputError(f"this policy planned for {self._horizon} arrivals, and all have come.")
+            raise InputError(
+                f"this policy planned for {self._horizon} arrivals, and all have come."
+            )
         if isinstance(item, Mapping):
             if self._player.needs_distribution:
                 raise InputError("this policy plans by type: offer the name of one of its items.")
@@ -88,12 +90,16 @@ class Live:
         j = types.buyer[edge]
         slack, left = self._margin[j] + types.margin[edge], self._left[:, j] - types.use[:, edge]
         if slack < -1e-13 * self.value or (left < 0).any():
-            raise InputError(f'the policy chose "{self._known.buyer_names[j]}", who cannot take it.')
+            raise InputError(
+                f'the policy chose "{self._known.buyer_names[j]}", who cannot take it.'
+            )
         self._margin[j], self._left[:, j] = slack, left
         self.value += float(types.value[edge])
         return self._known.buyer_names[j]
 
-    def _one_item(self, values: Mapping[str, float], cost: PerBuyer, use: Mapping[str, PerBuyer]) -> Instance:
+    def _one_item(
+        self, values: Mapping[str, float], cost: PerBuyer, use: Mapping[str, PerBuyer]
+    ) -> Instance:
         known, names = self._known, list(values)
         for name in names:
             if str(name) not in self._buyer:
@@ -124,7 +130,9 @@ def _known_items(buyers: Any, budgets: Mapping[str, PerBuyer]) -> Instance:
     for limits in budgets.values():
         for name in set(limits if isinstance(limits, Mapping) else ()) - set(names):
             raise unknown_name("buyer", name, map(str, names[:50]))
-    limits_by_resource = [_per_buyer("budget", limits, names, np.inf) for limits in budgets.values()]
+    limits_by_resource = [
+        _per_buyer("budget", limits, names, np.inf) for limits in budgets.values()
+    ]
     return Instance.from_edges(
         [],
         [],
@@ -137,7 +145,9 @@ def _known_items(buyers: Any, budgets: Mapping[str, PerBuyer]) -> Instance:
     )
 
 
-def _per_buyer(what: str, given: PerBuyer, names: list[str], default: float | None = None) -> list[float]:
+def _per_buyer(
+    what: str, given: PerBuyer, names: list[str], default: float | None = None
+) -> list[float]:
     if not isinstance(given, Mapping):
         return [given] * len(names)
     if default is None:

@@ -19,7 +19,7 @@ class OnlineGreedy(Player):
     def __init__(self, setting: Setting, use_slack: bool = False) -> None:
         self._setting, self._use_slack = setting, use_slack
         if setting.horizon is not None and not np.isfinite(setting.budget).any():
-            yardsticks = ("expost", "online_optimum") if setting.is_iid else ("expost",)
+            yardsticks = ("optimum", "online_optimum") if setting.is_iid else ("optimum",)
             self.guarantees = dict.fromkeys(yardsticks, float(setting.horizon))
 
     def start(self, rng: np.random.Generator) -> None:
@@ -46,7 +46,11 @@ def _play(
     for t, i in enumerate(sequence):
         best = 0.0
         for e in range(start[i], start[i + 1]):
-            if value[e] > best and margin[e] + use_slack * slack[buyer[e]] >= 0 and affords(left, use, e, buyer[e]):
+            if (
+                value[e] > best
+                and margin[e] + use_slack * slack[buyer[e]] >= 0
+                and affords(left, use, e, buyer[e])
+            ):
                 edge[t], best = e, value[e]
         if edge[t] >= 0:
             slack[buyer[edge[t]]] += margin[edge[t]]

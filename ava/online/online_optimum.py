@@ -42,7 +42,9 @@ class OnlineOptimum(Player):
         return np.array(edges, dtype=np.int64)
 
 
-def optimal_table(distribution: Distribution, horizon: int, max_states: int = MOST_STATES) -> "_Table":
+def optimal_table(
+    distribution: Distribution, horizon: int, max_states: Count = MOST_STATES
+) -> "_Table":
     """The solved program. Its `value` is the online optimum."""
     key = ("online_optimum", distribution.probability.tobytes(), horizon, max_states)
     return shared(distribution.types, key, lambda: _Table(distribution, horizon, max_states))
@@ -58,7 +60,9 @@ class _Table:
         self.states = 0
         worth = np.zeros(self._explore(distribution, horizon, max_states))
         for successor in reversed(self.successor):
-            outcome = np.where(successor >= 0, worth[successor], -np.inf) + np.append(types.value, 0)
+            outcome = np.where(successor >= 0, worth[successor], -np.inf) + np.append(
+                types.value, 0
+            )
             best = np.repeat(outcome[:, -1:], types.n_items, axis=1)
             choice = np.full(best.shape, -1, dtype=np.int32)
             for e, i in enumerate(types.item.tolist()):
@@ -78,7 +82,12 @@ class _Table:
         change = np.vstack([types.excess, -types.use * limited[:, types.buyer]]) * arrives
         need = np.vstack([-types.margin, -change[1:]])
         drain = np.array([max_by(types.buyer, -row, types.n_buyers) for row in change])
-        least = -np.array([max_by(types.buyer, np.where(r < 0, r, -np.inf), types.n_buyers, -np.inf) for r in change])
+        least = -np.array(
+            [
+                max_by(types.buyer, np.where(r < 0, r, -np.inf), types.n_buyers, -np.inf)
+                for r in change
+            ]
+        )
         is_tracked = drain > 0
         column = np.cumsum(is_tracked).reshape(drain.shape) - 1
         state = np.vstack([np.zeros(types.n_buyers), types.spending_limit])[is_tracked][np.newaxis]

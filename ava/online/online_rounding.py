@@ -92,7 +92,12 @@ class OnlineRounding(Player):
         self.events = np.zeros((len(lp.member), 2), dtype=np.int64)
         self.details = {"lp_value": lp.value}
         ratio = best_beta(partial(online_lp_ratio, horizon=horizon), alpha, beta).ratio
-        if setting.is_iid and types.has_unit_costs and not types.has_budgets and math.isfinite(ratio):
+        if (
+            setting.is_iid
+            and types.has_unit_costs
+            and not types.has_budgets
+            and math.isfinite(ratio)
+        ):
             self.guarantees = {"online_lp": ratio, "online_optimum": BUNDLING_LOSS * ratio}
             sharper = best_beta(partial(sharper_online_ratio, horizon=horizon), alpha, beta)
             self.details |= {"sharper_guarantee": sharper.ratio}
@@ -105,7 +110,9 @@ class OnlineRounding(Player):
 
     def play(self, types: Instance, sequence: Ints) -> Ints:
         edges = types.buyer, types.margin, types.use
-        edge = _play(sequence, self._time, self._key, *edges, *self._plan, *self._trial, self.events)
+        edge = _play(
+            sequence, self._time, self._key, *edges, *self._plan, *self._trial, self.events
+        )
         self._time += len(sequence)
         return edge
 

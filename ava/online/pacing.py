@@ -43,7 +43,15 @@ class Pacing(Player):
         edges = types.item_start, types.buyer, types.value, types.margin, types.use
         clock = self._time, self._setting.horizon or 0
         self._time += len(sequence)
-        return _play(sequence, *clock, *edges, *self._tuning, self._state, self._left, self._setting.spending_limit)
+        return _play(
+            sequence,
+            *clock,
+            *edges,
+            *self._tuning,
+            self._state,
+            self._left,
+            self._setting.spending_limit,
+        )
 
 
 @kernel

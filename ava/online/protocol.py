@@ -136,7 +136,9 @@ class _OneAtATime(Player):
         fits = (self._margin[buyer] + types.margin[own] >= 0) & (use <= self._left[:, buyer]).all(0)
         kind = None if self._setting.distribution is None else i
         numbers_of = types.value[own], types.cost[own], types.excess[own]
-        choice = self._decide(Arrival(self._time, kind, buyer, *numbers_of, use, self._slack[buyer], fits))
+        choice = self._decide(
+            Arrival(self._time, kind, buyer, *numbers_of, use, self._slack[buyer], fits)
+        )
         self._time += 1
         is_number = isinstance(choice, numbers.Integral) and not isinstance(choice, bool)
         if choice is None or (is_number and choice == UNALLOCATED):

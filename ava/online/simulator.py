@@ -38,8 +38,7 @@ def run_online(
 ) -> Result:
     """Run `policy` on i.i.d. arrivals from a distribution, or on a fixed set of items.
 
-    The arrivals depend on `seed` alone, so policies that are compared see the same ones. The
-    result's details hold the `guarantees`, by yardstick.
+    The arrivals depend on `seed` alone, so policies that are compared see the same ones.
     """
     start = charged_time()
     setting, arrivals = _setting(policy, source, horizon)
@@ -49,7 +48,9 @@ def run_online(
     rng, parts = generator_for(seed, "policy"), []
     kept: tuple[float, Ints] | None = None
     violations: tuple[str, ...] = ()
-    for sequences, positions in _batches(setting, arrivals, order, 1 if is_certain else trials, seed):
+    for sequences, positions in _batches(
+        setting, arrivals, order, 1 if is_certain else trials, seed
+    ):
         edge = np.empty_like(sequences)
         for trial, sequence in enumerate(sequences):
             player.start(rng)
@@ -59,7 +60,10 @@ def run_online(
         cheats = bool((fault >= 0).any())
         row = int((fault >= 0).argmax() if cheats else values.argmax())
         if not violations and (cheats or kept is None or values[row] > kept[0]):
-            kept = values[row], edge[row] if positions is None else edge[row][np.argsort(positions[row])]
+            kept = (
+                values[row],
+                edge[row] if positions is None else edge[row][np.argsort(positions[row])],
+            )
             violations = _explain(types, edge[row], int(fault[row])) if cheats else ()
     values = np.concatenate(parts)
     seconds = charged_time() - start
@@ -77,12 +81,15 @@ def run_online(
         seconds=seconds,
         allocation=allocation,
         violations=violations,
-        guarantee=guarantees.get("online_optimum" if setting.is_iid else "expost"),
-        details={**player.details, "guarantees": guarantees},
+        guarantee=guarantees.get("online_optimum" if setting.is_iid else "optimum"),
+        guarantees=guarantees,
+        details=player.details,
     )
 
 
-def iid_sequences(distribution: Distribution, horizon: int, trials: int, seed: int) -> Iterator[Ints]:
+def iid_sequences(
+    distribution: Distribution, horizon: int, trials: int, seed: int
+) -> Iterator[Ints]:
     """The arrivals that `seed` names, as batches of trials × horizon types."""
     rng = generator_for(seed, "arrivals")
     for size in _batch_sizes(trials, horizon):
@@ -113,7 +120,9 @@ def _setting(
         arrivals = Arrivals.one_each(source)
     setting = Setting(arrivals.types.rho, arrivals.types.budget, len(arrivals.sequence))
     if is_told:
-        setting = replace(setting, distribution=Distribution(arrivals.types, arrivals.counts.astype(float)))
+        setting = replace(
+            setting, distribution=Distribution(arrivals.types, arrivals.counts.astype(float))
+        )
     return setting, arrivals
 
 

@@ -17,6 +17,7 @@ from ava.programs.natural_lp import NaturalLp
 MOST_PAIRS = 20_000_000
 # A buyer is written out after this many rounds of cuts for each of its P-edges.
 _ROUNDS_PER_OPENER = 3
+_CUTS_FOR_A_FRESH_START = 2_000
 
 
 class BundleEngine:
@@ -27,7 +28,7 @@ class BundleEngine:
         self.most, self.cap = supply[instance.item], cap[instance.item]
         self.sides = sides = Sides.of(instance, self.most > 0)
         edges = np.sort(sides.opener if explicit else np.append(sides.opener, sides.member))
-        self.lp = NaturalLp(instance, supply, edges, priced=not explicit)
+        self.lp = NaturalLp(instance, supply, edges, may_start_warm=not explicit)
         self.program = self.lp.program
         self.column = np.full(instance.n_edges, -1)
         self.column[edges] = np.arange(len(edges))
@@ -58,6 +59,8 @@ class BundleEngine:
         shape = (cuts.shape[0], self.program.n_columns)
         matrix = sparse.csr_array((cuts.data, self.column[cuts.indices], cuts.indptr), shape=shape)
         self.program.add_rows(matrix, 0)
+        if shape[0] > max(_CUTS_FOR_A_FRESH_START, shape[1] / 4):  # the old basis is of no use
+            self.program.start_afresh()
 
     def _write_out(self, buyers: Mask) -> None:
         """Replace these buyers' N-edge variables by the printed x_ijp and their rows."""

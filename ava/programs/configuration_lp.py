@@ -109,7 +109,8 @@ class _Master:
         self.unit = float(instance.value.mean()) if instance.n_edges else 1.0
         self.columns = Configurations(np.zeros(1, dtype=np.int64), np.zeros(0, dtype=np.int64))
         self._known: set[bytes] = set()
-        self._program = Program(**LP_OPTIONS, solver="ipm")
+        self._program = Program(**LP_OPTIONS)
+        self._program.start_afresh()
         self._program.add_rows(sparse.csr_array((instance.n_items, 0)), 1)
 
     def add(self, found: Configurations) -> int:
@@ -125,7 +126,7 @@ class _Master:
 
     def solve(self) -> tuple[Floats, Floats]:
         weight, dual = self._program.solve_fully()
-        self._program.set_options(solver="simplex", simplex_strategy=_PRIMAL_SIMPLEX)
+        self._program.set_options(simplex_strategy=_PRIMAL_SIMPLEX)
         return weight, np.maximum(dual, 0) * self.unit
 
 
@@ -185,7 +186,9 @@ def _best_configurations(
         fitting = wanted[member_start[buyer[p]] : wanted_end[buyer[p]]]
         fitting = fitting[-margin[fitting] <= margin[p]]
         profit = value[fitting] - item_price[item[fitting]]
-        gain, bound, _ = solve_knapsack(profit, -margin[fitting], margin[p], 0.0, chosen, reals, links)
+        gain, bound, _ = solve_knapsack(
+            profit, -margin[fitting], margin[p], 0.0, chosen, reals, links
+        )
         best_bound = max(best_bound, value[p] + bound)
         if value[p] + gain > best:
             best, best_set = value[p] + gain, np.append(p, fitting[chosen[: len(fitting)]])

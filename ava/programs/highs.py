@@ -25,7 +25,7 @@ class Outcome:
     Attributes
     ----------
     finished
-        Whether the program was solved to optimality, not stopped by a limit or by Ctrl-C.
+        Whether the program was solved to optimality, not stopped by a limit or by `stop_when`.
     x
         The best feasible point, or None where none was found.
     bound
@@ -35,7 +35,6 @@ class Outcome:
     """
 
     finished: bool
-    interrupted: bool
     x: Floats | None
     objective: float
     bound: float
@@ -57,7 +56,7 @@ class Program:
 
     def __init__(self, **options: Any) -> None:
         self._highs = highspy.Highs()
-        self._is_integer = False
+        self._is_integer = self._is_afresh = False
         self.set_options(**(_DEFAULTS | options))
         _check(self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize), "set the sense")
 
@@ -120,6 +119,12 @@ class Program:
         rows = np.arange(self.n_rows, dtype=np.int32)
         _check(self._highs.changeRowsBounds(len(rows), rows, lower, limit), "change the rows")
 
+    def start_afresh(self) -> None:
+        """Have the next `solve_fully` drop the basis, presolve, and use interior points."""
+        self._is_afresh = True
+        _check(self._highs.clearSolver(), "drop the basis")
+        self.set_options(solver="ipm")
+
     def set_basis(self, columns: Ints, tight_rows: Ints) -> None:
         """Start the simplex method with these columns in place of these rows' slacks."""
         kind = highspy.HighsBasisStatus
@@ -143,23 +148,22 @@ class Program:
         )
         self._highs.cbMipInterrupt.subscribe(lambda e: report(None, e.data_out.mip_dual_bound))
 
-    def solve(self, time_limit: float | None = None, *, interruptible: bool = False) -> Outcome:
+    def stop_when(self, should_stop: Callable[[], bool]) -> None:
+        """End a MIP early once `should_stop` says so. Asking also lets signal handlers run."""
+        self._highs.cbMipInterrupt.subscribe(lambda e: e.interrupt(should_stop()))
+
+    def solve(self, time_limit: float | None = None) -> Outcome:
         """Solve, for about `time_limit` seconds at most: HiGHS looks at its clock rarely.
 
-        With `interruptible`, Ctrl-C ends the solve and the outcome holds the best point so far.
         An infeasible or unbounded program raises `SolverError`.
         """
         if self.n_columns == 0:
-            return Outcome(True, False, np.zeros(0), 0.0, 0.0, np.zeros(self.n_rows))
+            return Outcome(True, np.zeros(0), 0.0, 0.0, np.zeros(self.n_rows))
         highs = self._highs
         # An LP's limit counts all solves so far; a MIP's starts again.
         used = 0.0 if self._is_integer else highs.getRunTime()
         self.set_options(time_limit=math.inf if time_limit is None else used + max(time_limit, 0.0))
-        if interruptible:
-            interrupted = self._run_until_interrupted()
-        else:
-            interrupted = False
-            highs.run()
+        highs.run()
         status, info = highs.getModelStatus(), highs.getInfo()
         finished = status == _Status.kOptimal
         if not finished and status not in _STOPPED:
@@ -170,7 +174,6 @@ class Program:
         bound = info.mip_dual_bound if self._is_integer else objective if finished else math.inf
         return Outcome(
             finished,
-            interrupted,
             np.array(solution.col_value) if found else None,
             objective,
             bound if math.isfinite(bound) and info.valid else math.inf,
@@ -180,22 +183,12 @@ class Program:
     def solve_fully(self) -> tuple[Floats, Floats]:
         """The optimal point and the rows' prices of an LP."""
         outcome = self.solve()
+        if self._is_afresh:
+            self._is_afresh = False
+            self.set_options(solver="simplex")
         if not outcome.finished or outcome.x is None:
             raise SolverError("HiGHS stopped before it had solved the LP.")
         return outcome.x, outcome.prices
-
-    def _run_until_interrupted(self) -> bool:
-        highs = self._highs
-        highs.HandleUserInterrupt = True
-        highs.startSolve()
-        interrupted = False
-        while True:
-            try:
-                if highs.wait(0.05)[0]:
-                    return interrupted
-            except KeyboardInterrupt:
-                interrupted = True
-                highs.cancelSolve()
 
 
 def _check(status: Any, action: str) -> None:

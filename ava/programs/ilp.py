@@ -6,6 +6,7 @@ relaxation: its bound stands, and a point that the referee rejects is cut off be
 
 import contextlib
 import math
+import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -13,6 +14,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from ava.interrupts import on_interrupt
 from ava.isolation import Sandbox
 from ava.model import Floats, Instance, Ints
 from ava.model.arrays import max_by, sum_by
@@ -22,8 +24,9 @@ from ava.programs.rows import EdgeRows, contested_items, usable_edges
 
 # HiGHS prunes within 1e-6 of the incumbent, which this makes 1e-10 of the largest value.
 _LARGEST_GAIN = 1e4
-# From this size on, HiGHS can overrun its time limit by seconds.
-_EDGES_FOR_OWN_PROCESS = 4_000
+# From this size on, HiGHS can overrun its time limit, or miss Ctrl-C, by seconds.
+_EDGES_FOR_OWN_PROCESS = 3_000
+_GRACE_SECONDS = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,19 +50,21 @@ class IlpLimits:
 
 
 def solve_ilp(
-    types: Instance,
-    supply: Ints,
-    limits: IlpLimits | None = None,
-    start: Ints | None = None,
-    *,
-    interruptible: bool = False,
+    types: Instance, supply: Ints, limits: IlpLimits, start: Ints | None = None
 ) -> IlpAnswer:
-    """The best allocation of ``supply[i]`` copies of each type i; `start` is a feasible one."""
-    limits = limits or IlpLimits()
-    must_be_stoppable = limits.seconds is not None or interruptible
-    if must_be_stoppable and types.n_edges >= _EDGES_FOR_OWN_PROCESS:
-        return _solve_in_own_process(types, supply, limits, start, interruptible)
-    return _Ilp(types, supply, start).solve(limits, interruptible)
+    """The best allocation of ``supply[i]`` copies of each type i; `start` is a feasible one.
+
+    Ctrl-C ends the solve like a limit does, and the answer says so.
+    """
+    interrupted = threading.Event()
+    with on_interrupt(interrupted.set):
+        if types.n_edges >= _EDGES_FOR_OWN_PROCESS:
+            answer = _solve_in_own_process(types, supply, limits, start, interrupted)
+        else:
+            ilp = _Ilp(types, supply, start)
+            ilp.program.stop_when(interrupted.is_set)
+            answer = ilp.solve(limits)
+    return replace(answer, interrupted=interrupted.is_set())
 
 
 class _Ilp:
@@ -77,7 +82,7 @@ class _Ilp:
         gain = types.value[self.edges] / self.unit
         self.program.add_columns(gain, self.most, integer=True, entries=rows.columns(self.edges))
 
-    def solve(self, limits: IlpLimits, interruptible: bool) -> IlpAnswer:
+    def solve(self, limits: IlpLimits) -> IlpAnswer:
         began = time.perf_counter()
         self.program.set_options(mip_rel_gap=limits.gap)
         if limits.nodes is not None:
@@ -86,12 +91,12 @@ class _Ilp:
             if self.best.value > 0:
                 self.program.suggest(self.best.copies[self.edges].astype(float))
             left = None if limits.seconds is None else limits.seconds + began - time.perf_counter()
-            outcome = self.program.solve(left, interruptible=interruptible)
+            outcome = self.program.solve(left)
             rejected = self.note(outcome.x, outcome.bound)
             if outcome.finished and not rejected and limits.gap == 0:
                 return replace(self.best, bound=self.best.value, is_final=True)
-            if outcome.interrupted or not (outcome.finished and rejected):
-                return replace(self.best, interrupted=outcome.interrupted, is_final=True)
+            if not (outcome.finished and rejected):
+                return replace(self.best, is_final=True)
             for columns, used, sign in rejected:
                 self._cut_off(columns, used, sign)
 
@@ -121,7 +126,9 @@ class _Ilp:
         buyer, margin = types.buyer[edges], types.margin[edges]
         slack = sum_by(buyer, margin * used, types.n_buyers)
         broken = [(j, margin) for j in np.flatnonzero(slack < 0)]
-        broken += [(j, -types.use[k, edges]) for k, j in np.argwhere(verdict.spent > types.spending_limit)]
+        broken += [
+            (j, -types.use[k, edges]) for k, j in np.argwhere(verdict.spent > types.spending_limit)
+        ]
         owned = [(np.flatnonzero(buyer == j), row) for j, row in broken]
         return [(own, used[own], np.sign(row[own]).astype(np.int64)) for own, row in owned]
 
@@ -150,22 +157,22 @@ def _first_answer(types: Instance, supply: Ints, start: Ints | None) -> IlpAnswe
 
 
 def _solve_in_own_process(
-    types: Instance, supply: Ints, limits: IlpLimits, start: Ints | None, interruptible: bool
+    types: Instance,
+    supply: Ints,
+    limits: IlpLimits,
+    start: Ints | None,
+    interrupted: threading.Event,
 ) -> IlpAnswer:
     deadline = None if limits.seconds is None else time.time() + limits.seconds
     best = _first_answer(types, supply, start)
     unnamed = replace(types, item_labels=None, buyer_labels=None)
     with contextlib.closing(Sandbox()) as sandbox:
-        try:
-            sandbox.start(_solve_and_report, unnamed, supply, limits, start, deadline)
-            while not best.is_final:
-                best = sandbox.receive(None if deadline is None else deadline + 0.1 - time.time())
-        except TimeoutError:
-            pass
-        except KeyboardInterrupt:
-            if not interruptible:
-                raise
-            best = replace(best, interrupted=True)
+        sandbox.start(_solve_and_report, unnamed, supply, limits, start, deadline)
+        while not best.is_final and not interrupted.is_set():
+            if deadline is not None and time.time() > deadline + _GRACE_SECONDS:
+                break
+            with contextlib.suppress(TimeoutError):
+                best = sandbox.receive(_GRACE_SECONDS)
     return best
 
 
@@ -187,4 +194,4 @@ def _solve_and_report(
 
     ilp.program.watch(report)
     seconds = None if deadline is None else deadline - time.time()
-    emit(ilp.solve(replace(limits, seconds=seconds), interruptible=False))
+    emit(ilp.solve(replace(limits, seconds=seconds)))

@@ -13,8 +13,8 @@ from ava.programs.prices import BuyerRows, Prices, best_edges, find_prices
 from ava.programs.rows import EdgeRows
 
 LP_OPTIONS = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
-# From this size on, a basis built from prices saves more simplex steps than the prices cost.
-EDGES_FOR_PRICED_START = 3_000
+# From these sizes on, a basis built from prices pays. It leaves about a simplex step a buyer.
+_EDGES_FOR_PRICES, _EDGES_PER_BUYER = 3_000, 10
 _DEVEX = 1
 
 
@@ -39,7 +39,9 @@ class NaturalLp:
     basis, from which the simplex method needs few steps.
     """
 
-    def __init__(self, instance: Instance, supply: Floats, edges: Ints, priced: bool = True):
+    def __init__(
+        self, instance: Instance, supply: Floats, edges: Ints, may_start_warm: bool = True
+    ):
         self.instance, self.supply = instance, supply
         self.unit = float(instance.value.mean()) if instance.n_edges else 1.0
         self.rows = EdgeRows(instance, supply, instance.excess, np.ones(instance.n_items, bool))
@@ -49,7 +51,8 @@ class NaturalLp:
         self.program.add_rows(self.rows.empty_matrix(), self.rows.limit, lower)
 
         self.profit, row_price = instance.value, np.zeros(len(buyer_rows))
-        priced = priced and len(edges) >= EDGES_FOR_PRICED_START
+        is_large = may_start_warm and len(edges) >= _EDGES_FOR_PRICES
+        priced = is_large and len(edges) >= _EDGES_PER_BUYER * instance.n_buyers
         if priced:
             offered = instance.keep_edges(edges)
             prices = find_prices(offered, BuyerRows.of(offered, offered.excess), supply)
@@ -62,6 +65,8 @@ class NaturalLp:
             choice = best_edges(offered, self.profit[edges])
             self.program.set_options(simplex_dual_edge_weight_strategy=_DEVEX)
             self.program.set_basis(choice[choice >= 0], np.flatnonzero(choice >= 0))
+        elif is_large:
+            self.program.start_afresh()
 
     @cached_property
     def _entries(self) -> Any:
@@ -81,7 +86,9 @@ class NaturalLp:
         rows, items = self.rows, self.instance.n_items
         budgets = (left / rows.budget_scale)[rows.budget_rows >= 0]
         held = np.append(slack / rows.average_scale, budgets)
-        self.program.set_row_bounds(np.append(np.full(items, -np.inf), held), np.append(supply, held))
+        self.program.set_row_bounds(
+            np.append(np.full(items, -np.inf), held), np.append(supply, held)
+        )
         x, prices = self.program.solve_fully()
         prices[:items] = 0
         return x[: self.instance.n_edges], self.profit - self.unit * (self._entries @ prices)

@@ -34,7 +34,9 @@ class BuyerRows(NamedTuple):
     def of(cls, instance: Instance, surplus: Floats) -> "BuyerRows":
         limited = np.isfinite(instance.budget)
         use = instance.use * limited[:, instance.buyer]
-        base = np.vstack([np.zeros(instance.n_buyers), np.where(limited, instance.spending_limit, 0)])
+        base = np.vstack(
+            [np.zeros(instance.n_buyers), np.where(limited, instance.spending_limit, 0)]
+        )
         return cls(np.ascontiguousarray(np.vstack([surplus, -use]).T), np.ascontiguousarray(base.T))
 
 

@@ -4,6 +4,8 @@ Every setting is a multiple of the gap that is left for each buyer, or of that b
 weight, so none depends on units. They were tuned together on all four random families.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ava.model import Instance, Ints
@@ -24,21 +26,28 @@ _OPTIONS_PER_BUYER = 200
 _LARGE = 2.0
 
 
-class Annealer:
-    """One cooling run from the allocation `edge`.
+class Recipe(NamedTuple):
+    """What varies between runs. The first two are totals, shared among the buyers served."""
 
-    `gap` sets the temperature. An edge takes part if its reduced cost is at most `reach`. Both
-    are totals, and are shared out among the buyers who are served.
-    """
+    gap: float  # sets the temperature
+    reach: float  # an edge takes part if its reduced cost is at most this
+    stiffness: float  # multiplies the penalty on a slack that is not 0
+
+
+class Annealer:
+    """One cooling run from the allocation `edge`."""
 
     def __init__(
-        self, instance: Instance, rows: BuyerRows, prices: Prices, edge: Ints, gap: float, reach: float
+        self, instance: Instance, rows: BuyerRows, prices: Prices, edge: Ints, recipe: Recipe
     ) -> None:
         served = max(np.count_nonzero(np.bincount(instance.buyer[edge[edge >= 0]])), 1)
-        self._edge, self._gap, self._progress = edge, gap / served, 0.0
-        choice = self._choose_options(instance, rows, prices, reach / served)
+        self._edge, self._gap, self._progress = edge, recipe.gap / served, 0.0
+        self._stiffness = recipe.stiffness
+        choice = self._choose_options(instance, rows, prices, recipe.reach / served)
         fixed = np.delete(edge, self._items)
-        self._base = np.vstack([slack_of(instance.buyer, *rows, fixed), np.zeros_like(rows.base[:1])])
+        self._base = np.vstack(
+            [slack_of(instance.buyer, *rows, fixed), np.zeros_like(rows.base[:1])]
+        )
         row = np.zeros((*self._base.shape, moves.ROW_COLUMNS))
         row[:-1, :, moves.PRICE] = prices.price
         row[:, :, moves.FLOOR] = -1e-13 * self._typical
@@ -52,7 +61,9 @@ class Annealer:
     def size(self) -> int:
         return len(self._options.proposals)
 
-    def _choose_options(self, instance: Instance, rows: BuyerRows, prices: Prices, reach: float) -> Ints:
+    def _choose_options(
+        self, instance: Instance, rows: BuyerRows, prices: Prices, reach: float
+    ) -> Ints:
         """Set up the options, and return the one that each free item holds."""
         items, buyers, edge = instance.n_items, instance.n_buyers, self._edge
         # Candidate E + i leaves item i with nobody.
@@ -61,11 +72,15 @@ class Annealer:
         loss = max_by(item, profit, items)[item] - profit
         held = np.where(edge >= 0, edge, instance.n_edges + np.arange(items))
         most = items + _OPTIONS_PER_BUYER * buyers
-        in_doubt = loss <= (min(reach, np.partition(loss, most)[most]) if most < len(loss) else reach)
+        in_doubt = loss <= (
+            min(reach, np.partition(loss, most)[most]) if most < len(loss) else reach
+        )
         in_doubt[held] = True
         is_free = np.bincount(item[in_doubt], minlength=items) > 1
         # A free item may always go to nobody, or a buyer in trouble could not shed it.
-        kept = np.flatnonzero((in_doubt | (np.arange(len(item)) >= instance.n_edges)) & is_free[item])
+        kept = np.flatnonzero(
+            (in_doubt | (np.arange(len(item)) >= instance.n_edges)) & is_free[item]
+        )
         kept = kept[np.argsort(item[kept], kind="stable")]
         is_edge = kept < instance.n_edges
         self._items, self._option_edge = np.flatnonzero(is_free), np.where(is_edge, kept, -1)
@@ -100,7 +115,8 @@ class Annealer:
         self._fine *= np.where(is_short, _FINE_GROWTH**rounds, _FINE_FADING**rounds)
         np.clip(self._fine, *_FINE_RANGE, out=self._fine)
         natural_price = row[:, :, moves.PRICE] + self._gap / self._typical
-        row[:, :, moves.STIFFNESS] = _between(*_STIFFNESS, progress) * natural_price / self._typical
+        stiffness = self._stiffness * _between(*_STIFFNESS, progress)
+        row[:, :, moves.STIFFNESS] = stiffness * natural_price / self._typical
         row[:, :, moves.FINE] = (self._fine + _FINAL_FINE * progress**4) * natural_price
         row[:, :, moves.KNEE] = row[:, :, moves.PRICE] / row[:, :, moves.STIFFNESS]
         moves.refresh(row, tally)

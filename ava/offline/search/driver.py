@@ -5,13 +5,14 @@ import math
 import numpy as np
 
 from ava.coins import new_key
+from ava.interrupts import on_interrupt
 from ava.model import TOLERANCE, Allocation, Instance, Ints
 from ava.model.arrays import max_by
 from ava.model.merging import merge_identical, unmerge
 from ava.model.referee import referee_trials
 from ava.offline.ilp import copies_used
 from ava.offline.protocol import Solution
-from ava.offline.search.annealing import Annealer
+from ava.offline.search.annealing import Annealer, Recipe
 from ava.offline.search.effort import STEPS_PER_UNIT, Effort
 from ava.offline.search.knapsack_bound import KnapsackBound
 from ava.offline.search.repair import repair
@@ -25,8 +26,12 @@ _PRICES_SHARE, _FIRST_RUN_SHARE, _BOUND_SHARE, _ILP_SHARE = 0.3, 0.05, 0.2, 0.4
 # The ILP is tried at once, or later, on up to this many distinct edges for each unit of work.
 _EDGES_FOR_ILP_AT_ONCE, _ILP_EDGES_PER_UNIT, _ILP_NODES_PER_UNIT = 100, 250, 300
 # The length of an annealing run, in steps for each option.
-_SHORTEST_RUN, _LONGEST_RUN = 1_000, 60_000
+_SHORTEST_RUN, _LONGEST_RUN = 1_000, 16_000
 _STEPS_PER_CALL = 2_000_000
+_STIFFNESS = 3.0
+_RESTART_RANGES = ((0.4, 3.0), (1.0, 25.0))  # of heat, and of stiffness
+# From this gap on the ILP is unlikely to finish, and gets half its share.
+_WIDE_GAP = 0.01
 
 
 class Search:
@@ -43,7 +48,7 @@ class Search:
         self.bound = float(max_by(instance.item, instance.value, instance.n_items).sum())
         self.prices = Prices(np.zeros_like(self.rows.base), self.bound)
         self.preference = np.zeros(0, dtype=np.int64)
-        self.interrupted = False
+        self.interrupted = self.has_annealed = False
         # What the steps that cannot be stopped midway cost, judging by the one just made.
         self.overhead = effort.used
 
@@ -56,16 +61,19 @@ class Search:
         return has_time and not self.is_closed and not self.interrupted
 
     def run(self) -> Solution:
-        try:
+        with on_interrupt(self._stop):
             self._solve()
-        except KeyboardInterrupt:
-            self.interrupted = True
         edges = self.origin[self.edge[self.edge >= 0]]
         return Solution(
             Allocation.from_edges(self.original, edges),
             upper_bound=max(self.bound, self.value),
             details={"interrupted": True} if self.interrupted else {},
         )
+
+    def _stop(self) -> None:
+        if self.interrupted:  # a second Ctrl-C does not wait
+            raise KeyboardInterrupt
+        self.interrupted = True
 
     def _solve(self) -> None:
         instance = self.instance
@@ -76,7 +84,7 @@ class Search:
             return
         if instance.n_edges <= _EDGES_FOR_ILP_AT_ONCE:
             self._solve_exactly()
-        self._anneal(self.bound - self.value, _SHORTEST_RUN, _FIRST_RUN_SHARE)
+        self._anneal(self.bound - self.value, _STIFFNESS, _SHORTEST_RUN, _FIRST_RUN_SHARE)
         self._tighten_bound()
         # Later runs are as hot as this first gap suggests, give or take, however good `edge` gets.
         first_gap, length = self.bound - self.value, _SHORTEST_RUN
@@ -85,9 +93,12 @@ class Search:
             if awaits_ilp and (self.effort.used > 0.3 or length == _LONGEST_RUN):
                 awaits_ilp = False
                 self._solve_exactly()
-            heat = self.rng.uniform(0.7, 2.0) ** 2 if length == _LONGEST_RUN else 1.3
+            heat, stiffness = 1.3, _STIFFNESS
+            if length == _LONGEST_RUN:  # there is time for many runs, and no recipe suits all
+                heat, stiffness = np.exp(self.rng.uniform(*np.log(_RESTART_RANGES).T))
             length = min(4 * length, _LONGEST_RUN)
-            self._anneal(heat * math.sqrt(first_gap * max(self.bound - self.value, 0)), length, 1.0)
+            gap = heat * math.sqrt(first_gap * max(self.bound - self.value, 0))
+            self._anneal(gap, stiffness, length, 1.0)
 
     def _offer(self, edge: Ints) -> None:
         """Repair an assignment, and keep it if the referee finds it feasible and better."""
@@ -113,14 +124,16 @@ class Search:
         self.preference = likely[np.argsort(loss[likely], kind="stable")]
         self._offer(best_edges(instance, profit))
 
-    def _anneal(self, gap: float, length: int, share: float) -> None:
+    def _anneal(self, gap: float, stiffness: float, length: int, share: float) -> None:
         if not self.goes_on(overheads=4):
             return
-        reach = gap + self.prices.bound - self.bound
-        annealer = Annealer(self.instance, self.rows, self.prices, self.edge, gap, reach)
-        if annealer.size == 0:
-            annealer = Annealer(self.instance, self.rows, self.prices, self.edge, gap, math.inf)
+        for reach in (gap + self.prices.bound - self.bound, math.inf):
+            recipe = Recipe(gap, reach, stiffness)
+            annealer = Annealer(self.instance, self.rows, self.prices, self.edge, recipe)
+            if annealer.size:
+                break
         self.effort.count(10 * self.instance.n_edges + 50_000)
+        self.has_annealed = True
         steps = length * max(annealer.size, 100)
         began, end = self.effort.used, 1 - 2 * self.overhead
         until = min(self.effort.until(share, steps), end)
@@ -128,13 +141,11 @@ class Search:
             until = end
         steps_per_call = (until - began) * self.effort.units * STEPS_PER_UNIT / 300
         steps_per_call = int(np.clip(steps_per_call, 10_000, _STEPS_PER_CALL))
-        try:
-            while annealer.size and self.goes_on(until):
-                progress = min((self.effort.used - began) / (until - began), 1.0)
-                self.effort.count(annealer.run(progress, new_key(self.rng), steps_per_call))
-        finally:  # also after Ctrl-C
-            for edge in annealer.assignments():
-                self._offer(edge)
+        while annealer.size and self.goes_on(until):
+            progress = min((self.effort.used - began) / (until - began), 1.0)
+            self.effort.count(annealer.run(progress, new_key(self.rng), steps_per_call))
+        for edge in annealer.assignments():
+            self._offer(edge)
 
     def _tighten_bound(self) -> None:
         if not self.goes_on(overheads=8):
@@ -158,14 +169,20 @@ class Search:
         is_hopeful[self.edge[self.edge >= 0]] = True
         hopeful = np.flatnonzero(is_hopeful)
         merged = merge_identical(instance.keep_edges(hopeful))
-        start = copies_used(merged, np.where(self.edge >= 0, np.searchsorted(hopeful, self.edge), -1))
-        share = min(_ILP_SHARE, 1 - effort.used)
+        start = copies_used(
+            merged, np.where(self.edge >= 0, np.searchsorted(hopeful, self.edge), -1)
+        )
+        is_far = self.value < (1 - _WIDE_GAP) * self.bound and self.has_annealed
+        share = min(_ILP_SHARE / (1 + is_far), 1 - effort.used)
         limits = IlpLimits(
             seconds=None if effort.seconds is None else share * effort.seconds,
-            nodes=None if effort.work is None else math.ceil(share * effort.work * _ILP_NODES_PER_UNIT),
+            nodes=None
+            if effort.work is None
+            else math.ceil(share * effort.work * _ILP_NODES_PER_UNIT),
             gap=self.target if self.target > TOLERANCE else 0.0,
         )
-        answer = solve_ilp(merged.types, merged.counts, limits, start, interruptible=True)
+        answer = solve_ilp(merged.types, merged.counts, limits, start)
         effort.count(share * (effort.work or 0) * STEPS_PER_UNIT)
-        self.bound, self.interrupted = min(self.bound, answer.bound), answer.interrupted
+        self.bound = min(self.bound, answer.bound)
+        self.interrupted |= answer.interrupted
         self._offer(np.append(hopeful, -1)[unmerge(merged, answer.copies).edge])

@@ -96,9 +96,14 @@ def _solve_buyers(
             if profit * margin[e] < 0:
                 edge[count], rate[count], count = e, profit / margin[e], count + 1
         open_edges = edge[:count][np.argsort(rate[:count])]
-        gain, weight = np.abs(value[open_edges] - price[item[open_edges]]), np.abs(margin[open_edges])
+        gain, weight = (
+            np.abs(value[open_edges] - price[item[open_edges]]),
+            np.abs(margin[open_edges]),
+        )
         # The room is widened by its rounding error, so that giving up every P-edge fits.
-        _, bound, steps = solve_knapsack(gain, weight, room * (1 + 1e-13), enough, packed, reals, links)
+        _, bound, steps = solve_knapsack(
+            gain, weight, room * (1 + 1e-13), enough, packed, reals, links
+        )
         total, work = total + bound, work + steps // 2 + 5 * count + (start[j + 1] - first) + 50
         for k in range(count):
             taken[open_edges[k] - first] ^= packed[k]

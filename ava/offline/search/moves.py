@@ -63,7 +63,9 @@ def _energy(row: Floats, j: int, r: int, slack: float) -> float:
 def _change(row: Floats, weight: Floats, j: int, option: int, sign: float) -> float:
     change = 0.0
     for r in range(row.shape[1]):
-        change += _energy(row, j, r, row[j, r, SLACK] + sign * weight[option, r]) - row[j, r, ENERGY]
+        change += (
+            _energy(row, j, r, row[j, r, SLACK] + sign * weight[option, r]) - row[j, r, ENERGY]
+        )
     return change
 
 
@@ -91,7 +93,9 @@ def refresh(row: Floats, tally: Floats) -> None:
 @kernel
 def anneal(options: Options, state: State, temperature: float, key: int, steps: int) -> int:
     """Try moves at one temperature for about `steps` steps, and return the steps taken."""
-    item, buyer, value, loss, weight, is_large, item_start, by_buyer, buyer_start, proposals = options
+    item, buyer, value, loss, weight, is_large, item_start, by_buyer, buyer_start, proposals = (
+        options
+    )
     choice, row, tally, best, unsaved, is_unsaved = state
     nobody, work, coin = len(row) - 1, 0, 0
     undo = np.empty(4 * np.diff(buyer_start[:-1]).max() + _CHAIN_LENGTH + 1, dtype=np.int64)

@@ -1,0 +1,139 @@
+"""The functions behind the commands."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ava import catalog
+from ava.errors import InputError, notice, unknown_name
+from ava.model import Allocation, Arrivals, Distribution, Instance, Result, Verdict, referee
+from ava.offline.running import run_offline
+from ava.online.online_optimum import optimal_table
+from ava.online.simulator import Order, Source, horizon_of, run_online
+from ava.parameters import Count, Positive, Seed, accepts, check_parameters, checked
+from ava.programs.bundle_lp import bundle_lp, expost_lp, online_lp
+from ava.programs.natural_lp import natural_lp
+
+Algorithm = str | Callable[..., Any]
+BOUNDS = ("natural", "bundle", "online_lp", "expost_lp", "online_optimum")
+
+
+@checked
+def solve(
+    instance: Instance | Arrivals,
+    algorithm: Algorithm = "search",
+    *,
+    trials: Count = 100,
+    seed: Seed = 0,
+    time_limit: Positive | None = None,
+    order: Order = "given",
+    **parameters: Any,
+) -> Result:
+    """Allocate an instance. An algorithm that uses no randomness runs once, whatever `trials`.
+
+    An online algorithm sees the items in their order or, with ``order="random"``, shuffled anew
+    in each trial.
+
+    >>> solve(Instance.from_matrix([[9, 0], [3, 4], [2, 0]], rho=[5, 4.5]), "ilp").value
+    12.0
+    """
+    if not isinstance(instance, Instance | Arrivals):
+        raise InputError(_not_an_instance(instance))
+    name, target = _find(algorithm)
+    if time_limit is not None and not accepts(target, "time_limit"):
+        notice(f"{name} cannot be stopped early, so the time limit is ignored.")
+    common: dict[str, Any] = {"trials": trials, "seed": seed, "name": name}
+    if catalog.is_online(target):
+        return run_online(target, instance, parameters, order=order, **common)
+    if order != "given":
+        raise InputError(f"{name} is an offline algorithm, so it takes no order.")
+    instance = instance.instance if isinstance(instance, Arrivals) else instance
+    return run_offline(target, instance, parameters, time_limit=time_limit, **common)
+
+
+@checked
+def simulate(
+    distribution: Source,
+    algorithm: Algorithm = "resolving",
+    *,
+    horizon: Count | None = None,
+    trials: Count = 100,
+    seed: Seed = 0,
+    **parameters: Any,
+) -> Result:
+    """Run an online algorithm on `horizon` i.i.d. arrivals, `trials` times."""
+    name, target = _find(algorithm)
+    if not catalog.is_online(target):
+        online = [n for n in catalog.names("algorithm") if catalog.is_online(_find(n)[1])]
+        raise InputError(f"{name} is an offline algorithm. Simulate one of: {', '.join(online)}.")
+    source = _as_distribution(distribution)
+    return run_online(
+        target, source, parameters, horizon=horizon, trials=trials, seed=seed, name=name
+    )
+
+
+@checked
+def bound(source: Source, kind: str, *, horizon: Count | None = None, **parameters: Any) -> float:
+    """One of `BOUNDS`. With a horizon, `natural` has each type's expected count as its supply."""
+    if kind not in BOUNDS:
+        raise unknown_name("kind", kind, BOUNDS)
+    if kind == "bundle" or (
+        kind == "natural" and not horizon and not isinstance(source, Distribution)
+    ):
+        if isinstance(source, Distribution) or horizon:
+            raise InputError(
+                "the kind bundle is for a fixed set of items. Use online_lp or expost_lp."
+            )
+        instance = source.instance if isinstance(source, Arrivals) else source
+        if kind == "natural":
+            return natural_lp(instance, **_own(natural_lp, parameters))
+        return bundle_lp(instance, **_own(bundle_lp, parameters)).value
+    distribution = _as_distribution(source)
+    horizon = horizon_of(distribution, horizon)
+    if kind == "natural":
+        expected = distribution.probability * horizon
+        return natural_lp(distribution.types, expected, **_own(natural_lp, parameters))
+    programs: dict[str, Any] = {"online_lp": online_lp, "expost_lp": expost_lp}
+    program = programs.get(kind, optimal_table)
+    return program(distribution, horizon, **_own(program, parameters)).value
+
+
+def check(allocation: Allocation) -> Verdict:
+    """The referee's verdict: `feasible`, `value`, `violations`, and each buyer's totals."""
+    return referee(allocation)
+
+
+def generate(name: str, **parameters: Any) -> Source:
+    """An instance, a distribution or a sequence of arrivals from a shipped generator.
+
+    >>> generate("supply", k=3, copies=3).optimum
+    12.0
+    """
+    generator = catalog.target("instance", name)
+    return generator(**check_parameters(generator, parameters))
+
+
+def _find(algorithm: Algorithm) -> tuple[str, Callable[..., Any]]:
+    if isinstance(algorithm, str):
+        return algorithm, catalog.target("algorithm", algorithm)
+    return getattr(algorithm, "__name__", "algorithm"), algorithm
+
+
+def _own(program: Callable[..., Any], parameters: Mapping[str, Any]) -> dict[str, Any]:
+    return check_parameters(program, parameters, ("instance", "supply", "distribution", "horizon"))
+
+
+def _as_distribution(source: Source) -> Distribution:
+    if isinstance(source, Arrivals):
+        return Distribution(source.types, source.counts.astype(float), len(source.sequence))
+    if isinstance(source, Instance):
+        notice("no probabilities are given, so all items are equally likely.")
+        return Distribution(source, np.ones(source.n_items))
+    return source
+
+
+def _not_an_instance(given: object) -> str:
+    if isinstance(given, Distribution):
+        return "this is a distribution. Simulate it, or give the sequence of items with --arrivals."
+    return f"expected an Instance, and got {type(given).__name__}. Make one with ava.read."

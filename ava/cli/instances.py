@@ -1,0 +1,231 @@
+"""The commands that work on one instance."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+import ava
+from ava.cli.options import (
+    File,
+    Horizon,
+    Json,
+    MoreSettings,
+    Seed,
+    Settings,
+    Trials,
+    parse_settings,
+    reads_a_file,
+)
+from ava.cli.output import print_json, print_table, printable
+from ava.errors import InputError, notice
+
+
+@reads_a_file
+def solve(
+    file: File,
+    more: MoreSettings = None,
+    algorithm: Annotated[str, Option(metavar="NAME", help="See ava list.")] = "search",
+    settings: Settings = None,
+    trials: Trials = 100,
+    seed: Seed = 0,
+    time_limit: Annotated[
+        float | None, Option(metavar="S", help="Seconds; search takes 10.")
+    ] = None,
+    order: Annotated[
+        str, Option(metavar="given|random", help="For an online algorithm.")
+    ] = "given",
+    out: Annotated[Path | None, Option(metavar="FILE", help="Write the allocation.")] = None,
+    report: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw it: .html, .png or .pdf.")
+    ] = None,
+    as_json: Json = False,
+    *,
+    reading: dict[str, Any],
+) -> None:
+    """Allocate one instance."""
+    parameters = _checked_settings(algorithm, parse_settings(settings, more))
+    _protect([file, *reading.values()], out, report)
+    source: Any = ava.read(file, **reading)
+    if isinstance(source, ava.Distribution):
+        raise InputError(
+            f"{file}: has probabilities, so it is a distribution. Use ava simulate, or give --arrivals."
+        )
+    options = {
+        "trials": trials,
+        "seed": seed,
+        "time_limit": time_limit,
+        "order": order,
+    } | parameters
+    result = ava.solve(source, algorithm, **options)
+    assert result.allocation is not None
+    if out:
+        ava.write(result.allocation, out)
+    if report:
+        from ava.report.allocation_report import write_allocation_report
+
+        write_allocation_report(result, file.name, report)
+    if as_json:
+        names = (
+            "algorithm",
+            "value",
+            "mean",
+            "stderr",
+            "trials",
+            "feasible",
+            "upper_bound",
+            "optimal",
+        )
+        figures = {
+            name: getattr(result, name)
+            for name in (*names, "seconds", "gap", "guarantee", "overshoot")
+        }
+        print_json(figures | _size(result.allocation.instance) | {"details": dict(result.details)})
+    else:
+        from ava.report.allocation_report import buyer_table, headline
+
+        print(*map(printable, headline(result)), "", sep="\n")
+        print_table(buyer_table(result.allocation), most_rows=40)
+    raise Exit(0 if result.feasible or result.bicriteria else 1)
+
+
+@reads_a_file
+def simulate(
+    file: File,
+    more: MoreSettings = None,
+    horizon: Horizon = None,
+    algorithm: Annotated[str, Option(metavar="NAME", help="An online algorithm.")] = "resolving",
+    settings: Settings = None,
+    trials: Annotated[int, Option(help="Sequences of arrivals to draw.")] = 100,
+    seed: Seed = 0,
+    as_json: Json = False,
+    *,
+    reading: dict[str, Any],
+) -> None:
+    """Run an online algorithm on i.i.d. arrivals."""
+    parameters = _checked_settings(algorithm, parse_settings(settings, more))
+    options = {"horizon": horizon, "trials": trials, "seed": seed} | parameters
+    result = ava.simulate(ava.read(file, **reading), algorithm, **options)
+    if as_json:
+        names = ("algorithm", "mean", "stderr", "trials", "seconds", "feasible", "guarantee")
+        print_json(
+            {name: getattr(result, name) for name in names} | {"details": dict(result.details)}
+        )
+    else:
+        print(
+            f"{algorithm}: mean {result.mean:.6g} ± {result.stderr:.2g} (standard error) over {result.trials} trials"
+        )
+        if result.guarantee is not None:
+            print(f"proven guarantee: online optimum / expected value ≤ {result.guarantee:.4g}")
+    for violation in result.violations:
+        notice(f"infeasible: {printable(violation)}")
+    raise Exit(0 if result.feasible else 1)
+
+
+@reads_a_file
+def bound(
+    file: File,
+    kind: Annotated[str, Option(help="natural, bundle, online_lp, expost_lp or online_optimum.")],
+    more: MoreSettings = None,
+    horizon: Horizon = None,
+    settings: Settings = None,
+    as_json: Json = False,
+    *,
+    reading: dict[str, Any],
+) -> None:
+    """Compute one bound on the optimum."""
+    from ava.jit import working_time
+
+    compute, source = ava.bound, ava.read(file, **reading)
+    start = working_time()
+    value = compute(source, kind, **{"horizon": horizon} | parse_settings(settings, more))
+    if as_json:
+        print_json({"kind": kind, "value": value, "seconds": working_time() - start})
+    else:
+        print(f"{kind}: {value:.10g}")
+
+
+@reads_a_file
+def check(
+    file: File,
+    allocation: Annotated[Path, Argument(metavar="ALLOCATION", help="A table of item and buyer.")],
+    as_json: Json = False,
+    *,
+    reading: dict[str, Any],
+) -> None:
+    """Referee anyone's allocation."""
+    from ava.io.allocations import check_allocation_file
+    from ava.io.opening import parse_column_map
+
+    source = ava.read(file, **reading)
+    instance = (
+        source.instance if isinstance(source, ava.Arrivals) else getattr(source, "types", source)
+    )
+    mapping = parse_column_map(reading.get("columns"))
+    verdict = check_allocation_file(instance, allocation, reading.get("encoding"), mapping)
+    messages = [violation.message for violation in verdict.violations]
+    if as_json:
+        print_json({"feasible": verdict.feasible, "value": verdict.value, "violations": messages})
+    else:
+        print(f"{'feasible' if verdict.feasible else 'infeasible'}, value {verdict.value:.10g}")
+        for message in messages:
+            print(f"  {printable(message)}")
+    raise Exit(0 if verdict.feasible else 1)
+
+
+def generate(
+    name: Annotated[str, Argument(metavar="NAME", help="See ava list.")],
+    out: Annotated[Path, Option(metavar="FILE", help=".csv, .tsv, .xlsx or .parquet.")],
+    settings: Annotated[list[str] | None, Argument(metavar="[KEY=VALUE]...")] = None,
+    as_json: Json = False,
+) -> None:
+    """Write an instance or a distribution as a table."""
+    parameters = parse_settings(settings)
+    _protect([Path(value) for value in parameters.values() if isinstance(value, str)], out)
+    source = ava.generate(name, **parameters)
+    ava.write(source, out)
+    instance = (
+        source.instance if isinstance(source, ava.Arrivals) else getattr(source, "types", source)
+    )
+    facts = _size(instance) | {key: getattr(source, key, None) for key in ("optimum", "horizon")}
+    if as_json:
+        print_json(facts)
+    else:
+        print(
+            f"{out}: " + ", ".join(f"{key} {x:.12g}" for key, x in facts.items() if x is not None)
+        )
+
+
+def _size(instance: Any) -> dict[str, Any]:
+    return {"items": instance.n_items, "buyers": instance.n_buyers, "edges": instance.n_edges}
+
+
+def _checked_settings(algorithm: str, settings: dict[str, Any]) -> dict[str, Any]:
+    """Refuse a wrong name or parameter before a large file is read."""
+    from ava import catalog
+    from ava.parameters import check_parameters
+
+    return check_parameters(
+        catalog.target("algorithm", algorithm), settings, ("instance", "rng", "setting")
+    )
+
+
+def _protect(inputs: list[Any], out: Path | None, report: Path | None = None) -> None:
+    """Refuse outputs that cannot be written, or that would replace an input or each other."""
+    from ava.io.files import check_writable, same_file
+
+    taken = [path for path in inputs if isinstance(path, Path)]
+    for path in filter(None, (out, report)):
+        check_writable(path)
+        if any(same_file(path, other) for other in taken):
+            raise InputError(
+                f"{path}: is an input or another output of this command. Choose another name."
+            )
+        taken.append(path)
+    if out:
+        from ava.io.writing import check_format
+
+        check_format(out)
+
+
+COMMANDS = (solve, simulate, bound, check, generate)

@@ -1,0 +1,74 @@
+"""What the commands print. Users' text is never taken for markup or for control codes."""
+
+import contextlib
+import json
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def printable(text: str) -> str:
+    r"""`text` on one line, with its control characters spelt out.
+
+    >>> print(printable("a\x1b[31mb"))
+    a\x1b[31mb
+    """
+    return re.sub("[\x00-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
+
+
+def print_json(content: Mapping[str, Any]) -> None:
+    """One object. JSON has no NaN or infinity, so those become null."""
+    finite = {
+        k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in content.items()
+    }
+    print(json.dumps(finite))
+
+
+def print_table(frame: "pd.DataFrame", most_rows: int = 60, wrap: bool = False) -> None:
+    """Without `wrap`, the table is as wide as it needs to be, so that no number is cut."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    from ava.report.page import cell_text
+
+    numeric = set(frame.select_dtypes("number").columns)
+    columns = [
+        Column(
+            Text(printable(str(name))),
+            justify="right" if name in numeric else "left",
+            overflow="fold",
+            no_wrap=k == 0,
+        )
+        for k, name in enumerate(frame.columns)
+    ]
+    table = Table(
+        *columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True
+    )
+    for row in frame.head(most_rows).itertuples(index=False):
+        table.add_row(*(Text(printable(cell_text(value))) for value in row))
+    Console(width=max(Console().width, 100) if wrap else 1000).print(table)
+    if len(frame) > most_rows:
+        print(f"… and {len(frame) - most_rows:,} more rows")
+
+
+@contextlib.contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
+    """Gives a function of (done, total). The bar goes to standard error."""
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+    )
+    with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as progress:
+        task = progress.add_task(printable(title), visible=False)
+        yield lambda done, total: progress.update(task, completed=done, total=total, visible=True)

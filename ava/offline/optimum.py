@@ -1,0 +1,30 @@
+"""The optimum as an interval, by the cheapest way that is open. Results repeat exactly."""
+
+import math
+
+from ava.model import Arrivals, Instance, Interval
+from ava.offline.search import search
+from ava.programs.ilp import IlpLimits, solve_ilp
+
+_TYPE_EDGES_FOR_ILP = 2_000
+_NODES_PER_UNIT = 100
+
+
+def optimum_interval(
+    source: Instance | Arrivals, work_limit: float = 2.0, gap: float = 0.0
+) -> Interval:
+    """The closed form; else the ILP over a few types with their counts; else `search`."""
+    if source.optimum is not None:
+        return Interval(source.optimum, source.optimum)
+    if isinstance(source, Arrivals) and source.types.n_edges <= _TYPE_EDGES_FOR_ILP:
+        limits = IlpLimits(nodes=math.ceil(work_limit * _NODES_PER_UNIT), gap=gap)
+        answer = solve_ilp(source.types, source.counts, limits)
+        interval, interrupted = Interval(answer.value, answer.bound), answer.interrupted
+    else:
+        found = search(source.instance if isinstance(source, Arrivals) else source, gap, work_limit)
+        assert found.upper_bound is not None
+        value = found.allocation.value
+        interval, interrupted = Interval(value, max(value, found.upper_bound)), bool(found.details)
+    if interrupted:  # the caller asked for a yardstick, not for the best so far
+        raise KeyboardInterrupt
+    return Interval(interval.lower, interval.lower) if interval.is_point else interval

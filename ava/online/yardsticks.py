@@ -1,0 +1,56 @@
+"""What a value is compared with. Each yardstick has its own name, and they are never mixed."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ava.errors import UnsupportedError
+from ava.model import Distribution, Interval
+from ava.model.result import standard_error
+from ava.offline.optimum import optimum_interval
+from ava.online.online_optimum import optimal_table
+from ava.online.simulator import Source, horizon_of, iid_sequences
+from ava.programs.bundle_lp import online_lp
+
+Yardstick = Literal["optimum", "online_lp", "online_optimum"]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """An interval, and the standard error of its ends where they are means over arrivals."""
+
+    interval: Interval
+    stderr: float = 0.0
+
+
+def measure_yardstick(
+    kind: Yardstick,
+    source: Source,
+    horizon: int | None = None,
+    trials: int = 1,
+    seed: int = 0,
+    work_limit: float = 2.0,
+    gap: float = 0.0,
+) -> Estimate:
+    """For a distribution, `optimum` is the mean ex-post optimum of the arrivals that `seed` names."""
+    if not isinstance(source, Distribution):
+        if kind != "optimum":
+            raise UnsupportedError(f"the yardstick {kind} needs a distribution. Use optimum.")
+        return Estimate(optimum_interval(source, work_limit, gap))
+    horizon = horizon_of(source, horizon)
+    if kind != "optimum":
+        value = (online_lp if kind == "online_lp" else optimal_table)(source, horizon).value
+        return Estimate(Interval(value, value))
+    known: dict[bytes, Interval] = {}
+    intervals = []
+    for sequences in iid_sequences(source, horizon, trials, seed):
+        for sequence in sequences:
+            arrivals = source.as_arrivals(sequence)
+            # Only short horizons repeat their counts, and only their keys are small.
+            key = np.sort(sequence).tobytes() if horizon <= 64 else b""
+            if not key or key not in known:
+                known[key] = optimum_interval(arrivals, work_limit, gap)
+            intervals.append((known[key].lower, known[key].upper))
+    lower, upper = np.array(intervals).T
+    return Estimate(Interval(float(lower.mean()), float(upper.mean())), standard_error(upper))

@@ -1,0 +1,1 @@
+"""Sweeps: from a config to a plan, through workers, into a result folder."""

@@ -1,0 +1,82 @@
+"""Runs what a plan still lacks, and stores each record as it arrives."""
+
+import contextlib
+import json
+import math
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import joblib
+
+from ava.io.files import write_text
+from ava.sweep import store
+from ava.sweep.cluster import connect, run_on_cluster
+from ava.sweep.jobs import Record, Task
+from ava.sweep.plan import Plan
+from ava.sweep.provenance import provenance
+from ava.sweep.supervisor import Supervisor
+
+# A local worker reports each job at once. A dask worker reports a task, so those are short.
+_MOST_LOCAL_JOBS, _MOST_CLUSTER_JOBS = 200, 12
+_TASKS_PER_WORKER = 4
+
+Progress = Callable[[int, int], None]
+
+
+def finished_jobs(folder: Path) -> set[str]:
+    """The keys of the jobs that need not run again. Failed ones are tried anew."""
+    return {key for key, record in store.read_records(folder).items() if record["status"] == "ok"}
+
+
+def run_plan(
+    plan: Plan, folder: Path, *, force: bool = False, progress: Progress = lambda done, total: None
+) -> int:
+    """Run into a folder that the caller has claimed. Returns the number of jobs that ran."""
+    experiment, runner = plan.experiment, plan.runner
+    stored = finished_jobs(folder)
+    done = set() if force else stored
+    total, arrived = plan.count_jobs(done), list[str]()
+    with contextlib.ExitStack() as stack:
+        is_remote = runner.name == "dask" and total > 0
+        client = stack.enter_context(connect(str(runner.address))) if is_remote else None
+        about = {
+            "name": experiment.name,
+            "seed": experiment.config["seed"],
+            "config": experiment.config,
+        }
+        store.write_manifest(folder, "sweep", about | provenance(experiment.folder))
+        write_text(folder / store.PLAN, json.dumps(plan.rows))
+        log = stack.enter_context(contextlib.closing(store.Log(folder)))
+        # Withdrawn first, so that an interrupted --force cannot leave old and new results mixed.
+        for key in (key for jobs in plan.jobs.values() for key in jobs if force and key in stored):
+            log.append({"key": key})
+
+        def deliver(record: Record) -> None:
+            log.append(record)
+            arrived.append(record["key"])
+            progress(len(arrived), total)
+
+        if total:
+            # The tables and the report of an earlier run no longer match the plan.
+            for name in ("results.csv", "results.parquet", "summary.csv", "report.html"):
+                (folder / name).unlink(missing_ok=True)
+            progress(0, total)
+        if client is not None:
+            run_on_cluster(client, plan.tasks(done, _MOST_CLUSTER_JOBS), runner.timeout, deliver)
+        elif total:
+            workers = min(runner.jobs or joblib.cpu_count(), total)
+            size = min(math.ceil(total / workers / _TASKS_PER_WORKER), _MOST_LOCAL_JOBS)
+            _run_locally(plan.tasks(done, size), workers, runner.timeout, deliver)
+    return len(arrived)
+
+
+def _run_locally(
+    tasks: Iterable[Task], workers: int, timeout: float | None, deliver: Callable[[Record], None]
+) -> None:
+    """joblib's threads each drive one process. In its own process pool, one death ends all."""
+    with contextlib.closing(Supervisor(timeout)) as supervisor:
+        parallel = joblib.Parallel(
+            workers, backend="threading", batch_size=1, return_as="generator_unordered"
+        )
+        for _ in parallel(joblib.delayed(supervisor.run)(task, deliver) for task in tasks):
+            pass

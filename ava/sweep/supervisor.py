@@ -1,0 +1,78 @@
+"""Hands tasks to worker processes, and turns a hang or a crash into a record."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from ava.isolation import CrashError, Sandbox
+from ava.sweep import worker
+from ava.sweep.jobs import Record, Status, Task, failure
+
+
+class Supervisor:
+    """Keeps one worker process for each thread that calls `run`."""
+
+    def __init__(self, timeout: float | None) -> None:
+        self._timeout = timeout or None
+        self._sandboxes: dict[int, Sandbox] = {}
+        self._lock = threading.Lock()
+        self._is_closed = False
+
+    def run(self, task: Task, deliver: Callable[[Record], None]) -> None:
+        """Deliver a record for each job. After a hang or a crash a new process does the rest."""
+        while task.jobs and (sandbox := self._sandbox()):
+            sandbox.start(worker.run_task, task)
+            done = self._follow(sandbox, task, deliver)
+            task = replace(task, jobs=task.jobs[done:])
+
+    def close(self) -> None:
+        """End every worker. The jobs that they were running get no record."""
+        with self._lock:
+            self._is_closed = True
+            for sandbox in self._sandboxes.values():
+                sandbox.close()
+
+    def _sandbox(self) -> Sandbox | None:
+        with self._lock:
+            if self._is_closed:
+                return None
+            thread = threading.get_ident()
+            if thread not in self._sandboxes or not self._sandboxes[thread].is_alive:
+                self._sandboxes[thread] = Sandbox()
+            return self._sandboxes[thread]
+
+    def _follow(self, sandbox: Sandbox, task: Task, deliver: Callable[[Record], None]) -> int:
+        """Pass on the worker's records until it finishes or fails; return how many there were."""
+        done, is_built = 0, False
+        left, is_timed = self._timeout, False
+        while done < len(task.jobs):
+            since = time.monotonic()
+            try:
+                message = sandbox.receive(left if is_timed else None)
+            except (TimeoutError, CrashError) as error:
+                sandbox.close()
+                is_crash = isinstance(error, CrashError)
+                status: Status = "crashed" if is_crash else "timeout"
+                cause = (
+                    str(error)
+                    if is_crash
+                    else f"stopped after runner.timeout = {self._timeout:g} s"
+                )
+                failed = task.jobs[done : done + 1] if is_built else task.jobs[done:]
+                for job in () if self._is_closed else failed:
+                    deliver(
+                        failure(
+                            job, status, cause if is_built else f"building the instance: {cause}"
+                        )
+                    )
+                return done + len(failed)
+            if message not in (worker.COMPILING, worker.COMPILED):
+                left = self._timeout
+            elif left is not None and is_timed:
+                left -= time.monotonic() - since
+            is_timed, is_built = message != worker.COMPILING, is_built or message == worker.BUILT
+            if isinstance(message, dict):
+                deliver(message)
+                done += 1
+        return done

@@ -1,0 +1,2 @@
+_target_: ava.offline.bicriteria_greedy.bicriteria_greedy
+eps: 0.1

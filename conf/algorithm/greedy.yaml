@@ -1,0 +1,1 @@
+_target_: ava.offline.greedy.greedy

@@ -1,0 +1,2 @@
+_target_: ava.online.online_greedy.OnlineGreedy
+use_slack: false

@@ -1,0 +1,2 @@
+_target_: ava.online.online_optimum.OnlineOptimum
+max_states: 200000

@@ -1,0 +1,4 @@
+_target_: ava.online.online_rounding.OnlineRounding
+alpha: 0.64
+beta: null
+formulation: edge

@@ -1,0 +1,3 @@
+_target_: ava.online.pacing.Pacing
+reserve: 0.4
+learning_rate: 0.03

@@ -1,0 +1,2 @@
+_target_: ava.online.resolving.Resolving
+step: 0.2

@@ -1,0 +1,3 @@
+_target_: ava.generators.constructions.adversarial
+horizon: 20
+eps: null

@@ -1,0 +1,2 @@
+_target_: ava.generators.constructions.bundling_gap
+eps: 0.1

@@ -1,0 +1,7 @@
+_target_: ava.generators.reductions.clique
+graph: null
+M: null
+vertices: 16
+density: 0.7
+planted: null
+format: auto

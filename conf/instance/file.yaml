@@ -1,0 +1,2 @@
+_target_: ava.io.reading.read
+# Give path, and any other option of ava.read.

@@ -1,0 +1,9 @@
+_target_: ava.generators.iid.iid
+family: market
+items: 50
+buyers: 10
+degree: 5
+horizon: 1000
+probabilities: uniform
+budgets: 0
+bid_size: 0.1

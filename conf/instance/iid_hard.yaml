@@ -1,0 +1,2 @@
+_target_: ava.generators.constructions.iid_hard
+horizon: 100

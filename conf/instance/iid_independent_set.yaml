@@ -1,0 +1,9 @@
+_target_: ava.generators.reductions.iid_independent_set
+graph: null
+M: null
+R: null
+eps: null
+vertices: 6
+density: 0.4
+planted: null
+format: auto

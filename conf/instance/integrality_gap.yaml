@@ -1,0 +1,3 @@
+_target_: ava.generators.constructions.integrality_gap
+n: 10
+eps: 0.01

@@ -1,0 +1,7 @@
+_target_: ava.generators.reductions.max_coverage
+sets: null
+k: 4
+eps: 0.1
+elements: 24
+n_sets: 16
+planted: false

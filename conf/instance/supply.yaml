@@ -1,0 +1,4 @@
+_target_: ava.generators.constructions.supply
+k: 5
+eps: 0.01
+copies: 1
