@@ -93,19 +93,14 @@ def iid_independent_set(
 
     The horizon is 2(1 + ε/2)·R·|E|. By default ε = 1/(2Δ + 2) for the largest degree Δ, which is
     all that the argument needs; R = 12·ln(200·|E|)/ε², at which every count lies in
-    [R, (1 + ε)R] with probability 0.99; and M is one more than all edge items can be worth.
+    [R, (1 + ε)R] nearly always; and M is one more than all edge items can be worth.
     """
     rng = np.random.default_rng(seed)
     source = read_graph(graph, format) if graph else random_graph(rng, vertices, density, planted)
-    n, edges = source.n_vertices, len(source.edges)
-    if edges == 0:
+    if len(source.edges) == 0:
         raise InputError("iid_independent_set needs a graph with at least one edge.")
     eps = 1 / (2 * int(source.degree.max()) + 2) if eps is None else eps
-    R = math.ceil(12 * math.log(200 * edges) / eps**2) if R is None else R
-    M = math.floor((1 + eps) * R * edges) + 1 if M is None else M
-    probability = np.repeat([1 / (2 * n), 1 / (2 * edges)], [n, edges])
-    horizon = math.ceil(2 * (1 + eps / 2) * R * edges)
-    return Distribution(graph_instance(source, M, copies_needed=R), probability, horizon)
+    return graph_distribution(source, M, R or copies_for_concentration(len(source.edges), eps), eps)
 
 
 @checked
@@ -162,6 +157,20 @@ def graph_instance(
         buyer_names=labels,
         optimum=None if independence is None else float(independence * M + edges),
     )
+
+
+def graph_distribution(graph: Graph, M: float | None, R: int, eps: float) -> Distribution:
+    """The distribution of Theorem B.3, with its horizon."""
+    n, edges = graph.n_vertices, len(graph.edges)
+    M = math.floor((1 + eps) * R * edges) + 1 if M is None else M
+    probability = np.repeat([1 / (2 * n), 1 / (2 * edges)], [n, edges])
+    horizon = math.ceil(2 * (1 + eps / 2) * R * edges)
+    return Distribution(graph_instance(graph, M, copies_needed=R), probability, horizon)
+
+
+def copies_for_concentration(edges: int, eps: float) -> int:
+    """An R at which all edge items arrive between R and (1 + ε)R times, nearly always."""
+    return math.ceil(12 * math.log(200 * edges) / eps**2)
 
 
 def _numbered(kind: str, count: int) -> list[str]:

@@ -51,3 +51,25 @@ def _minimise(function: Callable[[float], float], high: float) -> float:
         best = min(range(points + 1), key=lambda k: function(grid[k]))
         low, high, points = grid[max(best - 1, 0)], grid[min(best + 1, points)], 8
     return grid[best]
+
+
+def best_coin_loss() -> float:
+    """Lemma 2.6's factor, at the best chance q of keeping an item's P-edges.
+
+    OPT is at most twice a bundling's P-value plus its N-value. A P-edge survives with chance q,
+    and an N-edge, which needs its P-item too, with chance q(1 − q).
+    """
+
+    def loss(q: float) -> float:
+        return max(2 / q, 1 / (q * (1 - q))) if 0 < q < 1 else math.inf
+
+    return loss(_minimise(loss, 1.0))
+
+
+def worst_contention_loss() -> float:
+    """The most that independent draws lose when k bins each want an item with chance 1/k."""
+
+    def kept(chance: float) -> float:
+        return -math.expm1(math.log1p(-chance) / chance) if 0 < chance < 1 else 1.0
+
+    return 1 / kept(_minimise(kept, 1.0))

@@ -1,0 +1,308 @@
+"""Sections 3 and 4 and Appendix D: the offline algorithms and their LPs."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ava.api import generate, solve
+from ava.claims.claim import Chart, Finding, Observed, claim, column
+from ava.claims.context import (
+    AVA_FAMILIES,
+    CONFIDENCE,
+    Context,
+    at_most,
+    doubt,
+    equal,
+    exactly,
+    may_reach,
+    optimum,
+)
+from ava.generators import constructions
+from ava.model import Instance
+from ava.model.referee import referee_trials
+from ava.offline.bundle_rounding import Rounding
+from ava.offline.disambiguation import make_unambiguous
+from ava.programs.bundle_lp import bundle_lp
+from ava.programs.natural_lp import natural_lp
+from ava.report.statistics import summarise
+from ava.theory import guarantees, optimisers
+
+
+def hard_cases() -> list[tuple[str, Instance]]:
+    """The paper's own examples, on which algorithms do worst."""
+    examples = [
+        constructions.bundling_gap(0.05),
+        constructions.integrality_gap(10),
+        constructions.supply(6, copies=6),
+    ]
+    return [("constructions", instance) for instance in examples]
+
+
+def within_guarantee(frame: pd.DataFrame) -> bool:
+    """Whether no row of a sweep refutes its guarantee. Some row must have one."""
+    rows = frame[frame["guarantee"].notna()]
+    return len(rows) > 0 and all(
+        at_most(
+            row.opt_lower - doubt(row.opt_stderr, row.trials, 2 * len(rows)),
+            row.guarantee * (row.value + doubt(row.stderr, int(row.samples), 2 * len(rows))),
+        )
+        for row in rows.itertuples()
+    )
+
+
+@claim(
+    "Theorems 3.1, 3.2",
+    "Matroid GAP earns 1 − 1/e of the best bundling, and is a 4e/(e−1)-approximation.",
+    "4e/(e−1)",
+)
+def matroid_gap(context: Context) -> Finding:
+    """Each P-item draws one bundle from the configuration LP. The constant is the product of two
+    numerical optimisations: the best coin for Lemma 2.6, and the worst contention for one item.
+    """
+    contention = optimisers.worst_contention_loss()
+    constant = optimisers.best_coin_loss() * contention
+    count, trials = context.size((4, 2000), (30, 10_000))
+    cases = [*context.draws(AVA_FAMILIES, count, items=30, buyers=5, degree=3), *hard_cases()]
+    cases = [(kind, instance) for kind, instance in cases if instance.is_positive.any()]
+    rows, keeps_share, keeps_ratio = [], True, True
+    for number, (kind, instance) in enumerate(cases):
+        inner = make_unambiguous(instance, "random", context.rng(number)).instance
+        alone = solve(inner, "matroid_gap", gap=0, trials=trials, seed=context.seed(number))
+        whole = solve(instance, "matroid_gap", gap=0, trials=trials, seed=context.seed(number))
+        bundled, best = exactly(inner, "best_bundling").value, optimum(instance)
+        keeps_share &= may_reach(alone, bundled / contention, 2 * len(cases))
+        keeps_ratio &= may_reach(whole, best / constant, 2 * len(cases))
+        rows.append(
+            {
+                "instances": kind,
+                "of the best bundling": alone.mean / bundled if bundled else 1.0,
+                "1 − 1/e": 1 / contention,
+            }
+            | {
+                "OPT / mean": best / whole.mean if whole.mean else math.inf,
+                "derived constant": constant,
+            }
+        )
+    ratios = column(rows, "OPT / mean")
+    return Finding(
+        f"constant {constant:.4f}; worst ratio {max(ratios):.2f}; at least "
+        f"{min(column(rows, 'of the best bundling')):.3f} of the best bundling",
+        f"{trials:,} trials on each of {len(rows)} instances (30 × 5, and the paper's), against exact optima. {CONFIDENCE}",
+        {
+            "the derived constant is the printed one": equal(constant, 4 * math.e / (math.e - 1)),
+            "1 − 1/e of the best bundling is earned": keeps_share,
+            "the ratio to OPT is within the constant": keeps_ratio,
+        },
+        [
+            Chart(
+                rows,
+                "instances",
+                "share on an unambiguous instance",
+                ["of the best bundling"],
+                ["1 − 1/e"],
+            ),
+            Chart(rows, "instances", "ratio", ["OPT / mean"], ["derived constant"]),
+        ],
+        [Observed("matroid_gap", constant, ratios)],
+    )
+
+
+@claim(
+    "Example 4.1",
+    "The natural LP has a gap of Ω(n), which the Bundle-LP closes.",
+    "n + 1 against ≈ 2",
+)
+def integrality_gap(context: Context) -> Finding:
+    """The natural LP spreads one P-item over n buyers and sells every N-item. The optimum is
+    2 + (n − 1)ε. The Bundle-LP sells an N-item only as far as its bundle is open.
+    """
+    eps, rows = 0.001, []
+    for n in (2, 5, 10, 20, 50, *context.size((), (100, 500))):
+        instance = constructions.integrality_gap(n, eps)
+        values = natural_lp(instance), bundle_lp(instance).value, optimum(instance)
+        rows.append(
+            {"buyers n": n} | dict(zip(("natural LP", "Bundle-LP", "OPT"), values, strict=True))
+        )
+    sizes = np.array(column(rows, "buyers n"))
+    return Finding(
+        "natural LP {:.0f}, Bundle-LP {:.3f}, OPT {:.3f}".format(*values) + f" at n = {n}",
+        f"Exact, for {len(rows)} sizes with ε = {eps}.",
+        {
+            "the natural LP is n + 1": equal(column(rows, "natural LP"), sizes + 1),
+            "the optimum is 2 + (n − 1)ε": equal(column(rows, "OPT"), 2 + (sizes - 1) * eps),
+            "the Bundle-LP equals the optimum": equal(
+                column(rows, "Bundle-LP"), column(rows, "OPT")
+            ),
+        },
+        [Chart(rows, "buyers n", "value", ["natural LP", "Bundle-LP"], ["OPT"], log="xy")],
+    )
+
+
+@claim("Theorem 4.6", "Algorithm 4.1 is a 32-approximation.", "32 at α ≈ 0.3, β ≈ 0.156")
+def offline_constant(context: Context) -> Finding:
+    """The proven ratio is 4 / min(γ, 1 − γ/β), and it is minimised numerically over α and β. The
+    algorithm itself, with Lemma 2.6's coins as printed, does far better and keeps gaining
+    beyond the α that the proof prefers.
+    """
+    best, printed = (
+        optimisers.best_tuning(guarantees.offline_ratio),
+        guarantees.offline_ratio(0.3, 0.156),
+    )
+    sizes = context.size(
+        ["instances=3", "instance.items=100", "optimum.work_limit=0.3"], ["instances=20"]
+    )
+    frame = context.sweep("alpha", "alpha_sweep", "algorithm.disambiguate=paper", *sizes)
+    at_best = frame[frame["alpha"] == 0.3]["ratio_upper"].tolist()
+    for number, (_, instance) in enumerate(hard_cases()):
+        options = {
+            "disambiguate": "paper",
+            "trials": 2000,
+            "lp_draws": 200,
+            "seed": context.seed(number),
+        }
+        mean = solve(instance, "bundle_rounding", **options).mean  # type: ignore[arg-type]
+        at_best.append(optimum(instance) / mean if mean else math.inf)
+    points = summarise(frame, ["alpha"])
+    points["half"] = points["ci_high"] - points["ratio_upper"]
+    wide = points.pivot(index="alpha", columns="instance")
+    rows = [
+        {"α": alpha, "proven": row["guarantee"].max()}
+        | {family: row["ratio_upper"][family] for family in AVA_FAMILIES}
+        | {f"{family} ±": row["half"][family] for family in AVA_FAMILIES}
+        for alpha, row in wide.iterrows()
+    ]
+    return Finding(
+        f"{printed:.3f} at the printed point; best {best.ratio:.3f} at α = {best.alpha:.4f}, "
+        f"β = {best.beta:.4f}; worst measured {max(at_best):.2f}",
+        f"Numerical optimisation; then alpha_sweep with {len(frame)} rows of {frame['trials'].max():,} trials, "
+        f"and the paper's examples. {CONFIDENCE}",
+        {
+            "the printed point proves less than 32": best.ratio <= printed < 32,
+            "the best point is the printed one": abs(best.alpha - 0.3) < 0.01
+            and abs(best.beta - 0.156) < 0.001,
+            "no measured ratio refutes the guarantee": within_guarantee(frame)
+            and max(at_best) <= printed,
+        },
+        [Chart(rows, "α", "OPT / mean value", AVA_FAMILIES, ["proven"], log="y")],
+        [Observed("bundle_rounding", best.ratio, at_best)],
+    )
+
+
+@claim(
+    "Theorem 4.7, Appendix D",
+    "With K budgets and small bids, Algorithm 4.1 stays feasible and loses a factor O(K).",
+    "α = 1/(3K), budgets checked in Phase II",
+    "corrected",
+)
+def budgets(context: Context) -> Finding:
+    """As printed, α = 1/(3K) makes γ negative for one budget and zero for two, and Phase I can
+    overspend. Mended, α maximises γ and both phases check the budgets. The printed proof ignores
+    what P-items spend, so the ratios here are empirical.
+    """
+    sizes = context.size(
+        ["instances=2", "instance.items=100", "optimum.work_limit=0.1"], ["instances=12"]
+    )
+    frame = context.sweep("budgets", "budget_sweep", "algorithm=bundle_rounding", *sizes)
+    ratio = summarise(frame, ["budgets", "bid_size"]).pivot(
+        index="budgets", columns="bid_size", values="ratio_upper"
+    )
+    rows = [
+        {"budgets K": k} | {f"bid size {b:g}": r for b, r in row.items()}
+        for k, row in ratio.iterrows()
+    ]
+    gammas = [
+        {"budgets K": k, "mended α": guarantees.budget_yield(optimisers.best_budget_alpha(k), k)}
+        | {"printed α": guarantees.budget_yield(1 / (3 * k), k), "no guarantee below": 0.0}
+        for k in (1, 2, 3, 4, 6, 8)
+    ]
+    overspent = _unchecked_overspending(context)
+    return Finding(
+        f"printed: γ = {gammas[0]['printed α']:.3f} at K = 1, and Phase I overspends in {overspent:.0%} of trials; "
+        f"mended: γ = {gammas[0]['mended α']:.3f}, no overspending, ratio at most {frame['ratio_upper'].max():.2f}",
+        f"budget_sweep with {len(frame)} rows of {frame['trials'].max()} trials, each trial refereed; "
+        "Phase I unchecked on 5 instances with bids up to 15% of a budget.",
+        {
+            "the printed α proves nothing for K ≤ 2": max(column(gammas[:2], "printed α")) <= 1e-12,
+            "the printed Phase I can overspend": overspent > 0,
+            "the mended α has γ ≥ 1/(20K)": all(
+                row["mended α"] >= 1 / (20 * row["budgets K"]) for row in gammas
+            ),
+            "ratios are within 4/γ": all(
+                r.ratio_lower <= 4 / guarantees.budget_yield(r.alpha_used, r.budgets)
+                for r in frame.itertuples()
+            ),
+        },
+        [
+            Chart(gammas, "budgets K", "γ", ["printed α", "mended α"], ["no guarantee below"]),
+            Chart(rows, "budgets K", "OPT / mean value", list(rows[0])[1:]),
+        ],
+    )
+
+
+def _unchecked_overspending(context: Context) -> float:
+    """The share of trials in which Phase I overspends when it does not look at the budgets."""
+    feasible = []
+    for draw in range(5):
+        instance = generate(
+            "crumbs", budgets=1, bid_size=0.15, buyers=4, degree=1, seed=context.seed(draw)
+        )
+        assert isinstance(instance, Instance)
+        blind = replace(instance, budget=np.full_like(instance.budget, np.inf))
+        edge = Rounding(blind, bundle_lp(instance), alpha=0).draw(context.rng(draw), 200, False)[0]
+        feasible.append(referee_trials(instance, edge)[1])
+    return 1 - float(np.mean(feasible))
+
+
+@claim(
+    "this project",
+    "The Bundle-LP bounds the optimum itself, so Algorithm 4.1 loses no factor for bundling.",
+    "Bundle-LP ≥ OPT/2 on unambiguous instances",
+    "sharpened",
+)
+def sharper_offline(context: Context) -> Finding:
+    """This is the project's result, not the authors'. Spread each N-item of a feasible allocation
+    over its buyer's P-items in proportion to their excess: that satisfies the LP. So on an
+    unambiguous instance, or with equal ρ, the ratio to the LP is the ratio to the optimum.
+    """
+    count, best = context.size(100, 1500), optimisers.best_tuning(guarantees.offline_lp_ratio)
+    cases = [
+        (kind, i)
+        for kind in ("unit costs", "general costs")
+        for i in context.tiny(count, 6, 3, "general" in kind)
+    ]
+    rows = [
+        {"instances": k, "Bundle-LP / OPT": bundle_lp(i).value / optimum(i), "sharper bound": 1.0}
+        for k, i in cases
+    ]
+    lossless = [
+        *context.draws(("scarce", "crumbs"), context.size(4, 30), items=150, buyers=10),
+        *hard_cases(),
+    ]
+    ratios, holds = [], True
+    for number, (kind, instance) in enumerate(lossless):
+        result = solve(
+            instance, "bundle_rounding", alpha=best.alpha, trials=2000, seed=context.seed(number)
+        )
+        holds &= may_reach(result, result.details["lp_value"] / best.ratio, len(lossless))
+        ratios.append(
+            {
+                "instances": kind,
+                "Bundle-LP / mean": result.details["lp_value"] / result.mean,
+                "sharper ratio": best.ratio,
+            }
+        )
+    least = min(column(rows, "Bundle-LP / OPT"))
+    return Finding(
+        f"Bundle-LP ≥ {least:.3f} · OPT; ratio {best.ratio:.2f}, worst measured {max(column(ratios, 'Bundle-LP / mean')):.2f}",
+        f"Exact on {len(rows)} instances of 6 × 3; 2,000 trials on {len(ratios)} with equal ρ. {CONFIDENCE}",
+        {
+            "the Bundle-LP is at least the optimum": at_most(1, least),
+            "the sharper ratio holds": holds,
+        },
+        [
+            Chart(rows, "instances", "ratio", ["Bundle-LP / OPT"], ["sharper bound"]),
+            Chart(ratios, "instances", "ratio", ["Bundle-LP / mean"], ["sharper ratio"]),
+        ],
+    )
