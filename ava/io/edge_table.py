@@ -1,6 +1,7 @@
 """Turns a table with one row an edge into the parts of an instance."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -42,9 +43,11 @@ def parse_edge_table(table: Table, mapping: Mapping[str, str], decimal: Decimal 
     )
     if len(table) == 0:
         raise InputError(f"{table.source}: has a header and no rows.")
-    item, items = read_names(table, "item", columns.pop("item"))
-    buyer, buyers = read_names(table, "buyer", columns.pop("buyer"))
-    numbers = parse_numbers(table, columns, decimal)
+    with ThreadPoolExecutor(1) as beside:  # Arrow lets go of the GIL
+        numbered = beside.submit(read_names, table, "item", columns.pop("item"))
+        buyer, buyers = read_names(table, "buyer", columns.pop("buyer"))
+        numbers = parse_numbers(table, columns, decimal)
+        item, items = numbered.result()
     refuse_negatives(table, {role: x for role, x in numbers.items() if role != "value"})
     _refuse_repeated_pairs(table, item, buyer, items, buyers)
     edges = EdgeList(table.source, item, buyer, numbers.pop("value"), items, buyers, table=table)
@@ -92,7 +95,7 @@ def _refuse_repeated_pairs(
     table: Table, item: Ints, buyer: Ints, items: np.ndarray, buyers: np.ndarray
 ) -> None:
     key = item * len(buyers) + buyer
-    if np.diff(np.sort(key)).all():
+    if np.diff(np.sort(key, kind="stable")).all():
         return
     order = np.argsort(key, kind="stable")
     row = order[1:][np.diff(key[order]) == 0].min()

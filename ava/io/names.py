@@ -27,16 +27,15 @@ def read_names(table: Table, role: str, column: Column) -> tuple[Ints, np.ndarra
         raise table.error(
             int(blank.argmax()), f"the {role} has no name. Fill it in, or delete the row."
         )
-    text = unguard(column.text) if table.is_escaped else column.text
-    encoded = text.dictionary_encode()
+    encoded = column.text.dictionary_encode()
+    if table.is_escaped and pc.any(pc.starts_with(encoded.dictionary, "'")).as_py():
+        encoded = unguard(column.text).dictionary_encode()
     return encoded.indices.to_numpy().astype(np.int64), encoded.dictionary.to_numpy(
         zero_copy_only=False
     )
 
 
 def unguard(text: pa.Array) -> pa.Array:
-    if not pc.any(pc.starts_with(text, "'")).as_py():
-        return text
     return pc.replace_substring_regex(text, f"^'('*{_FORMULA_START})", r"\1")
 
 

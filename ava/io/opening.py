@@ -37,8 +37,9 @@ def open_table(
         return parse_parquet(str(path), data)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: is an old or a protected workbook. Save it as xlsx or CSV.")
-    text = decode(path, data, dialect.encoding)
-    return parse_delimited(str(path), text, wanted, dialect.decimal == "comma")
+    is_plain = dialect.encoding is None and data.isascii() and b"\0" not in data
+    utf8 = data.rstrip(b"\x1a") if is_plain else decode(path, data, dialect.encoding).encode()
+    return parse_delimited(str(path), utf8, wanted, dialect.decimal == "comma")
 
 
 def parse_column_map(columns: str | Mapping[str, str] | None) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -28,10 +29,12 @@ class Column:
         is_text = pa.types.is_large_string(self.cells.type)
         return self.cells if is_text else pc.fill_null(self.cells.cast(pa.large_string()), "")
 
-    @property
+    @cached_property
     def is_blank(self) -> Mask:
-        is_text = pa.types.is_large_string(self.cells.type)
-        return as_mask(pc.equal(self.cells, "") if is_text else self.cells.is_null())
+        if not pa.types.is_large_string(self.cells.type):
+            return as_mask(self.cells.is_null())
+        offsets = _offsets(self.cells)
+        return offsets[1:] == offsets[:-1]
 
     def take(self, rows: Ints) -> "Column":
         return Column(self.cells.take(rows), None if self.exact is None else self.exact[rows])
@@ -77,7 +80,7 @@ class Table:
 
     def without_empty_rows(self) -> "Table":
         """Also drops comment rows: those that hold nothing but a first cell with a leading #."""
-        if not self.columns:
+        if not self.columns or sum(not c.is_blank.any() for c in self.columns) >= 2:
             return self
         filled = np.sum([~column.is_blank for column in self.columns], axis=0)
         if len(self.columns) > 1 and (filled == 1).any():
@@ -92,7 +95,21 @@ def as_mask(flags: pa.Array) -> Mask:
 def text_column(cells: Sequence[str] | pa.Array, exact: Floats | None = None) -> Column:
     """A column of these cells without the spaces around them."""
     array = cells if isinstance(cells, pa.Array) else pa.array(cells, pa.large_string())
-    return Column(pc.utf8_trim_whitespace(array), exact)
+    return Column(pc.utf8_trim_whitespace(array) if _may_be_padded(array) else array, exact)
+
+
+def _offsets(text: pa.Array) -> Ints:
+    return np.frombuffer(text.buffers()[1], np.int64)[text.offset : text.offset + len(text) + 1]
+
+
+def _may_be_padded(text: pa.Array) -> bool:
+    """A glance at the bytes, which is ten times as fast as trimming."""
+    # As signed bytes, those of other scripts are negative, and so count as possible spaces.
+    data = np.frombuffer(text.buffers()[2] or b"", np.int8)
+    if data.min(initial=127) > ord(" "):
+        return False
+    ends = np.append(_offsets(text), _offsets(text) - 1)
+    return bool(data.take(ends, mode="clip").min() <= ord(" "))
 
 
 def fold(header: str) -> str:

@@ -20,6 +20,12 @@ def frozen(values: Any, dtype: type) -> NDArray[Any]:
     return array
 
 
+def sealed(fresh: NDArray[Any]) -> NDArray[Any]:
+    """Make an array that nobody else holds read-only, which spares `frozen` its copy."""
+    fresh.flags.writeable = False
+    return fresh
+
+
 def starts_of(owner: Ints, owners: int) -> Ints:
     """Where each owner's entries begin once entries are sorted by owner, and where all end.
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ava.errors import InputError
-from ava.model.arrays import Floats, Ints, Mask, frozen, spans, starts_of
+from ava.model.arrays import Floats, Ints, Mask, frozen, sealed, spans, starts_of
 from ava.model.validation import as_numbers, check_instance, check_numbers
 
 if TYPE_CHECKING:
@@ -100,14 +100,14 @@ class Instance:
         count = 0 if budget is None else len(np.atleast_2d(budget))
         values = as_numbers("value", value, items.shape)
         check_numbers("value", values, lambda e: f"item {items[e]}, buyer {buyers[e]}", signed=True)
-        keep = np.flatnonzero(values > 0)
-        keep = keep[np.argsort(items[keep] * n_buyers + buyers[keep], kind="stable")]
+        keep = np.argsort(items * n_buyers + buyers, kind="stable")
+        keep = keep if (values > 0).all() else keep[values[keep] > 0]
         return cls(
             n_items=int(n_items),
-            item=items[keep],
-            buyer=buyers[keep],
-            value=values[keep],
-            cost=as_numbers("cost", cost, items.shape)[keep],
+            item=sealed(items[keep]),
+            buyer=sealed(buyers[keep]),
+            value=sealed(values[keep]),
+            cost=sealed(as_numbers("cost", cost, items.shape)[keep]),
             rho=as_numbers("rho", rho, (n_buyers,)),
             budget=as_numbers("budget", 0 if budget is None else budget, (count, n_buyers)),
             use=as_numbers("use", 0 if use is None else use, (count, len(items)))[:, keep],
@@ -182,33 +182,33 @@ class Instance:
     @cached_property
     def item_start(self) -> Ints:
         """Item i owns the edges ``item_start[i]`` to ``item_start[i + 1] − 1``."""
-        return frozen(starts_of(self.item, self.n_items), np.int64)
+        return sealed(starts_of(self.item, self.n_items))
 
     @cached_property
     def required(self) -> Floats:
         """ρ·cost of each edge."""
-        return frozen(self.rho[self.buyer] * self.cost, np.float64)
+        return sealed(self.rho[self.buyer] * self.cost)
 
     @cached_property
     def margin(self) -> Floats:
         """Excess plus the tolerance. A buyer is satisfied when its margins sum to ≥ 0."""
-        return frozen(self.value - self.required * (1 - TOLERANCE), np.float64)
+        return sealed(self.value - self.required * (1 - TOLERANCE))
 
     @cached_property
     def is_positive(self) -> Mask:
         """Which edges are P-edges."""
-        return frozen(self.margin >= 0, np.bool_)
+        return sealed(self.margin >= 0)
 
     @cached_property
     def excess(self) -> Floats:
         """value − ρ·cost, never negative on a P-edge. Decide feasibility with `margin`."""
         exact = self.value - self.required
-        return frozen(np.where(self.is_positive, np.maximum(exact, 0), exact), np.float64)
+        return sealed(np.where(self.is_positive, np.maximum(exact, 0), exact))
 
     @cached_property
     def spending_limit(self) -> Floats:
         """The budgets plus the tolerance."""
-        return frozen(self.budget * (1 + TOLERANCE), np.float64)
+        return sealed(self.budget * (1 + TOLERANCE))
 
     def find_edges(self, item: ArrayLike, buyer: ArrayLike) -> Ints:
         """The edge of each (item, buyer) pair, or −1 where there is none."""
@@ -244,9 +244,9 @@ class Instance:
     def _from_own_edges(self, edges: Ints | Mask, **changes: Any) -> "Instance":
         return replace(
             self,
-            buyer=self.buyer[edges],
-            value=self.value[edges],
-            cost=self.cost[edges],
+            buyer=sealed(self.buyer[edges]),
+            value=sealed(self.value[edges]),
+            cost=sealed(self.cost[edges]),
             use=self.use[:, edges],
             optimum=None,
             **changes,

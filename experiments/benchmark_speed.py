@@ -1,0 +1,181 @@
+"""Times and memory of the LPs, the roundings, the reader and `search` at scale.
+
+    python experiments/benchmark_speed.py [PART ...] [--data DIR]
+
+Run it while nothing else runs. Times leave out compiling.
+"""
+
+import argparse
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import numpy as np
+import pandas as pd
+import plain_loops
+
+import ava
+from ava.jit import working_time
+from ava.offline.bundle_rounding import Rounding
+from ava.offline.disambiguation import make_unambiguous
+from ava.online.online_rounding import OnlineRounding
+from ava.programs.bundle_lp import bundle_lp
+from ava.programs.prices import BuyerRows, find_prices
+
+RNG = np.random.default_rng(0)
+
+
+def seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    """The best of some runs."""
+    times = []
+    for _ in range(repeats):
+        start = working_time()
+        work()
+        times.append(working_time() - start)
+    return min(times)
+
+
+def draw(family: str, items: int, buyers: int, degree: int, seed: int = 0) -> ava.Instance:
+    return ava.generate(family, items=items, buyers=buyers, degree=degree, seed=seed)
+
+
+def lps(_: Path) -> None:
+    sizes = [(300, 30, 6), (1000, 100, 10), (200, 100, 10), (1000, 20, 8)]
+    for family, size in [("market", sizes[-1]), ("crumbs", sizes[-1])] + [
+        ("scarce", s) for s in sizes
+    ]:
+        instance = draw(family, *size)
+        edge, explicit = (
+            seconds(partial(bundle_lp, instance)),
+            seconds(partial(bundle_lp, instance, "explicit"), 1),
+        )
+        print(
+            f"Bundle-LP, {family} {size}: {edge:.3f} s, {explicit / edge:.1f}× faster than written out"
+        )
+    for size in ((200, 10, 5), (2000, 50, 8)):
+        result = ava.solve(draw("market", *size), "matroid_gap", trials=1000)
+        gap = 1 - result.details["lp_value"] / result.details["lp_bound"]
+        print(
+            f"matroid_gap, market {size}: {result.seconds:.1f} s for {result.samples} LPs, {gap:.2%} from the bound"
+        )
+    result = ava.solve(draw("market", 20_000, 200, 10), "bundle_rounding", trials=1000, lp_draws=1)
+    print(f"bundle_rounding, market 20,000 × 200, one LP and 1,000 trials: {result.seconds:.1f} s")
+
+
+def roundings(_: Path) -> None:
+    for family in ("market", "scarce"):
+        instance = make_unambiguous(draw(family, 2000, 50, 8), "random", RNG).instance
+        lp = bundle_lp(instance)
+        ours = seconds(partial(Rounding(instance, lp, 0.3).draw, RNG, 200, False)) / 200
+        plain = seconds(plain_loops.offline(instance, lp, 0.3), 20)
+        print(
+            f"Algorithm 4.1, {family} 2,000 × 50: {1e6 * ours:.1f} µs a trial, {plain / ours:.0f}× a Python loop"
+        )
+
+        source = ava.generate("iid", family=family, horizon=10_000)
+        types, sequence = source.types, source.draw(RNG, 10_000).sequence
+        policy = OnlineRounding(ava.Setting(types.rho, types.budget, 10_000, source))
+        ours = seconds(lambda p=policy, t=types, s=sequence: (p.start(RNG), p.play(t, s)), 20)
+        plain = seconds(plain_loops.online(source, policy.lp, 0.64, sequence))
+        print(
+            f"Algorithm 5.1, {family}, T = 10,000: {1e6 * ours:.0f} µs a trial, {plain / ours:.0f}× a Python loop"
+        )
+
+
+def scaling(_: Path) -> None:
+    figures = []
+    with tempfile.TemporaryDirectory() as folder:
+        for items in (10_000, 100_000):
+            instance, file = draw("market", items, 200, 10), Path(folder, f"{items}.csv")
+            ava.write(instance, file)
+            inner = make_unambiguous(instance, "random", RNG).instance
+            rows, allocation = (
+                BuyerRows.of(instance, instance.margin),
+                ava.solve(instance, "greedy").allocation,
+            )
+            steps = {
+                "reading": partial(ava.read, file),
+                "refereeing": partial(ava.check, allocation),
+                "pricing": partial(find_prices, instance, rows, np.ones(items)),
+                "rounding": partial(Rounding(inner, bundle_lp(inner), 0.3).draw, RNG, 20, False),
+            }
+            figures.append(
+                {name: (seconds(step), peak_bytes(step)) for name, step in steps.items()}
+            )
+        theirs = seconds(partial(pd.read_csv, file))
+    for name, (took, peak) in figures[1].items():
+        small = figures[0][name]
+        print(
+            f"{name}, 10× the edges: {took / small[0]:.1f}× the time ({took:.3f} s), {peak / small[1]:.1f}× the traced memory"
+        )
+    print(
+        f"a million-row CSV: {figures[1]['reading'][0] / theirs:.2f}× the time of pandas.read_csv"
+    )
+    command = [Path(sys.executable).with_name("ava"), "--help"]
+    print(
+        f"ava --help: {seconds(partial(subprocess.run, command, capture_output=True, check=True)):.2f} s"
+    )
+
+
+def peak_bytes(work: Callable[[], object]) -> int:
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def search(data: Path) -> None:
+    cases = {"market 100,000 × 500, 10": (draw("market", 100_000, 500, 10), 30)}
+    if data.is_dir():
+        cases["pub1, ρ = 4000"] = (
+            ava.read(data / "ads/pub1-sample.txt", layout="matrix", rho=4000),
+            10,
+        )
+        cases["scpe1, k = 5"] = (
+            ava.generate("max_coverage", sets=data / "set-systems/scpe1.txt", k=5),
+            10,
+        )
+    for name, (instance, limit) in cases.items():
+        result = ava.solve(instance, time_limit=limit)
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+        print(
+            f"search, {name}: gap {result.gap:.4%} in {result.seconds:.1f} s, {len(result.allocation.edges):,} items, peak {peak:.2f} GB"
+        )
+
+
+def limits(_: Path) -> None:
+    for items, algorithm in (
+        (300, "ilp"),
+        (20_000, "ilp"),
+        (300, "search"),
+        (100_000, "search"),
+        (1_000_000, "search"),
+    ):
+        instance, overruns = draw("scarce", items, max(30, items // 200), 10), []
+        for limit in (0.2, 2, 8):
+            start = time.perf_counter()
+            ava.solve(instance, algorithm, time_limit=limit)
+            overruns.append(f"{time.perf_counter() - start:.2f} s for {limit}")
+        print(f"{algorithm}, {instance.n_edges:,} edges: {', '.join(overruns)}")
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (search, lps, roundings, scaling, limits)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=", ".join(parts))
+    parser.add_argument(
+        "--data", type=Path, default=Path(os.environ.get("AVA_DATA", "../shared/data"))
+    )
+    arguments = parser.parse_args()
+    for name in arguments.parts or parts:
+        parts[name](arguments.data)
