@@ -1,8 +1,11 @@
 import os
+import subprocess
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.processes import AVA
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, suppress_health_check=HealthCheck
@@ -17,3 +20,18 @@ def data():
     if not folder.is_dir():
         pytest.skip("the public data files are absent; set AVA_DATA to their folder")
     return folder.resolve()
+
+
+@pytest.fixture
+def command(tmp_path):
+    """Runs the installed `ava` in an empty folder, and checks its exit status."""
+
+    def run(*arguments, status=0):
+        done = subprocess.run(
+            [AVA, *map(str, arguments)], cwd=tmp_path, capture_output=True, text=True
+        )
+        assert done.returncode == status, done.stderr
+        assert "Traceback" not in done.stderr
+        return done
+
+    return run

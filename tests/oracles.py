@@ -1,6 +1,7 @@
 """Brute force in exact arithmetic, and tiny random instances. Nothing here uses a solver."""
 
 import itertools
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -76,3 +77,42 @@ def tiny_instances(*, costs=None, budgets=None, **size):
         budgets=st.integers(0, 2) if budgets is None else st.just(budgets),
         **{name: st.just(value) for name, value in size.items()},
     )
+
+
+def nudged(instance, seed):
+    """Some values a little lower and some uses a little higher, so that tight sums just miss."""
+    rng = np.random.default_rng(seed)
+    value = instance.value - 1e-7 * (rng.random(instance.n_edges) < 0.4)
+    use = instance.use + 1e-7 * (rng.random(instance.use.shape) < 0.3)
+    return replace(instance, value=value.round(9), use=use.round(9))
+
+
+def permissible_bundles(instance):
+    """Every bundle of Definition 2.1, as a tuple of edges that begins with its P-edge."""
+    excess = [
+        exact(v) - exact(instance.rho[j]) * exact(c)
+        for v, c, j in zip(instance.value, instance.cost, instance.buyer, strict=True)
+    ]
+    for p in (e for e in range(instance.n_edges) if excess[e] >= 0):
+        poor = [e for e in np.flatnonzero(instance.buyer == instance.buyer[p]) if excess[e] < 0]
+        for size in range(len(poor) + 1):
+            for chosen in itertools.combinations(poor, size):
+                if excess[p] + sum(excess[e] for e in chosen) >= 0:
+                    yield (p, *chosen)
+
+
+def brute_force_bundling(instance):
+    best = {frozenset(): 0.0}
+    for bundle in permissible_bundles(instance):
+        items, value = frozenset(instance.item[list(bundle)]), instance.value[list(bundle)].sum()
+        for used, total in list(best.items()):
+            if not used & items:
+                best[used | items] = max(best.get(used | items, 0), total + value)
+    return max(best.values())
+
+
+def assert_mean(result, expected):
+    """Within four standard errors, which must be small enough to mean something."""
+    assert result.feasible
+    assert result.stderr < 0.005 * expected
+    assert abs(result.mean - expected) <= 4 * result.stderr + 1e-12

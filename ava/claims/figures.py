@@ -69,7 +69,7 @@ def _draw_strips(ax: Axes, chart: Chart, table: pd.DataFrame) -> None:
 def draw_headline(observed: Sequence[Observed]) -> Figure:
     """For each algorithm: the proven ratio, and the worst and the median one measured."""
     observed = sorted(observed, key=lambda o: -o.proven)
-    figure = style.new_figure(0.48 * len(observed) + 0.9)
+    figure = style.new_figure(0.54 * len(observed) + 0.9)
     ax, y = figure.add_subplot(), np.arange(len(observed))
     proven = np.array([o.proven for o in observed], dtype=float)
     worst = np.array([max(o.ratios) for o in observed])
@@ -83,7 +83,7 @@ def draw_headline(observed: Sequence[Observed]) -> Figure:
     ):
         size = {"ms": 15, "mew": 2.2} if above is None else {"ms": 7}
         entries.append((ax.plot(values, y, marker, color=colour, **size)[0], label))  # type: ignore[arg-type]
-        shift = (8, 0) if above is None else (0, 10) if above else (0, -11)
+        shift = (8, 0) if above is None else (0, 12.5) if above else (0, -11)
         for point in zip(values, y, strict=True):
             place = {"ha": "left" if above is None else "center", "va": "center"}
             ax.annotate(

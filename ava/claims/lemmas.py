@@ -129,7 +129,8 @@ def offline_lemmas(context: Context) -> Finding:
 )
 def online_lemmas(context: Context) -> Finding:
     """Summed over the T²/4 pairs of an opening time and a later arrival, Lemma 5.2 promises each
-    triple α(1 − α/2)·x/4 lone offers. Lemma 5.3 bounds the share of those that fit.
+    triple α(1 − α/2)·x/4 lone offers. Lemma 5.3 bounds the share of those that fit. The first
+    bound is nearly tight at small α, so the lowest of many measured rates can dip below it by chance.
     """
     (count, runs), horizon, beta = context.size((2, 80), (8, 300)), 400, 0.156
     sources = [

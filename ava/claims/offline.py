@@ -19,7 +19,7 @@ from ava.claims.context import (
     may_reach,
     optimum,
 )
-from ava.generators import constructions
+from ava.generators import constructions, reductions
 from ava.model import Instance
 from ava.model.referee import referee_trials
 from ava.offline.bundle_rounding import Rounding
@@ -37,7 +37,7 @@ def hard_cases() -> list[tuple[str, Instance]]:
         constructions.integrality_gap(10),
         constructions.supply(6, copies=6),
     ]
-    return [("constructions", instance) for instance in examples]
+    return [("examples", instance) for instance in examples]
 
 
 def within_guarantee(frame: pd.DataFrame) -> bool:
@@ -50,6 +50,18 @@ def within_guarantee(frame: pd.DataFrame) -> bool:
         )
         for row in rows.itertuples()
     )
+
+
+def _by_series(
+    points: pd.DataFrame, x: str, x_label: str, series: pd.Series
+) -> tuple[list[dict[str, float]], list[str]]:
+    """A sweep's ratios and their error bars as a chart's rows, and the names of its series."""
+    rows: dict[float, dict[str, float]] = {}
+    for name, along, ratio, high in zip(
+        series, points[x], points["ratio_upper"], points["ci_high"], strict=True
+    ):
+        rows.setdefault(along, {x_label: along}).update({name: ratio, f"{name} ±": high - ratio})
+    return list(rows.values()), list(dict.fromkeys(series))
 
 
 @claim(
@@ -65,6 +77,9 @@ def matroid_gap(context: Context) -> Finding:
     constant = optimisers.best_coin_loss() * contention
     count, trials = context.size((4, 2000), (30, 10_000))
     cases = [*context.draws(AVA_FAMILIES, count, items=30, buyers=5, degree=3), *hard_cases()]
+    cases += [
+        ("coverage", reductions.max_coverage(n_sets=8, seed=context.seed(k))) for k in range(count)
+    ]
     cases = [(kind, instance) for kind, instance in cases if instance.is_positive.any()]
     rows, keeps_share, keeps_ratio = [], True, True
     for number, (kind, instance) in enumerate(cases):
@@ -89,7 +104,7 @@ def matroid_gap(context: Context) -> Finding:
     return Finding(
         f"constant {constant:.4f}; worst ratio {max(ratios):.2f}; at least "
         f"{min(column(rows, 'of the best bundling')):.3f} of the best bundling",
-        f"{trials:,} trials on each of {len(rows)} instances (30 × 5, and the paper's), against exact optima. {CONFIDENCE}",
+        f"{trials:,} trials on each of {len(rows)} instances (30 × 5, Max-Coverage, and the paper's examples), against exact optima. {CONFIDENCE}",
         {
             "the derived constant is the printed one": equal(constant, 4 * math.e / (math.e - 1)),
             "1 − 1/e of the best bundling is earned": keeps_share,
@@ -165,14 +180,9 @@ def offline_constant(context: Context) -> Finding:
         mean = solve(instance, "bundle_rounding", **options).mean  # type: ignore[arg-type]
         at_best.append(optimum(instance) / mean if mean else math.inf)
     points = summarise(frame, ["alpha"])
-    points["half"] = points["ci_high"] - points["ratio_upper"]
-    wide = points.pivot(index="alpha", columns="instance")
-    rows = [
-        {"α": alpha, "proven": row["guarantee"].max()}
-        | {family: row["ratio_upper"][family] for family in AVA_FAMILIES}
-        | {f"{family} ±": row["half"][family] for family in AVA_FAMILIES}
-        for alpha, row in wide.iterrows()
-    ]
+    rows, families = _by_series(points, "alpha", "α", points["instance"])
+    for row in rows:
+        row["proven"] = points["guarantee"][points["alpha"] == row["α"]].max()
     return Finding(
         f"{printed:.3f} at the printed point; best {best.ratio:.3f} at α = {best.alpha:.4f}, "
         f"β = {best.beta:.4f}; worst measured {max(at_best):.2f}",
@@ -185,7 +195,7 @@ def offline_constant(context: Context) -> Finding:
             "no measured ratio refutes the guarantee": within_guarantee(frame)
             and max(at_best) <= printed,
         },
-        [Chart(rows, "α", "OPT / mean value", AVA_FAMILIES, ["proven"], log="y")],
+        [Chart(rows, "α", "OPT / mean value", families, ["proven"], log="y")],
         [Observed("bundle_rounding", best.ratio, at_best)],
     )
 
@@ -201,17 +211,14 @@ def budgets(context: Context) -> Finding:
     overspend. Mended, α maximises γ and both phases check the budgets. The printed proof ignores
     what P-items spend, so the ratios here are empirical.
     """
-    sizes = context.size(
-        ["instances=2", "instance.items=100", "optimum.work_limit=0.1"], ["instances=12"]
+    effort = context.size(
+        ["instances=8", "instance.items=100", "optimum.work_limit=0.05"], ["instances=30"]
     )
-    frame = context.sweep("budgets", "budget_sweep", "algorithm=bundle_rounding", *sizes)
-    ratio = summarise(frame, ["budgets", "bid_size"]).pivot(
-        index="budgets", columns="bid_size", values="ratio_upper"
+    frame = context.sweep("budgets", "budget_sweep", "algorithm=bundle_rounding", *effort)
+    points = summarise(frame, ["budgets", "bid_size"])
+    rows, sizes = _by_series(
+        points, "budgets", "budgets K", points["bid_size"].map("bid size {:g}".format)
     )
-    rows = [
-        {"budgets K": k} | {f"bid size {b:g}": r for b, r in row.items()}
-        for k, row in ratio.iterrows()
-    ]
     gammas = [
         {"budgets K": k, "mended α": guarantees.budget_yield(optimisers.best_budget_alpha(k), k)}
         | {"printed α": guarantees.budget_yield(1 / (3 * k), k), "no guarantee below": 0.0}
@@ -236,7 +243,7 @@ def budgets(context: Context) -> Finding:
         },
         [
             Chart(gammas, "budgets K", "γ", ["printed α", "mended α"], ["no guarantee below"]),
-            Chart(rows, "budgets K", "OPT / mean value", list(rows[0])[1:]),
+            Chart(rows, "budgets K", "OPT / mean value", sizes),
         ],
     )
 

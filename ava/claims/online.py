@@ -3,11 +3,13 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from ava.api import bound, generate, simulate
 from ava.claims.claim import Chart, Finding, Observed, claim, column
 from ava.claims.context import AVA_FAMILIES, CONFIDENCE, Context, at_most, may_reach
 from ava.generators import constructions
-from ava.model import Distribution
+from ava.model import Distribution, Instance
 from ava.theory import guarantees, optimisers
 
 Cases = list[tuple[str, Distribution]]
@@ -17,6 +19,12 @@ def _solvable(context: Context, count: int, horizons: list[int]) -> Cases:
     """Distributions that are small enough for the exact online optimum."""
     cases = [("random, 4 × 2", d) for d in context.tiny_distributions(count, horizons)]
     return cases + [("Lemma A.1", constructions.iid_hard(horizon)) for horizon in (2, 4, 6)]
+
+
+def _rare_p_item(pays_for: int) -> Distribution:
+    """One buyer whose value is mostly in N-items, of which Algorithm 5.1 keeps least."""
+    types = Instance.from_matrix([[1 + pays_for / 64], [1 - 1 / 64]], rho=1)
+    return Distribution(types, np.array([1.0, pays_for]), horizon=200)
 
 
 def _lp_against_optimum(context: Context, floor: float, name: str) -> list[dict[str, Any]]:
@@ -73,6 +81,7 @@ def online_constant(context: Context) -> Finding:
         guarantees.online_ratio(0.64, 0.0766),
     )
     cases = _solvable(context, context.size(30, 300), [2, 4, 8])
+    cases += [("rare P-item", _rare_p_item(pays_for)) for pays_for in (2, 4, 8, 16)]
     rows, holds = _rounding_ratios(context, cases, "online_optimum", best)
     curve = [
         {
@@ -85,7 +94,7 @@ def online_constant(context: Context) -> Finding:
     return Finding(
         f"{printed:.3f} at the printed point; best {best.ratio:.3f} at α = {best.alpha:.4f}, "
         f"β = {best.beta:.4f}; worst measured {max(column(rows, 'measured')):.2f}",
-        f"Numerical optimisation; then 1,000 trials on each of {len(rows)} distributions with even T ≤ 8. {CONFIDENCE}",
+        f"Numerical optimisation; then 1,000 trials on each of {len(rows)} distributions with even T ≤ 200. {CONFIDENCE}",
         {
             "the printed point proves less than 57": best.ratio <= printed < 57,
             "the best point is the printed one": abs(best.alpha - 0.64) < 0.005

@@ -39,7 +39,8 @@ _LEAD = (
 )
 _HEADLINE = (
     "Each algorithm on the instances of its claim below, the paper's hard examples among them. "
-    "online_rounding is compared with the online optimum, and the others with the optimum."
+    "online_rounding is compared with the online optimum, and the others with the optimum. "
+    "bundle_rounding flips the coins of Lemma 2.6 as printed."
 )
 
 

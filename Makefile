@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint wheel results
+
+run: .venv/run.ready
+	$(BIN)/ava reproduce
+
+test: .venv/dev.ready
+	$(BIN)/pytest -q -n 2 --dist worksteal
+
+lint: .venv/dev.ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+wheel: .venv/dev.ready
+	$(BIN)/python -m build --wheel
+
+results: .venv/run.ready
+	rm -rf results/reproduce
+	$(BIN)/ava reproduce --full --out results/reproduce
+	rm -rf results/reproduce/sweeps results/reproduce/.ava.lock
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/run.ready: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e .
+	touch $@
+
+.venv/dev.ready: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e ".[dev]"
+	touch $@ .venv/run.ready

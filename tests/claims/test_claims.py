@@ -1,0 +1,195 @@
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ava import catalog
+from ava.claims import context, hardness, lemmas, offline, online, structure
+from ava.claims.context import Context
+from ava.claims.registry import CLAIMS
+from ava.claims.reproduction import judge
+from ava.generators import constructions, reductions
+from ava.model import Allocation
+from ava.offline.committed_bundling import Bundling
+from ava.theory import guarantees
+
+CORRECTED = {"budgets", "adversarial", "max_coverage", "iid_clique"}
+
+
+def test_reproduce_checks_every_claim_and_writes_a_self_contained_report(command, tmp_path):
+    command("reproduce", "--seed", 11, "--out", "out")
+    table = pd.read_csv(tmp_path / "out/claims.csv")
+    assert list(table.columns) == ["id", "statement", "paper", "measured", "verdict", "method"]
+    expected = [
+        "corrected" if n in CORRECTED else "sharpened" if "sharper" in n else "confirmed"
+        for n in CLAIMS
+    ]
+    assert (len(table), table["verdict"].tolist()) == (23, expected)
+    page = (tmp_path / "out/report.html").read_text()
+    assert {link[:5] for link in re.findall('(?:src|href)="([^#"][^"]*)', page)} == {"data:"}
+    assert page.count("<img") == len(list(tmp_path.glob("out/figures/*.pdf"))) == 24
+
+
+def altered(module, name, change):
+    """Swap in a version of `module.name` whose result goes through `change`."""
+
+    def swap(monkeypatch):
+        original = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda *a, **k: change(original(*a, **k)))
+
+    return swap
+
+
+def algorithm(name, wrong):
+    def swap(monkeypatch):
+        original = catalog.target
+        monkeypatch.setattr(catalog, "target", lambda g, n: wrong if n == name else original(g, n))
+
+    return swap
+
+
+def swept(group, target):
+    """Make the claim's sweep run another function."""
+
+    def change(experiment):
+        for entry in experiment.config[group]:
+            for key in (
+                "beta",
+                "formulation",
+                "lp_draws",
+                *(() if "nothing" in target else ("alpha", "disambiguate")),
+            ):
+                entry.pop(key, None)
+            entry["_target_"] = target
+        return experiment
+
+    return altered(context, "load_experiment", change)
+
+
+def halved_alpha(name):
+    def swap(monkeypatch):
+        original = getattr(lemmas, name)
+        monkeypatch.setattr(lemmas, name, lambda *a: original(*a[:-1], a[-1] * 0.9))
+
+    return swap
+
+
+def nothing(instance, gap=0, eps=0):
+    return np.full(instance.n_items, -1)
+
+
+def dearer(instance):
+    return replace(instance, cost=instance.cost * 1.05)
+
+
+def only_p_items(bundling):
+    instance, edges = bundling.allocation.instance, bundling.allocation.edges
+    return Bundling(
+        Allocation.from_edges(instance, edges[instance.is_positive[edges]]), bundling.leader
+    )
+
+
+FAULTS = [
+    ("bundling", altered(structure, "committed_bundling", only_p_items), "half is kept"),
+    (
+        "bundling_tight",
+        altered(constructions, "bundling_gap", lambda i: replace(i, rho=i.rho / 2)),
+        "within 4ε",
+    ),
+    (
+        "unambiguous_random",
+        altered(structure, "make_unambiguous", lambda u: replace(u, instance=u.original)),
+        "unambiguous",
+    ),
+    (
+        "unambiguous_split",
+        altered(structure, "convert_back", lambda edge: 0 * edge - 1),
+        "half is kept",
+    ),
+    ("supply", altered(structure, "multiply_supply", dearer), "stated optima"),
+    ("matroid_gap", algorithm("matroid_gap", nothing), "1 − 1/e"),
+    (
+        "integrality_gap",
+        altered(offline, "bundle_lp", lambda lp: replace(lp, value=lp.value + 1)),
+        "Bundle-LP equals",
+    ),
+    ("offline_lemmas", halved_alpha("Rounding"), "rate α·x"),
+    (
+        "offline_constant",
+        altered(guarantees, "offline_yield", lambda gamma: gamma / 2),
+        "less than 32",
+    ),
+    ("offline_constant", swept("algorithm", "tests.claims.wrong.earns_nothing"), "refutes"),
+    ("budgets", swept("algorithm", "tests.claims.wrong.ignores_budgets"), "infeasible"),
+    (
+        "online_lp",
+        lambda m: m.setattr(online, "bound", lambda d, kind: 1 if kind == "online_lp" else 3),
+        "at least half",
+    ),
+    ("online_lemmas", halved_alpha("OnlineRounding"), "Lemma 5.2"),
+    ("online_constant", algorithm("online_rounding", lambda arrival, alpha: None), "refutes"),
+    (
+        "adversarial",
+        altered(constructions, "adversarial", lambda a: replace(a, sequence=a.sequence[::-1])),
+        "no policy earns",
+    ),
+    (
+        "iid_lower_bound",
+        altered(
+            constructions,
+            "iid_hard",
+            lambda d: replace(d, probability=1 / (1 + np.arange(len(d.probability)))),
+        ),
+        "at most 3",
+    ),
+    ("expost_upper_bound", altered(guarantees, "kappa", lambda kappa: kappa / 8), "counts pass κ"),
+    ("max_coverage", altered(reductions, "coverage_instance", dearer), "identity"),
+    (
+        "clique",
+        altered(reductions, "graph_instance", lambda i: replace(i, cost=np.maximum(i.cost - 1, 0))),
+        "identity",
+    ),
+    (
+        "iid_clique",
+        altered(reductions, "copies_for_concentration", lambda copies: copies // 30),
+        "mended R",
+    ),
+    ("bicriteria", algorithm("bicriteria_greedy", nothing), "earns ε·OPT"),
+    ("single_buyer", altered(hardness, "optimum", lambda value: 10 * value), "at most 2n"),
+    (
+        "sharper_offline",
+        altered(offline, "bundle_lp", lambda lp: replace(lp, value=0.9 * lp.value)),
+        "at least the optimum",
+    ),
+    ("sharper_online", algorithm("online_rounding", lambda arrival, alpha: None), "sharper ratio"),
+]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("claims")
+
+
+@pytest.mark.parametrize(("name", "fault", "symptom"), FAULTS, ids=[fault[0] for fault in FAULTS])
+def test_a_wrong_algorithm_or_construction_fails_its_claim(
+    name, fault, symptom, folder, monkeypatch
+):
+    fault(monkeypatch)
+    finding = judge(CLAIMS[name], Context(folder))
+    assert finding["verdict"] == "failed"
+    assert symptom in finding["measured"]
+
+
+def test_a_failed_claim_sets_exit_status_1(tmp_path, monkeypatch):
+    from typer.testing import CliRunner
+
+    from ava.cli import app
+
+    algorithm("single_buyer", nothing)(monkeypatch)
+    result = CliRunner().invoke(
+        app, ["reproduce", "--only", "single_buyer", "clique", "--out", str(tmp_path)]
+    )
+    assert result.exit_code == 1
+    assert pd.read_csv(tmp_path / "claims.csv")["verdict"].tolist() == ["confirmed", "failed"]

@@ -1,0 +1,87 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import ava
+from ava.offline.search import driver
+from ava.offline.search.effort import Effort
+from ava.offline.search.knapsack_bound import KnapsackBound
+from ava.programs.prices import BuyerRows, find_prices
+from tests.oracles import brute_force_optimum, nudged, tiny_instances
+
+
+def assert_brackets(solution, optimum):
+    verdict = ava.check(solution.allocation)
+    assert verdict.feasible
+    assert verdict.value <= optimum * (1 + 1e-9) <= solution.upper_bound * (1 + 2e-9)
+
+
+@given(
+    tiny_instances(),
+    st.sampled_from([1e-9, 1e-4, 1e-3, 0.01]),
+    st.sampled_from([1e-9, 1, 1e9]),
+    st.booleans(),
+)
+def test_value_and_bound_bracket_the_optimum_however_early_it_stops(
+    instance, work, scale, is_nudged
+):
+    instance = nudged(instance, 1) if is_nudged else instance
+    scaled = replace(instance, value=instance.value * scale, rho=instance.rho * scale)
+    optimum = scale * brute_force_optimum(instance)
+    assert_brackets(driver.Search(scaled, Effort(None, work), 0, 0).run(), optimum)
+    without_ilp = driver.Search(scaled, Effort(None, work), 0, 0)
+    without_ilp._solve_exactly = lambda: None
+    assert_brackets(without_ilp.run(), optimum)
+
+
+@given(tiny_instances())
+def test_a_tiny_instance_is_solved_with_proof(instance):
+    result = ava.solve(instance, work_limit=1)
+    assert result.optimal
+    assert result.value == pytest.approx(brute_force_optimum(instance))
+
+
+@given(tiny_instances().filter(lambda instance: instance.n_edges))
+def test_every_price_and_knapsack_bound_on_the_way_is_valid(instance):
+    optimum, bounds = brute_force_optimum(instance), []
+    rows = BuyerRows.of(instance, instance.margin)
+    prices = find_prices(
+        instance, rows, np.ones(instance.n_items), lambda p: not bounds.append(p.bound)
+    )
+    knapsacks = KnapsackBound(instance, rows, prices)
+    for _ in range(40):
+        knapsacks.step(optimum / 2)
+    assert min(*bounds, knapsacks.bound) >= optimum - 1e-9
+
+
+@pytest.mark.parametrize("family", ["market", "scarce", "crumbs", "ros"])
+@pytest.mark.parametrize("budgets", [0, 1])
+def test_annealing_alone_comes_close_to_the_ilps_optimum(family, budgets, monkeypatch):
+    instance = ava.generate(family, items=50, buyers=4, degree=3, budgets=budgets, bid_size=0.2)
+    exact = ava.solve(instance, "ilp", gap=1e-3)
+    monkeypatch.setattr(driver.Search, "_solve_exactly", lambda self: None)
+    result = ava.solve(instance, work_limit=0.2)
+    assert result.feasible
+    assert 0.99 * exact.value <= result.value <= exact.upper_bound * (1 + 1e-9)
+    assert result.upper_bound >= exact.value * (1 - 1e-9)
+
+
+def test_a_work_limit_repeats_exactly():
+    first, second = (ava.solve(ava.generate("scarce"), work_limit=0.15, seed=3) for _ in range(2))
+    assert np.array_equal(first.allocation.edge, second.allocation.edge)
+    assert first.upper_bound == second.upper_bound
+
+
+def test_a_target_gap_ends_the_search():
+    result = ava.solve(ava.generate("market", items=3000, buyers=30), gap=0.01, work_limit=1e6)
+    assert 0 < result.gap <= 0.01
+
+
+def test_the_knapsack_bound_closes_the_natural_lps_gap():
+    instance = ava.generate("integrality_gap", n=300)
+    result = ava.solve(instance, work_limit=0.3)
+    assert result.value == pytest.approx(instance.optimum)
+    assert result.upper_bound < 0.1 * 301

@@ -1,0 +1,44 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import linprog
+
+from ava.offline.disambiguation import make_unambiguous
+from ava.programs.configuration_lp import configuration_lp
+from ava.programs.knapsack import new_workspace, solve_knapsack
+from tests.oracles import permissible_bundles, tiny_instances
+
+
+@given(tiny_instances(items=10, buyers=4, budgets=0))
+def test_column_generation_equals_the_enumerated_lp(instance):
+    instance = make_unambiguous(instance, "random", np.random.default_rng(0)).instance
+    bundles = [list(bundle) for bundle in permissible_bundles(instance)]
+    rows = np.array([np.bincount(instance.item[b], minlength=instance.n_items) for b in bundles]).T
+    gain = np.array([instance.value[b].sum() for b in bundles])
+    expected = -linprog(-gain, rows, np.ones(instance.n_items)).fun if bundles else 0
+    lp = configuration_lp(instance, gap=0)
+    assert (lp.value, lp.bound) == pytest.approx((expected, expected), rel=1e-6)
+    early = configuration_lp(instance, gap=0.2)
+    assert 0.8 * early.bound - 1e-7 <= early.value <= expected + 1e-7 <= early.bound + 2e-7
+
+
+@given(st.integers(0, 10**6), st.integers(0, 11), st.sampled_from([1, 5, 10_000]), st.booleans())
+def test_a_knapsack_is_bracketed_in_any_workspace_and_solved_in_enough(
+    seed, count, states, is_even
+):
+    rng = np.random.default_rng(seed)
+    weight = rng.uniform(0.1, 1, count)
+    profit = weight + 0.1 if is_even else rng.uniform(0.1, 1, count)
+    order, capacity = np.argsort(weight / profit), rng.uniform(0, 1) * weight.sum()
+    weight, profit, chosen = weight[order], profit[order], np.zeros(count, dtype=bool)
+    subsets = np.array(list(itertools.product([0, 1], repeat=count)))
+    best = (subsets @ profit)[subsets @ weight <= capacity].max()
+    found, bound, _ = solve_knapsack(profit, weight, capacity, 0.0, chosen, *new_workspace(states))
+    assert weight[chosen].sum() <= capacity
+    assert profit[chosen].sum() == pytest.approx(found)
+    assert found - 1e-12 <= best <= bound + 1e-12
+    if states == 10_000:
+        assert bound == pytest.approx(found)

@@ -1,0 +1,39 @@
+import math
+
+import pytest
+
+from ava.theory import guarantees, optimisers
+
+
+def test_the_printed_points_give_the_printed_ratios():
+    assert guarantees.offline_ratio(0.3, 0.156) == pytest.approx(30.226, abs=1e-3)
+    assert guarantees.online_ratio(0.64, 0.0766) == pytest.approx(56.262, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("ratio", "expected"),
+    [
+        (guarantees.offline_ratio, (0.3039, 0.1565, 29.558)),
+        (guarantees.online_ratio, (0.6396, 0.07654, 56.260)),
+        (guarantees.offline_lp_ratio, (0.3039, 0.1565, 7.39)),
+        (guarantees.sharper_online_ratio, (0.608, 0.1565, 14.78)),
+    ],
+)
+def test_the_optimiser_finds_the_separately_computed_optima(ratio, expected):
+    assert optimisers.best_tuning(ratio) == pytest.approx(expected, rel=4e-4)
+
+
+def test_the_factors_of_theorem_3_1_are_derived():
+    assert optimisers.best_coin_loss() == pytest.approx(4)
+    assert optimisers.worst_contention_loss() == pytest.approx(math.e / (math.e - 1))
+
+
+def test_an_odd_horizon_weakens_the_online_bound_and_one_arrival_voids_it():
+    even, odd, one = (guarantees.online_ratio(0.64, 0.0766, horizon) for horizon in (4, 5, 1))
+    assert guarantees.online_ratio(0.64, 0.0766) == even < odd < one == math.inf
+
+
+@pytest.mark.parametrize(("resources", "printed"), [(1, -2 / 27), (2, 0)])
+def test_the_printed_budget_alpha_proves_nothing_and_ours_does(resources, printed):
+    assert guarantees.budget_yield(1 / (3 * resources), resources) == pytest.approx(printed)
+    assert guarantees.budget_yield(optimisers.best_budget_alpha(resources), resources) > 0.03
