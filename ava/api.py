@@ -104,7 +104,7 @@ def check(allocation: Allocation) -> Verdict:
     return referee(allocation)
 
 
-def generate(name: str, **parameters: Any) -> Source:
+def generate(name: str, /, **parameters: Any) -> Source:
     """An instance, a distribution or a sequence of arrivals from a shipped generator.
 
     >>> generate("supply", k=3, copies=3).optimum

@@ -1,9 +1,9 @@
 """Compiled loops, and a count of the time spent compiling them."""
 
 import contextlib
+import os
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -50,7 +50,9 @@ class _CompileClock(event.Listener):
             with contextlib.suppress(ImportError, OSError):
                 import fcntl
 
-                fcntl.flock(self._turn.enter_context(Path(__file__).open("rb")), fcntl.LOCK_EX)
+                descriptor = os.open(__file__, os.O_RDONLY)
+                self._turn.callback(os.close, descriptor)
+                fcntl.flock(descriptor, fcntl.LOCK_EX)
 
     def on_end(self, _: object) -> None:
         self._depth -= 1

@@ -129,7 +129,8 @@ def _check_union(name: str, value: Any, options: tuple[Any, ...]) -> Any:
 
 
 def _check_number(name: str, value: Any, kind: type) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) < 1e308:
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not (is_number and abs(value) < 1e308):
         raise InputError(f"{name} must be a finite number, and {value!r} is not.")
     if kind is int and not float(value).is_integer():
         raise InputError(f"{name} must be a whole number, and {value!r} is not.")

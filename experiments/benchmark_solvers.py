@@ -74,7 +74,8 @@ def solve_apart(solver: str, case: int, seed: int, seconds: float) -> dict:
 
 def print_table(runs: list[dict]) -> None:
     print(
-        f"| Instance | {' | '.join(SOLVERS.values())} | Value over the best peer's | Gap over the best peer's |"
+        f"| Instance | {' | '.join(SOLVERS.values())} | Value over the best peer's | Gap over the "
+        "best peer's |"
     )
     print("|---" * (len(SOLVERS) + 3) + "|")
     for case, (family, items, buyers, degree) in enumerate(CASES):

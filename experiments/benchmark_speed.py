@@ -59,13 +59,15 @@ def lps(_: Path) -> None:
             seconds(partial(bundle_lp, instance, "explicit"), 1),
         )
         print(
-            f"Bundle-LP, {family} {size}: {edge:.3f} s, {explicit / edge:.1f}× faster than written out"
+            f"Bundle-LP, {family} {size}: {edge:.3f} s, "
+            f"{explicit / edge:.1f}× faster than written out"
         )
     for size in ((200, 10, 5), (2000, 50, 8)):
         result = ava.solve(draw("market", *size), "matroid_gap", trials=1000)
         gap = 1 - result.details["lp_value"] / result.details["lp_bound"]
         print(
-            f"matroid_gap, market {size}: {result.seconds:.1f} s for {result.samples} LPs, {gap:.2%} from the bound"
+            f"matroid_gap, market {size}: {result.seconds:.1f} s for {result.samples} LPs, "
+            f"{gap:.2%} from the bound"
         )
     result = ava.solve(draw("market", 20_000, 200, 10), "bundle_rounding", trials=1000, lp_draws=1)
     print(f"bundle_rounding, market 20,000 × 200, one LP and 1,000 trials: {result.seconds:.1f} s")
@@ -78,7 +80,8 @@ def roundings(_: Path) -> None:
         ours = seconds(partial(Rounding(instance, lp, 0.3).draw, RNG, 200, False)) / 200
         plain = seconds(plain_loops.offline(instance, lp, 0.3), 20)
         print(
-            f"Algorithm 4.1, {family} 2,000 × 50: {1e6 * ours:.1f} µs a trial, {plain / ours:.0f}× a Python loop"
+            f"Algorithm 4.1, {family} 2,000 × 50: {1e6 * ours:.1f} µs a trial, "
+            f"{plain / ours:.0f}× a Python loop"
         )
 
         source = ava.generate("iid", family=family, horizon=10_000)
@@ -87,7 +90,8 @@ def roundings(_: Path) -> None:
         ours = seconds(lambda p=policy, t=types, s=sequence: (p.start(RNG), p.play(t, s)), 20)
         plain = seconds(plain_loops.online(source, policy.lp, 0.64, sequence))
         print(
-            f"Algorithm 5.1, {family}, T = 10,000: {1e6 * ours:.0f} µs a trial, {plain / ours:.0f}× a Python loop"
+            f"Algorithm 5.1, {family}, T = 10,000: {1e6 * ours:.0f} µs a trial, "
+            f"{plain / ours:.0f}× a Python loop"
         )
 
 
@@ -115,14 +119,16 @@ def scaling(_: Path) -> None:
     for name, (took, peak) in figures[1].items():
         small = figures[0][name]
         print(
-            f"{name}, 10× the edges: {took / small[0]:.1f}× the time ({took:.3f} s), {peak / small[1]:.1f}× the traced memory"
+            f"{name}, 10× the edges: {took / small[0]:.1f}× the time ({took:.3f} s), "
+            f"{peak / small[1]:.1f}× the traced memory"
         )
     print(
         f"a million-row CSV: {figures[1]['reading'][0] / theirs:.2f}× the time of pandas.read_csv"
     )
     command = [Path(sys.executable).with_name("ava"), "--help"]
     print(
-        f"ava --help: {seconds(partial(subprocess.run, command, capture_output=True, check=True)):.2f} s"
+        "ava --help: "
+        f"{seconds(partial(subprocess.run, command, capture_output=True, check=True)):.2f} s"
     )
 
 
@@ -149,7 +155,8 @@ def search(data: Path) -> None:
         result = ava.solve(instance, time_limit=limit)
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
         print(
-            f"search, {name}: gap {result.gap:.4%} in {result.seconds:.1f} s, {len(result.allocation.edges):,} items, peak {peak:.2f} GB"
+            f"search, {name}: gap {result.gap:.4%} in {result.seconds:.1f} s, "
+            f"{len(result.allocation.edges):,} items, peak {peak:.2f} GB"
         )
 
 

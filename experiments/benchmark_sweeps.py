@@ -44,7 +44,8 @@ def main(folder: Path) -> None:
     log = folder / "2" / "jobs.jsonl"
     before, (took, _, worker) = log.read_bytes(), run(folder / "2", "alpha_sweep", "instances=9")
     print(
-        f"cached: {took:.1f} s, {log.read_bytes().count(b'key') - before.count(b'key')} new results, {worker:.0f} MB of workers"
+        f"cached: {took:.1f} s, {log.read_bytes().count(b'key') - before.count(b'key')} new "
+        f"results, {worker:.0f} MB of workers"
     )
 
     few, many = (

@@ -50,8 +50,10 @@ def adversarial(context: Context) -> Finding:
     cases = [instance for instance in (*cases, example.instance) if instance.is_positive.any()]
     ratios = [optimum(instance) / solve(instance, "online_greedy").value for instance in cases]
     return Finding(
-        f"OPT = {best:.3f} = T + ε at T = {horizon}; greedy's ratio is {rows[-1]['greedy']:,.0f} at T = {rows[-1]['T']:,}",
-        f"Exact: integer programming at T = {horizon}, horizon_sweep beyond, and greedy on {len(cases)} instances.",
+        f"OPT = {best:.3f} = T + ε at T = {horizon}; "
+        f"greedy's ratio is {rows[-1]['greedy']:,.0f} at T = {rows[-1]['T']:,}",
+        f"Exact: integer programming at T = {horizon}, horizon_sweep beyond, "
+        f"and greedy on {len(cases)} instances.",
         {
             "the optimum is T + ε": equal([best, example.optimum], horizon + eps),
             "the printed optimum is off": not equal(best, horizon + 1 - eps),
@@ -91,9 +93,11 @@ def iid_lower_bound(context: Context) -> Finding:
     spread = np.array([doubt(row.opt_stderr, row.trials, len(frame)) for row in frame.itertuples()])
     high, growth = frame["opt_upper"].to_numpy() + spread, np.array(column(rows, "ln T / ln ln T"))
     return Finding(
-        f"online ≤ {frame['lp_value'].max():.4f}; E[OPT] from {rows[0]['E[OPT]']:.1f} to {rows[-1]['E[OPT]']:.1f} "
+        f"online ≤ {frame['lp_value'].max():.4f}; "
+        f"E[OPT] from {rows[0]['E[OPT]']:.1f} to {rows[-1]['E[OPT]']:.1f} "
         f"as T goes from {rows[0]['horizon T']} to {rows[-1]['horizon T']:,}",
-        f"The exact online optimum for T ≤ 7 and its LP bound beyond; E[OPT] from {frame['trials'].max():,} "
+        "The exact online optimum for T ≤ 7 and its LP bound beyond; "
+        f"E[OPT] from {frame['trials'].max():,} "
         f"sequences for each T, by horizon_sweep. {CONFIDENCE}",
         {
             "the closed form is the optimum": all(
@@ -161,9 +165,12 @@ def expost_upper_bound(context: Context) -> Finding:
     before, last = column(ratios, "fixed distribution")[-2:]
     constant = optimisers.best_beta(guarantees.online_lp_ratio, 0.64).ratio
     return Finding(
-        f"at T = {rows[-1]['horizon T']:,}: E[OPT] {rows[-1]['E[OPT]']:.1f}, V[OFF] {rows[-1]['V[OFF]']:.1f}, "
-        f"V[ON] {rows[-1]['V[ON]']:.1f}; on a fixed distribution the ratio levels off at {last:.2f}",
-        f"Binomial tails and LPs exactly, on Lemma A.1's instance; ratios by horizon_sweep. {CONFIDENCE}",
+        f"at T = {rows[-1]['horizon T']:,}: E[OPT] {rows[-1]['E[OPT]']:.1f}, "
+        f"V[OFF] {rows[-1]['V[OFF]']:.1f}, "
+        f"V[ON] {rows[-1]['V[ON]']:.1f}; "
+        f"on a fixed distribution the ratio levels off at {last:.2f}",
+        "Binomial tails and LPs exactly, on Lemma A.1's instance; ratios by horizon_sweep. "
+        f"{CONFIDENCE}",
         {
             "counts pass κ with chance at most 1/T²": is_concentrated,
             "E[OPT] ≤ 2·V[OFF]": at_most(

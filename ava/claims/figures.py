@@ -85,7 +85,7 @@ def draw_headline(observed: Sequence[Observed]) -> Figure:
         entries.append((ax.plot(values, y, marker, color=colour, **size)[0], label))  # type: ignore[arg-type]
         shift = (8, 0) if above is None else (0, 12.5) if above else (0, -11)
         for point in zip(values, y, strict=True):
-            place = {"ha": "left" if above is None else "center", "va": "center"}
+            place: dict[str, Any] = {"ha": "left" if above is None else "center", "va": "center"}
             ax.annotate(
                 f"{point[0]:.3g}",
                 point,

@@ -49,7 +49,7 @@ def _is_independent(graph: Graph, vertices: Iterable[int]) -> bool:
 def max_coverage(context: Context) -> Finding:
     """With s the largest set's size, OPT = k(1 + εs/2) + (1 − ε/2) · (best coverage by k sets),
     also for sets of unequal size. In the NO-instances any k sets overlap like independent ones.
-    The gap to a YES-instance approaches e/(e−1) from below, so the printed "+ ε" should read "− ε".
+    The gap to a YES-instance nears e/(e−1) from below, so the printed "+ ε" should read "− ε".
     """
     count, eps, rows, gaps = context.size(15, 150), 0.001, [], []
     for draw in range(count):
@@ -67,7 +67,7 @@ def max_coverage(context: Context) -> Finding:
         )
     is_yes = True
     for k in (2, 3, 4):
-        # The elements are the words of k + 1 letters out of k, and set d has those with letter d = 0.
+        # The elements are words of k + 1 letters out of k. Set d has those whose letter d is 0.
         n, words = k ** (k + 1), np.indices([k] * (k + 1)).reshape(k + 1, -1).T
         no = optimum(
             reductions.coverage_instance(
@@ -83,8 +83,10 @@ def max_coverage(context: Context) -> Finding:
         gaps.append({"k": k, "YES / NO": yes / no, "e/(e−1)": math.e / (math.e - 1)})
     ratios = column(gaps, "YES / NO")
     return Finding(
-        f"the identity holds; YES = n + k; the gap is {', '.join(f'{r:.3f}' for r in ratios)} for k = 2, 3, 4, below e/(e−1)",
-        f"Exact: integer programming against enumeration on {count} set systems, and three YES and NO pairs.",
+        "the identity holds; YES = n + k; "
+        f"the gap is {', '.join(f'{r:.3f}' for r in ratios)} for k = 2, 3, 4, below e/(e−1)",
+        f"Exact: integer programming against enumeration on {count} set systems, "
+        "and three YES and NO pairs.",
         {
             "the identity holds": equal(column(rows, "OPT"), column(rows, "the identity")),
             "a YES-instance is worth n + k": is_yes,
@@ -161,8 +163,10 @@ def iid_clique(context: Context) -> Finding:
         sold.append([v for v in source.types.item[copies > 0] if v < n])
     low, high = rows[0]["counts concentrate"], rows[-1]["counts concentrate"]
     return Finding(
-        f"counts concentrate in {low:.1%} of draws at the printed R = {printed}, and in {high:.1%} at R = {mended:,}",
-        f"{draws:,} draws for each R on a 3-regular graph of 8 vertices with ε = 1/8; the exact optimum of "
+        f"counts concentrate in {low:.1%} of draws at the printed R = {printed}, "
+        f"and in {high:.1%} at R = {mended:,}",
+        f"{draws:,} draws for each R on a 3-regular graph of 8 vertices with ε = 1/8; "
+        "the exact optimum of "
         f"{len(sold)} of them. Both thresholds are over 10 standard errors from the true shares.",
         {
             "the printed R does not concentrate": low < 0.1,
@@ -217,7 +221,8 @@ def bicriteria(context: Context) -> Finding:
             | {"largest overshoot": overshoot, "ε/(1 − ε)": eps / (1 - eps)}
         )
     return Finding(
-        f"at ε = 0.1: worst ratio {rows[1]['worst ratio']:.2f}, overshoot at most {rows[1]['largest overshoot']:.3f}",
+        f"at ε = 0.1: worst ratio {rows[1]['worst ratio']:.2f}, "
+        f"overshoot at most {rows[1]['largest overshoot']:.3f}",
         f"Exact, on 3 regular graphs of 10 vertices and {len(cases)} instances with 6 buyers.",
         {
             "a small overshoot gains nothing on the hard instance": is_hard,
@@ -261,5 +266,5 @@ def single_buyer(context: Context) -> Finding:
             "the ratio is at most 2n": at_most(ratios, column(rows, "2n")),
         },
         [Chart(rows, "instances", "OPT / value", ["measured"], ["2n"])],
-        [Observed("single_buyer, n = 6", rows[0]["2n"], ratios)],
+        [Observed("single_buyer, n = 6", max(column(rows, "2n")), ratios)],
     )

@@ -102,9 +102,12 @@ def offline_lemmas(context: Context) -> Finding:
         for i in context.tiny(context.size(30, 300), 6, 3)
     ]
     return Finding(
-        f"lowest rates at α = 0.3: alone {alone_rows[1]['lowest alone']:.3f} (bound {alone_rows[1]['α(1 − α)']:.3f}), "
-        f"fits {fit_rows[1]['lowest fit, β = 0.156']:.3f} (bound {fit_rows[1]['bound, β = 0.156']:.3f})",
-        f"{tests:,} exact binomial tests from {trials:,} trials for each α, on {len(solved)} instances of up to 80 × 8; "
+        "lowest rates at α = 0.3: "
+        f"alone {alone_rows[1]['lowest alone']:.3f} (bound {alone_rows[1]['α(1 − α)']:.3f}), "
+        f"fits {fit_rows[1]['lowest fit, β = 0.156']:.3f} (bound "
+        f"{fit_rows[1]['bound, β = 0.156']:.3f})",
+        f"{tests:,} exact binomial tests from {trials:,} trials for each α, "
+        f"on {len(solved)} instances of up to 80 × 8; "
         f"Lemma 4.2 on {len(tiny)} of 6 × 3. {CONFIDENCE}",
         {
             "Lemma 4.2": all(
@@ -130,7 +133,7 @@ def offline_lemmas(context: Context) -> Finding:
 def online_lemmas(context: Context) -> Finding:
     """Summed over the T²/4 pairs of an opening time and a later arrival, Lemma 5.2 promises each
     triple α(1 − α/2)·x/4 lone offers. Lemma 5.3 bounds the share of those that fit. The first
-    bound is nearly tight at small α, so the lowest of many measured rates can dip below it by chance.
+    bound is nearly tight at small α, so the lowest of many rates can dip below it by chance.
     """
     (count, runs), horizon, beta = context.size((2, 80), (8, 300)), 400, 0.156
     sources = [
@@ -168,9 +171,11 @@ def online_lemmas(context: Context) -> Finding:
     factor = doubt(1 / np.sqrt(_BATCHES), _BATCHES, tests)
     middle = rows[len(rows) // 2]
     return Finding(
-        f"lowest rates at α = {middle['α']}: alone {middle['lowest alone']:.3f} (bound {middle['α(1 − α/2)']:.3f}), "
+        f"lowest rates at α = {middle['α']}: "
+        f"alone {middle['lowest alone']:.3f} (bound {middle['α(1 − α/2)']:.3f}), "
         f"fits {middle['lowest fit']:.3f} (bound {middle[f'bound, β = {beta}']:.3f})",
-        f"{tests:,} t-tests on {_BATCHES} batches of {runs} runs with T = {horizon}, on {len(sources)} "
+        f"{tests:,} t-tests on {_BATCHES} batches of {runs} runs with T = {horizon}, "
+        f"on {len(sources)} "
         f"distributions of up to 25 types. {CONFIDENCE}",
         {
             name: b.size > 0 and bool((b.mean(0) + factor * b.std(0, ddof=1) >= 0).all())

@@ -104,7 +104,8 @@ def matroid_gap(context: Context) -> Finding:
     return Finding(
         f"constant {constant:.4f}; worst ratio {max(ratios):.2f}; at least "
         f"{min(column(rows, 'of the best bundling')):.3f} of the best bundling",
-        f"{trials:,} trials on each of {len(rows)} instances (30 × 5, Max-Coverage, and the paper's examples), against exact optima. {CONFIDENCE}",
+        f"{trials:,} trials on each of {len(rows)} instances (30 × 5, Max-Coverage, "
+        f"and the paper's examples), against exact optima. {CONFIDENCE}",
         {
             "the derived constant is the printed one": equal(constant, 4 * math.e / (math.e - 1)),
             "1 − 1/e of the best bundling is earned": keeps_share,
@@ -186,7 +187,8 @@ def offline_constant(context: Context) -> Finding:
     return Finding(
         f"{printed:.3f} at the printed point; best {best.ratio:.3f} at α = {best.alpha:.4f}, "
         f"β = {best.beta:.4f}; worst measured {max(at_best):.2f}",
-        f"Numerical optimisation; then alpha_sweep with {len(frame)} rows of {frame['trials'].max():,} trials, "
+        "Numerical optimisation; "
+        f"then alpha_sweep with {len(frame)} rows of {frame['trials'].max():,} trials, "
         f"and the paper's examples. {CONFIDENCE}",
         {
             "the printed point proves less than 32": best.ratio <= printed < 32,
@@ -226,9 +228,12 @@ def budgets(context: Context) -> Finding:
     ]
     overspent = _unchecked_overspending(context)
     return Finding(
-        f"printed: γ = {gammas[0]['printed α']:.3f} at K = 1, and Phase I overspends in {overspent:.0%} of trials; "
-        f"mended: γ = {gammas[0]['mended α']:.3f}, no overspending, ratio at most {frame['ratio_upper'].max():.2f}",
-        f"budget_sweep with {len(frame)} rows of {frame['trials'].max()} trials, each trial refereed; "
+        f"printed: γ = {gammas[0]['printed α']:.3f} at K = 1, "
+        f"and Phase I overspends in {overspent:.0%} of trials; "
+        f"mended: γ = {gammas[0]['mended α']:.3f}, no overspending, "
+        f"ratio at most {frame['ratio_upper'].max():.2f}",
+        f"budget_sweep with {len(frame)} rows of {frame['trials'].max()} trials, "
+        "each trial refereed; "
         "Phase I unchecked on 5 instances with bids up to 15% of a budget.",
         {
             "the printed α proves nothing for K ≤ 2": max(column(gammas[:2], "printed α")) <= 1e-12,
@@ -302,8 +307,10 @@ def sharper_offline(context: Context) -> Finding:
         )
     least = min(column(rows, "Bundle-LP / OPT"))
     return Finding(
-        f"Bundle-LP ≥ {least:.3f} · OPT; ratio {best.ratio:.2f}, worst measured {max(column(ratios, 'Bundle-LP / mean')):.2f}",
-        f"Exact on {len(rows)} instances of 6 × 3; 2,000 trials on {len(ratios)} with equal ρ. {CONFIDENCE}",
+        f"Bundle-LP ≥ {least:.3f} · OPT; ratio {best.ratio:.2f}, "
+        f"worst measured {max(column(ratios, 'Bundle-LP / mean')):.2f}",
+        f"Exact on {len(rows)} instances of 6 × 3; 2,000 trials on {len(ratios)} with equal ρ. "
+        f"{CONFIDENCE}",
         {
             "the Bundle-LP is at least the optimum": at_most(1, least),
             "the sharper ratio holds": holds,

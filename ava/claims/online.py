@@ -94,7 +94,8 @@ def online_constant(context: Context) -> Finding:
     return Finding(
         f"{printed:.3f} at the printed point; best {best.ratio:.3f} at α = {best.alpha:.4f}, "
         f"β = {best.beta:.4f}; worst measured {max(column(rows, 'measured')):.2f}",
-        f"Numerical optimisation; then 1,000 trials on each of {len(rows)} distributions with even T ≤ 200. {CONFIDENCE}",
+        "Numerical optimisation; "
+        f"then 1,000 trials on each of {len(rows)} distributions with even T ≤ 200. {CONFIDENCE}",
         {
             "the printed point proves less than 57": best.ratio <= printed < 57,
             "the best point is the printed one": abs(best.alpha - 0.64) < 0.005
@@ -111,7 +112,8 @@ def online_constant(context: Context) -> Finding:
 
 @claim(
     "this project",
-    "The online LP bounds the online optimum itself, and Algorithm 5.1's γ is twice the printed one.",
+    "The online LP bounds the online optimum itself, "
+    "and Algorithm 5.1's γ is twice the printed one.",
     "LP ≥ half the online optimum; ratio 57",
     "sharpened",
 )
@@ -145,7 +147,8 @@ def sharper_online(context: Context) -> Finding:
     return Finding(
         f"LP ≥ {least:.3f} · online optimum; ratio {best.ratio:.2f} at α = {best.alpha:.3f}, "
         f"β = {best.beta:.4f}; worst measured {max(column(ratios, 'measured')):.2f}",
-        f"Exact on {len(rows)} distributions with T ≤ 8; 1,000 trials on {len(ratios)} with T ≤ 200. {CONFIDENCE}",
+        f"Exact on {len(rows)} distributions with T ≤ 8; "
+        f"1,000 trials on {len(ratios)} with T ≤ 200. {CONFIDENCE}",
         {
             "the LP is at least the online optimum": at_most(1, least),
             "the sharper ratio holds": holds,

@@ -32,7 +32,8 @@ FILES = (
 
 _LEAD = (
     "Each statement of “The Average-Value Allocation Problem” (Bhawalkar, Feng, Gupta, Mehta, Wajc "
-    "and Wang, arXiv 2407.10401), checked on instances. An experiment can refute an inequality or a "
+    "and Wang, arXiv 2407.10401), checked on instances. "
+    "An experiment can refute an inequality or a "
     "construction; it does not prove NP-hardness or an asymptotic bound.",
     "Corrected means that the printed statement is off and the mended one holds. Sharpened marks a "
     "stronger result of this project's. Error bars are 95% confidence intervals.",

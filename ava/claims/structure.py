@@ -63,7 +63,8 @@ def bundling(context: Context) -> Finding:
     least = min(column(rows, "offline") + column(rows, "online"))
     return Finding(
         f"at least {least:.3f} kept",
-        f"Exact, on {2 * len(rows)} allocations: {count} instances of 100 × 5 a family, and Remark 2.5's.",
+        f"Exact, on {2 * len(rows)} allocations: {count} instances of 100 × 5 a family, "
+        "and Remark 2.5's.",
         {"every bundle is permissible": sound, "half is kept": at_most(1 / BUNDLING_LOSS, least)},
         [Chart(rows, "instances", "share of the value kept", ["offline", "online"], ["proven"])],
     )
@@ -90,7 +91,8 @@ def bundling_tight(context: Context) -> Finding:
     ]
     return Finding(
         f"{ratios[-1]:.3f} at ε = {epsilons[-1]:g}",
-        f"Exact, by integer programming, for {len(rows)} values of ε and {len(typical)} random instances of 16 × 3.",
+        "Exact, by integer programming, "
+        f"for {len(rows)} values of ε and {len(typical)} random instances of 16 × 3.",
         {
             "the closed form is the optimum": matches,
             "the ratio is within 4ε of 2": at_most(BUNDLING_LOSS - 4 * epsilons, ratios),
@@ -196,7 +198,8 @@ def supply(context: Context) -> Finding:
     gains = np.maximum(column(rows, "Example 2.7"), column(rows, "worst random"))
     return Finding(
         f"from {once:.2f} to {copied:.0f} at k = {k}",
-        f"Exact, by integer programming, on the example and {len(others)} random instances of 5 × 3.",
+        "Exact, by integer programming, "
+        f"on the example and {len(others)} random instances of 5 × 3.",
         {
             "the example has the stated optima": matches,
             "no gain is above 2k²": at_most(gains, column(rows, "2k²")),

@@ -68,7 +68,8 @@ def run(
     if dry_run:
         waiting = plan.count_jobs(() if force else finished_jobs(folder))
         print(
-            f"{len(plan.rows)} rows on {len(plan.draws)} instances: {plan.count_jobs()} tasks, {waiting} still to run"
+            f"{len(plan.rows)} rows on {len(plan.draws)} instances: {plan.count_jobs()} tasks, "
+            f"{waiting} still to run"
         )
         return
     with store.claim_folder(folder, "sweep", store.SWEEP_FILES):
@@ -110,7 +111,8 @@ def _show_sweep(folder: Path) -> int:
         notice(printable(f"{row.status}: {row.algorithm} on {row.instance}: {row.message}"))
     if len(failed) or frame.attrs["pending"]:
         notice(
-            f"{len(failed)} rows failed and {frame.attrs['pending']} are not computed. The next run tries them."
+            f"{len(failed)} rows failed and {frame.attrs['pending']} are not computed. "
+            "The next run tries them."
         )
     print(f"\nReport: {folder / 'report.html'}")
     return len(failed) + frame.attrs["pending"]

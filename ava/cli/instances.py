@@ -18,7 +18,7 @@ from ava.cli.options import (
     reads_a_file,
 )
 from ava.cli.output import print_json, print_table, printable
-from ava.errors import InputError, notice
+from ava.errors import InputError, notice, unknown_name
 
 
 @reads_a_file
@@ -49,9 +49,10 @@ def solve(
     source: Any = ava.read(file, **reading)
     if isinstance(source, ava.Distribution):
         raise InputError(
-            f"{file}: has probabilities, so it is a distribution. Use ava simulate, or give --arrivals."
+            f"{file}: has probabilities, so it is a distribution. Use ava simulate, "
+            "or give --arrivals."
         )
-    options = {
+    options: dict[str, Any] = {
         "trials": trials,
         "seed": seed,
         "time_limit": time_limit,
@@ -104,7 +105,7 @@ def simulate(
 ) -> None:
     """Run an online algorithm on i.i.d. arrivals."""
     parameters = _checked_settings(algorithm, parse_settings(settings, more))
-    options = {"horizon": horizon, "trials": trials, "seed": seed} | parameters
+    options: dict[str, Any] = {"horizon": horizon, "trials": trials, "seed": seed} | parameters
     result = ava.simulate(ava.read(file, **reading), algorithm, **options)
     if as_json:
         names = ("algorithm", "mean", "stderr", "trials", "seconds", "feasible", "guarantee")
@@ -113,7 +114,8 @@ def simulate(
         )
     else:
         print(
-            f"{algorithm}: mean {result.mean:.6g} ± {result.stderr:.2g} (standard error) over {result.trials} trials"
+            f"{algorithm}: mean {result.mean:.6g} ± {result.stderr:.2g} (standard error) over "
+            f"{result.trials} trials"
         )
         if result.guarantee is not None:
             print(f"proven guarantee: online optimum / expected value ≤ {result.guarantee:.4g}")
@@ -136,9 +138,12 @@ def bound(
     """Compute one bound on the optimum."""
     from ava.jit import working_time
 
+    parameters = parse_settings(settings, more)
+    for key in parameters.keys() - {"formulation", "max_states"}:
+        raise unknown_name("key", key, ("formulation", "max_states"))
     compute, source = ava.bound, ava.read(file, **reading)
     start = working_time()
-    value = compute(source, kind, **{"horizon": horizon} | parse_settings(settings, more))
+    value = compute(source, kind, horizon=horizon, **parameters)
     if as_json:
         print_json({"kind": kind, "value": value, "seconds": working_time() - start})
     else:
@@ -158,9 +163,7 @@ def check(
     from ava.io.opening import parse_column_map
 
     source = ava.read(file, **reading)
-    instance = (
-        source.instance if isinstance(source, ava.Arrivals) else getattr(source, "types", source)
-    )
+    instance = _items_of(source)
     mapping = parse_column_map(reading.get("columns"))
     verdict = check_allocation_file(instance, allocation, reading.get("encoding"), mapping)
     messages = [violation.message for violation in verdict.violations]
@@ -184,9 +187,7 @@ def generate(
     _protect([Path(value) for value in parameters.values() if isinstance(value, str)], out)
     source = ava.generate(name, **parameters)
     ava.write(source, out)
-    instance = (
-        source.instance if isinstance(source, ava.Arrivals) else getattr(source, "types", source)
-    )
+    instance = _items_of(source)
     facts = _size(instance) | {key: getattr(source, key, None) for key in ("optimum", "horizon")}
     if as_json:
         print_json(facts)
@@ -194,6 +195,11 @@ def generate(
         print(
             f"{out}: " + ", ".join(f"{key} {x:.12g}" for key, x in facts.items() if x is not None)
         )
+
+
+def _items_of(source: Any) -> Any:
+    """An instance itself, the items of a sequence, or the types of a distribution."""
+    return source.instance if isinstance(source, ava.Arrivals) else getattr(source, "types", source)
 
 
 def _size(instance: Any) -> dict[str, Any]:

@@ -23,8 +23,8 @@ def check_allocation_file(
     )
     folded = [fold(name) for name in table.header]
     place = {}
-    for role, names in choices.items():
-        found = [folded.index(fold(name)) for name in names if folded.count(fold(name)) == 1]
+    for role, headers in choices.items():
+        found = [folded.index(fold(name)) for name in headers if folded.count(fold(name)) == 1]
         if not found:
             raise InputError(f'{path}: an allocation needs one column headed "{role}".')
         place[role] = found[0]

@@ -26,7 +26,7 @@ Rows = list[tuple[int, tuple[Any, ...]]]
 def parse_workbook(
     source: str, data: bytes, wanted: Sequence[str] | None, sheet: str | None
 ) -> Table:
-    """The named sheet, or the first that has the `wanted` headers."""
+    """The named sheet, or the first that has the `wanted` headers or, without any, numbers."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
@@ -75,10 +75,11 @@ def _choose_sheet(
             check_extent(source, number, len(cells))
             if any(cell is not None for cell in cells):
                 rows.append((number, cells))
-        matches = find_header(_head(rows), wanted or [])[1]
+        has_numbers = any(isinstance(c, int | float) for _, cells in rows[:100] for c in cells)
+        matches = find_header(_head(rows), wanted)[1] if wanted else int(has_numbers)
         if rows and (best is None or matches > best[0]):
             best = matches, title, rows
-        if rows and matches == len(set(wanted or [])):
+        if rows and matches == (len(set(wanted)) if wanted else 1):
             break
     if best is None:
         raise InputError(f"{source}: the workbook is empty.")

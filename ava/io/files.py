@@ -92,6 +92,11 @@ def _unmarked_utf16(head: bytes) -> str | None:
 def _decode_legacy(path: str | Path, data: bytes, line: int) -> str:
     from charset_normalizer import from_bytes
 
+    lenient = data[:5_000_000].decode(errors="replace")
+    if len(re.findall("[^\x00-\x7f]", lenient)) >= 4 * lenient.count("\ufffd") > 0:
+        raise InputError(
+            f"{path}, line {line}: the file is UTF-8 but for a stray byte here. Retype that line."
+        )
     words = re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", data[:5_000_000])
     sample = b" ".join(list(dict.fromkeys(words))[:500])
     # Western text has its accents among plain letters; other scripts come in long runs.
@@ -107,7 +112,8 @@ def _decode_legacy(path: str | Path, data: bytes, line: int) -> str:
             return text
     raise InputError(
         f"{path}, line {line}: the text is in a legacy code page that cannot be told from the "
-        f"file. Give --encoding, for example {', '.join(_CODE_PAGES)} or cp1252."
+        "file. Save it as UTF-8, or give "
+        f"--encoding, for example {', '.join(_CODE_PAGES)} or cp1252."
     )
 
 

@@ -1,5 +1,6 @@
 """Reads graphs: DIMACS, PACE, MatrixMarket, METIS and edge lists. Weights are ignored."""
 
+import itertools
 import re
 from pathlib import Path
 from typing import Literal
@@ -7,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from ava.errors import InputError, notice
+from ava.io.names import notice_lookalikes
 from ava.io.tokens import Line, TokenFile
 from ava.model.sources import Graph
 
@@ -135,7 +137,9 @@ def _read_metis(file: TokenFile) -> Graph:
 
 
 def _read_edge_list(file: TokenFile) -> Graph:
-    lines = file.lines
+    lines = list(itertools.dropwhile(lambda line: len(line.tokens) < 2, file.lines))  # titles
+    if not lines:
+        raise file.error(file.lines[0], "an edge needs two vertices.")
     later = {token for _, tokens in lines[1:] for token in tokens[:2]}
     top = lines[0].tokens[:2]
     is_wordy = not any(t.isdecimal() for t in top) and all(t.isdecimal() for t in later) and later
@@ -157,4 +161,6 @@ def _read_edge_list(file: TokenFile) -> Graph:
         notice(f"{file.path}: ignored everything after the two vertices of each line.")
     number: dict[str, int] = {}
     ends = [number.setdefault(token, len(number)) for _, tokens in lines for token in tokens[:2]]
-    return Graph.from_pairs(np.array(list(number), dtype=object), *np.reshape(ends, (-1, 2)).T)
+    labels = np.array(list(number), dtype=object)
+    notice_lookalikes(str(file.path), "node", labels)
+    return Graph.from_pairs(labels, *np.reshape(ends, (-1, 2)).T)

@@ -14,7 +14,9 @@ from ava.model import Floats
 
 Labels = Literal["both", "items", "buyers", "none"]
 
-_CORNERS = {"item", "items", "id", "name", "index", "unnamed:0", "__index_level_0__"}
+_NAME_HEADERS = {"item", "items", "__index_level_0__"}
+_CORNERS = {*_NAME_HEADERS, "id", "name", "index", "unnamed:0"}
+_TOTALS = {"total", "totals", "sum", "grand total"}
 _ROWS_SEEN = 1000
 
 
@@ -47,13 +49,17 @@ def parse_matrix_table(table: Table, labels: Labels | None, decimal: Decimal | N
         header = (unguard(top) if table.is_escaped else top).to_pylist()
         table, is_headed = replace(table.keep_rows(np.arange(len(table)) > 0), header=header), True
     header, columns, items = list(table.header), list(table.columns), None
-    place = header.index("__index_level_0__") if "__index_level_0__" in header else 0
+    place = next((k for k, name in enumerate(header) if fold(name) in _NAME_HEADERS), 0)
     if labels in ("both", "items") if labels else place or _has_row_names(table, is_headed):
         del header[place]
         number, items = read_names(table, "item", columns.pop(place))
         if len(items) < len(table):
             row = int((number != np.arange(len(table))).argmax())
             raise table.error(row, f'item "{items[number[row]]}" has a second row here. Keep one.')
+    for k in reversed(range(len(columns) * is_headed)):
+        if _is_text(_sample(columns[k], 0)) and not looks_numeric(columns[k]).any():
+            notice(f'{table.source}: ignored "{header[k]}", which holds no numbers.')
+            del header[k], columns[k]
     if not columns or len(table) == 0:
         raise InputError(f"{table.source}: has names and no numbers.")
     buyers = np.array(header if is_headed else [*map(str, range(len(columns)))], dtype=object)
@@ -61,6 +67,10 @@ def parse_matrix_table(table: Table, labels: Labels | None, decimal: Decimal | N
         raise InputError(f"{table.source}: each column of values needs a header of its own.")
     named = {f'the value for buyer "{name}"': c for name, c in zip(buyers, columns, strict=True)}
     values = np.nan_to_num(np.column_stack(list(parse_numbers(table, named, decimal).values())))
+    if items is not None and _ends_with_total(table.source, items, values):
+        items, values = items[:-1], values[:-1]
+    if _ends_with_total(table.source, buyers, values.T):
+        buyers, values = buyers[:-1], values[:, :-1]
     if labels is None:
         found = " and ".join(
             ["the first row"] * is_headed + ["the first column"] * (items is not None)
@@ -70,6 +80,14 @@ def parse_matrix_table(table: Table, labels: Labels | None, decimal: Decimal | N
             f"{f'names in {found}' if found else 'no names'}. Change that with --labels."
         )
     return matrix_edges(table.source, values, items, buyers)
+
+
+def _ends_with_total(source: str, names: np.ndarray, values: Floats) -> bool:
+    """Whether the last row is named like a total, which would pass for a very rich item."""
+    is_total = len(values) > 1 and fold(names[-1]).rstrip(":") in _TOTALS
+    if is_total:
+        notice(f'{source}: ignored "{names[-1]}", taking it for the sums of the others.')
+    return is_total
 
 
 def _drop_empty_columns(table: Table) -> Table:

@@ -7,9 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ava.errors import notice
 from ava.io.table import Column, Table
 from ava.model import Ints
 
+_NAMES_COMPARED = 5_000
 _FORMULA_START = r"[=+\-@\t\r]"
 
 
@@ -30,9 +32,18 @@ def read_names(table: Table, role: str, column: Column) -> tuple[Ints, np.ndarra
     encoded = column.text.dictionary_encode()
     if table.is_escaped and pc.any(pc.starts_with(encoded.dictionary, "'")).as_py():
         encoded = unguard(column.text).dictionary_encode()
-    return encoded.indices.to_numpy().astype(np.int64), encoded.dictionary.to_numpy(
-        zero_copy_only=False
-    )
+    names = encoded.dictionary.to_numpy(zero_copy_only=False)
+    notice_lookalikes(table.source, role, names)
+    return encoded.indices.to_numpy().astype(np.int64), names
+
+
+def notice_lookalikes(source: str, kind: str, names: np.ndarray) -> None:
+    """Names that differ only in case or spacing stay apart, which is seldom what was meant."""
+    first: dict[str, str] = {}
+    for name in names[:_NAMES_COMPARED].tolist():
+        if (other := first.setdefault(_plain(name).casefold(), name)) != name:
+            notice(f'{source}: "{other}" and "{name}" look alike, and count as two {kind}s.')
+            return
 
 
 def unguard(text: pa.Array) -> pa.Array:
@@ -40,13 +51,14 @@ def unguard(text: pa.Array) -> pa.Array:
 
 
 def look_up(names: Iterable[str], known: np.ndarray) -> Ints:
-    """Each name's place in `known`, or −1. Outer spaces and the coding of accents may differ."""
+    """Each name's place in `known`, or −1. Spacing and the coding of accents may differ."""
     place = {name: k for k, name in enumerate(known.tolist())}
     wanted = list(names)
-    if any(name not in place for name in wanted):
-        place = {_plain(name): k for name, k in place.items()} | place
-    return np.array([place.get(n, place.get(_plain(n), -1)) for n in wanted], dtype=np.int64)
+    if strangers := set(wanted) - place.keys():
+        loose = {_plain(name): k for name, k in place.items()}
+        place |= {name: loose.get(_plain(name), -1) for name in strangers}
+    return np.array([place[name] for name in wanted], dtype=np.int64)
 
 
 def _plain(name: str) -> str:
-    return unicodedata.normalize("NFC", name).strip()
+    return " ".join(unicodedata.normalize("NFKC", name).split())

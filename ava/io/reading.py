@@ -156,9 +156,8 @@ def _add_buyer_table(edges: EdgeList, path: str | Path, dialect: Dialect) -> Non
     if unused := len(names) - len(set(listed[listed >= 0].tolist())):
         notice(f"{path}: ignored {unused} of its buyers, who are not in {edges.source}.")
     if (listed < 0).any():
-        notice(
-            f'{path}: does not list {(listed < 0).sum()} of the buyers, such as "{edges.buyer_names[listed.argmin()]}".'
-        )
+        absent = edges.buyer_names[listed < 0]
+        notice(f'{path}: does not list {len(absent)} of the buyers, such as "{absent[0]}".')
     for role, column in numbers.items():
         given = np.append(one_per_owner(table, role, column, "buyer", row_buyer, names), np.nan)[
             listed

@@ -49,7 +49,8 @@ class Arrivals:
         edges = int((np.diff(self.types.item_start) * self.counts).sum())
         if edges > MOST_EDGES:
             raise InputError(
-                f"item by item these arrivals have {edges:,} edges, and the limit is {MOST_EDGES:,}."
+                f"item by item these arrivals have {edges:,} edges, "
+                f"and the limit is {MOST_EDGES:,}."
             )
         names = None
         if self.types.item_labels is not None:

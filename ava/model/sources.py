@@ -13,7 +13,7 @@ MOST_IMPLIED = 20_000_000
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """A simple graph. `edges` has one row (u, v) an edge, with u < v; `labels` name the vertices."""
+    """A simple graph. `edges` has a row (u, v) with u < v an edge; `labels` name vertices."""
 
     labels: np.ndarray
     edges: Ints

@@ -1,5 +1,6 @@
 """Runs an offline algorithm for some trials and referees every one."""
 
+import inspect
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,7 +16,6 @@ from ava.offline.protocol import Proof, Sampler, Solution
 from ava.parameters import Count, Positive, Seed, accepts, check_parameters, checked
 from ava.seeds import generator_for
 
-SUPPLIED = ("instance", "rng", "seed", "time_limit")
 _BATCH_CELLS = 1 << 21
 
 
@@ -35,7 +35,7 @@ def run_offline(
     The random streams depend on `seed` alone, so settings that are compared share their coins
     and with them their LPs.
     """
-    arguments = check_parameters(algorithm, parameters or {}, SUPPLIED)
+    arguments = check_parameters(algorithm, parameters or {}, supplied(algorithm))
     if accepts(algorithm, "seed"):
         arguments["seed"] = seed
     if accepts(algorithm, "time_limit") and time_limit is not None:
@@ -66,6 +66,11 @@ def run_offline(
         samples=len(samples),
         seconds=charged_time() - start,
     )
+
+
+def supplied(algorithm: Callable[..., Any]) -> tuple[str, ...]:
+    """The parameters that the framework fills in: the instance, under any name, and the coins."""
+    return (*list(inspect.signature(algorithm).parameters)[:1], "rng", "seed")
 
 
 def _as_answer(instance: Instance, returned: Any) -> Solution | Sampler:

@@ -43,9 +43,9 @@ def _convert(edge: Ints, leader: Ints, item: Ints, value: Floats, result: Ints) 
     items = len(result)
     # An arc runs from a bundle to the one that holds the negative copy of its P-item.
     arc, negative_copy = np.full(items, -1), np.full(items, -1)
-    for copy in range(items, len(edge)):
-        if edge[copy] >= 0 and edge[item[edge[copy]]] >= 0:
-            arc[item[edge[copy]]], negative_copy[item[edge[copy]]] = leader[copy], copy
+    for twin in range(items, len(edge)):
+        if edge[twin] >= 0 and edge[item[edge[twin]]] >= 0:
+            arc[item[edge[twin]]], negative_copy[item[edge[twin]]] = leader[twin], twin
     for bundle in _on_cycles(arc):
         edge[negative_copy[bundle]], arc[bundle] = -1, -1
     root, parity = _roots_and_parities(arc)

@@ -51,12 +51,12 @@ def optimal_table(
 
 
 class _Table:
-    """For each time: ``successor[state, edge]``, where edge −1 passes, and ``choice[state, type]``."""
+    """For each time: ``successor[state, edge]`` and ``choice[state, type]``. Edge −1 passes."""
 
     def __init__(self, distribution: Distribution, horizon: int, max_states: int) -> None:
         self.types = types = distribution.types
-        self.successor: list[Ints] = []
-        self.choice: list[Ints] = []
+        self.successor: list[np.ndarray] = []
+        self.choice: list[np.ndarray] = []
         self.states = 0
         worth = np.zeros(self._explore(distribution, horizon, max_states))
         for successor in reversed(self.successor):

@@ -7,7 +7,7 @@ and each later arrival draws from them with one number. The distribution is the 
 
 import math
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -109,10 +109,8 @@ class OnlineRounding(Player):
         self._trial = _Trial(copies, first_copy, room, alone, self._setting.spending_limit)
 
     def play(self, types: Instance, sequence: Ints) -> Ints:
-        edges = types.buyer, types.margin, types.use
-        edge = _play(
-            sequence, self._time, self._key, *edges, *self._plan, *self._trial, self.events
-        )
+        arrays: Any = (types.buyer, types.margin, types.use, *self._plan, *self._trial, self.events)
+        edge = _play(sequence, self._time, self._key, *arrays)
         self._time += len(sequence)
         return edge
 

@@ -6,6 +6,8 @@ level drifts for as long as the slack is off target. The reserve grows as √t a
 horizon is known, is spent towards the end.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ava.jit import kernel
@@ -40,18 +42,11 @@ class Pacing(Player):
         self._state = np.zeros((_USED + len(self._left), len(self._setting.rho)))
 
     def play(self, types: Instance, sequence: Ints) -> Ints:
+        clock, self._time = (self._time, self._setting.horizon or 0), self._time + len(sequence)
         edges = types.item_start, types.buyer, types.value, types.margin, types.use
-        clock = self._time, self._setting.horizon or 0
-        self._time += len(sequence)
-        return _play(
-            sequence,
-            *clock,
-            *edges,
-            *self._tuning,
-            self._state,
-            self._left,
-            self._setting.spending_limit,
-        )
+        state = self._state, self._left, self._setting.spending_limit
+        arguments: Any = (*clock, *edges, *self._tuning, *state)
+        return _play(sequence, *arguments)
 
 
 @kernel

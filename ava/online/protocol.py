@@ -75,6 +75,8 @@ class Arrival:
 
 
 class Policy(Protocol):
+    """A policy that keeps state between arrivals."""
+
     def decide(self, arrival: Arrival) -> int | None: ...
 
 
@@ -119,10 +121,8 @@ class _OneAtATime(Player):
 
     def start(self, rng: np.random.Generator) -> None:
         parameters = self._parameters | ({"rng": rng} if self.is_random else {})
-        if inspect.isclass(self._policy):
-            self._decide = self._policy(**parameters).decide
-        else:
-            self._decide = partial(self._policy, **parameters)
+        bound: Callable[..., Any] = partial(self._policy, **parameters)
+        self._decide = bound().decide if inspect.isclass(self._policy) else bound
         self._time = 0
         self._slack, self._margin = np.zeros((2, len(self._setting.rho)))
         self._left = self._setting.spending_limit

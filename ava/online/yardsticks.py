@@ -33,7 +33,7 @@ def measure_yardstick(
     work_limit: float = 2.0,
     gap: float = 0.0,
 ) -> Estimate:
-    """For a distribution, `optimum` is the mean ex-post optimum of the arrivals that `seed` names."""
+    """A distribution's `optimum` is the mean ex-post optimum of the arrivals that `seed` names."""
     if not isinstance(source, Distribution):
         if kind != "optimum":
             raise UnsupportedError(f"the yardstick {kind} needs a distribution. Use optimum.")

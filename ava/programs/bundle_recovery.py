@@ -96,10 +96,10 @@ def _recover(
         for p in openers[is_capped]:
             taken = _level_down(height, width, mass[p], excess[p] * mass[p])
             height -= taken
-            for i in np.flatnonzero(taken):
-                n_edge.append(members[i])
+            for k in np.flatnonzero(taken):
+                n_edge.append(members[k])
                 p_edge.append(p)
-                share.append(taken[i] * cap[members[i]])
+                share.append(taken[k] * cap[members[k]])
         i = 0
         for p in openers[~is_capped]:
             room = excess[p] * mass[p]

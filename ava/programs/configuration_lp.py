@@ -15,7 +15,7 @@ from ava.model.arrays import max_by, spans, sum_by
 from ava.programs.bundle_recovery import Sides
 from ava.programs.highs import Program
 from ava.programs.knapsack import new_workspace, solve_knapsack
-from ava.programs.natural_lp import LP_OPTIONS
+from ava.programs.natural_lp import LP_OPTIONS, value_unit
 from ava.programs.prices import BuyerRows, find_prices
 
 _KNAPSACK_STATES = 200_000
@@ -106,7 +106,7 @@ class _Master:
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self.unit = float(instance.value.mean()) if instance.n_edges else 1.0
+        self.unit = value_unit(instance)
         self.columns = Configurations(np.zeros(1, dtype=np.int64), np.zeros(0, dtype=np.int64))
         self._known: set[bytes] = set()
         self._program = Program(**LP_OPTIONS)

@@ -1,7 +1,9 @@
 """AVA-ILP on HiGHS, with every answer refereed.
 
-HiGHS accepts a point that misses a row by 1e-6, and the referee does not. So HiGHS solves a
-relaxation: its bound stands, and a point that the referee rejects is cut off before the next solve.
+HiGHS accepts a point that misses a row by 1e-6, and the referee does not. Worse, a point that
+misses by about that much can make its presolve call a wrong answer optimal. So HiGHS gets a
+relaxation, whose rows end clear of the tight and nearly tight points that data tends to have. Its
+bound stands, and a point that the referee rejects is cut off before the next solve.
 """
 
 import contextlib
@@ -24,6 +26,10 @@ from ava.programs.rows import EdgeRows, contested_items, usable_edges
 
 # HiGHS prunes within 1e-6 of the incumbent, which this makes 1e-10 of the largest value.
 _LARGEST_GAIN = 1e4
+# How far each scaled row is loosened: several times HiGHS's tolerance, and no round number.
+_LOOSENING = 7.3e-6
+# Up to this size presolve saves too little to be worth its risk.
+_COLUMNS_WITHOUT_PRESOLVE = 60
 # From this size on, HiGHS can overrun its time limit, or miss Ctrl-C, by seconds.
 _EDGES_FOR_OWN_PROCESS = 3_000
 _GRACE_SECONDS = 0.05
@@ -74,13 +80,24 @@ class _Ilp:
         self.most = supply[types.item[self.edges]]
         self.best = _first_answer(types, supply, start)
         self.unit = types.value[self.edges].max(initial=0) / _LARGEST_GAIN or 1.0
-        surplus = np.zeros(types.n_edges)
-        surplus[self.edges] = types.margin[self.edges]
-        rows = EdgeRows(types, supply.astype(float), surplus, contested_items(types, self.edges))
+        contested = contested_items(types, self.edges)
+        rows = EdgeRows(types, supply.astype(float), self._useful_margin(), contested)
         self.program = Program()
-        self.program.add_rows(rows.empty_matrix(), rows.limit)
+        if len(self.edges) <= _COLUMNS_WITHOUT_PRESOLVE:
+            self.program.set_options(presolve="off")
+        is_buyers = np.arange(len(rows.limit)) >= contested.sum()
+        self.program.add_rows(rows.empty_matrix(), rows.limit + _LOOSENING * is_buyers)
         gain = types.value[self.edges] / self.unit
         self.program.add_columns(gain, self.most, integer=True, entries=rows.columns(self.edges))
+
+    def _useful_margin(self) -> Floats:
+        """Excess beyond all of a buyer's deficits is of no use, and would dwarf its row."""
+        types, edges = self.types, self.edges
+        deficits = np.maximum(-types.margin[edges], 0) * self.most.astype(float)
+        needed = sum_by(types.buyer[edges], deficits, types.n_buyers)
+        margin = np.zeros(types.n_edges)
+        margin[edges] = np.minimum(types.margin[edges], needed[types.buyer[edges]])
+        return margin
 
     def solve(self, limits: IlpLimits) -> IlpAnswer:
         began = time.perf_counter()
@@ -97,6 +114,7 @@ class _Ilp:
                 return replace(self.best, bound=self.best.value, is_final=True)
             if not (outcome.finished and rejected):
                 return replace(self.best, is_final=True)
+            self.program.set_options(presolve="off")  # this instance has near misses
             for columns, used, sign in rejected:
                 self._cut_off(columns, used, sign)
 

@@ -31,6 +31,12 @@ def natural_lp(instance: Instance, supply: Floats | None = None) -> float:
     return float((lp.program.solve_fully()[0][: instance.n_edges] * instance.value).sum())
 
 
+def value_unit(instance: Instance) -> float:
+    """What an LP's objective is divided by. Unlike the mean, the median ignores a few giants."""
+    sample = instance.value[:: 1 + instance.n_edges // 10_000]
+    return float(np.median(sample)) if instance.n_edges else 1.0
+
+
 class NaturalLp:
     """The LP over some edges, which are its first columns.
 
@@ -43,7 +49,7 @@ class NaturalLp:
         self, instance: Instance, supply: Floats, edges: Ints, may_start_warm: bool = True
     ):
         self.instance, self.supply = instance, supply
-        self.unit = float(instance.value.mean()) if instance.n_edges else 1.0
+        self.unit = value_unit(instance)
         self.rows = EdgeRows(instance, supply, instance.excess, np.ones(instance.n_items, bool))
         buyer_rows = np.arange(instance.n_items, len(self.rows.limit))
         lower = np.append(np.full(instance.n_items, -np.inf), self.rows.limit[buyer_rows])

@@ -68,7 +68,8 @@ def usable_edges(instance: Instance, supply: Floats | Ints | None = None) -> Mas
     """Leaves out edges that no allocation can hold: past a budget, or past all possible excess."""
     usable = (instance.use <= instance.spending_limit[:, instance.buyer]).all(axis=0)
     gain = np.where(usable, np.maximum(instance.margin, 0), 0)
-    gain = gain if supply is None else gain * supply[instance.item]
+    if supply is not None:
+        gain *= supply[instance.item]
     room = sum_by(instance.buyer, gain, instance.n_buyers)[instance.buyer]
     usable &= instance.margin + room * (1 + 1e-12) >= 0
     return usable if supply is None else usable & (supply[instance.item] > 0)

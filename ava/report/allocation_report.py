@@ -40,7 +40,8 @@ def headline(result: Result) -> list[str]:
         lines[0] += f", upper bound {result.upper_bound:.10g}, {proof}"
     if result.trials > 1:
         lines.append(
-            f"best of {result.trials} trials; mean {result.mean:.6g} ± {result.stderr:.2g} (standard error)"
+            f"best of {result.trials} trials; "
+            f"mean {result.mean:.6g} ± {result.stderr:.2g} (standard error)"
         )
     if result.guarantee is not None:
         lines.append(f"proven guarantee: optimum / expected value ≤ {result.guarantee:.4g}")
@@ -77,7 +78,8 @@ def write_allocation_report(result: Result, source: str, path: Path) -> None:
     )
     lead = [
         *headline(result),
-        f"{len(result.allocation.edges):,} of {result.allocation.instance.n_items:,} items are allocated.",
+        f"{len(result.allocation.edges):,} of {result.allocation.instance.n_items:,} items are "
+        "allocated.",
     ]
     sections = [Section("Buyers", image=image, caption=f"{who}."), Section("Totals", table=table)]
     write_page(path, f"Allocation of {source}", lead, sections)

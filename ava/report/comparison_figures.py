@@ -11,7 +11,7 @@ from ava.report.statistics import shares
 
 
 def performance_profile(frame: pd.DataFrame, points: pd.DataFrame) -> Figure:
-    """The share of instances on which each algorithm is within a factor of the best feasible one."""
+    """The share of instances on which an algorithm is within a factor of the best feasible one."""
     table = shares(frame).fillna(0)
     feasible = [label for label in table.columns if not label.endswith("(bicriteria)")]
     best = table[feasible or table.columns].max(axis=1)
@@ -20,11 +20,10 @@ def performance_profile(frame: pd.DataFrame, points: pd.DataFrame) -> Figure:
     figure, entries = style.new_figure(3.4), []
     ax = figure.add_subplot()
     for label, look in series_styles(points).items():
+        look["marker"] = ""
         reached = np.sort(np.maximum(factors[label][np.isfinite(factors[label])], 1))
         height = np.arange(len(reached) + 1) / len(table)
-        (line,) = ax.step(
-            [1, *reached, end], [*height, height[-1]], where="post", **look | {"marker": ""}
-        )
+        (line,) = ax.step([1, *reached, end], [*height, height[-1]], where="post", **look)
         entries.append((line, label))
     ax.set(
         xlabel="best value / own value",
@@ -41,9 +40,11 @@ def ratio_against_time(points: pd.DataFrame) -> Figure:
     """One mark for each algorithm and kind of instance."""
     figure, styles = style.new_figure(3.4), series_styles(points)
     ax = figure.add_subplot()
+    for look in styles.values():
+        look["linestyle"] = ""
     drawn = points[np.isfinite(points["ratio_upper"]) & (points["ratio_upper"] > 0)]
     for label, part in drawn.groupby("algorithm_label", sort=False):
-        look = styles[str(label)] | {"linestyle": ""}
+        look = styles[str(label)]
         seconds = np.maximum(part["seconds"], 1e-5)
         ax.vlines(
             seconds,
@@ -58,7 +59,5 @@ def ratio_against_time(points: pd.DataFrame) -> Figure:
     if len(drawn):
         style.log_scale(ax, "x")
         style.log_scale(ax, "y")
-    style.legend_below(
-        figure, [(Line2D([], [], **look | {"linestyle": ""}), k) for k, look in styles.items()]
-    )
+    style.legend_below(figure, [(Line2D([], [], **look), k) for k, look in styles.items()])
     return figure

@@ -21,7 +21,22 @@ _LATEX |= {
     mark: f"$\\{name}$"
     for mark, name in zip(
         "αβγεκρ≤≥≈×·±→∞",
-        ["alpha", "beta", "gamma", "varepsilon", "kappa", "rho", "le", "ge", "approx", "times", "cdot", "pm", "to", "infty"],
+        [
+            "alpha",
+            "beta",
+            "gamma",
+            "varepsilon",
+            "kappa",
+            "rho",
+            "le",
+            "ge",
+            "approx",
+            "times",
+            "cdot",
+            "pm",
+            "to",
+            "infty",
+        ],
         strict=True,
     )
 }

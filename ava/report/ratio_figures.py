@@ -210,7 +210,9 @@ def share_planes(points: pd.DataFrame, x: str, y: str) -> Figure:
         image = ax.imshow(percent, origin="lower", cmap="cividis", aspect="auto")
         for (row, column), share in np.ndenumerate(percent if max(percent.shape) <= 9 else []):
             text, is_bright = (
-                ("×", True) if np.isnan(share) else (f"{share:.1f}", image.norm(share) > 0.55)
+                ("×", True)
+                if np.isnan(share)
+                else (f"{share:.1f}", float(np.asarray(image.norm(share))) > 0.55)
             )
             ax.text(
                 column,

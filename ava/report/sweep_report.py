@@ -64,10 +64,16 @@ def write_sweep_report(folder: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
 def _warnings(frame: pd.DataFrame) -> list[Section]:
     sections, failed = [], frame[frame["status"] != "ok"]
     if frame.attrs["pending"]:
-        text = f"{frame.attrs['pending']:,} rows are not computed yet. The same command continues the run."
+        text = (
+            f"{frame.attrs['pending']:,} rows are not computed yet. "
+            "The same command continues the run."
+        )
         sections.append(Section("Unfinished", [text]))
     if len(failed):
-        text = f"{len(failed):,} of {len(frame):,} rows failed. A grid point with a failed row shows no average."
+        text = (
+            f"{len(failed):,} of {len(frame):,} rows failed. "
+            "A grid point with a failed row shows no average."
+        )
         parameters = [*frame.attrs["instance_parameters"], *frame.attrs["algorithm_parameters"]]
         varying = [name for name in parameters if frame[name].nunique() > 1]
         table = failed[["instance", "algorithm", *varying, "draw", "status", "message"]]
@@ -109,7 +115,10 @@ def _fewer(points: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     panel = points.groupby(["instance_label", "yardstick"], sort=False).ngroup()
     series = points.groupby("algorithm_label", sort=False).ngroup()
     fits = (panel < _MOST_PANELS) & (series < _MOST_SERIES)
-    note = f"The figure shows the first {_MOST_PANELS} instance settings and {_MOST_SERIES} algorithm settings."
+    note = (
+        f"The figure shows the first {_MOST_PANELS} instance settings and {_MOST_SERIES} "
+        "algorithm settings."
+    )
     return points[fits], [] if fits.all() else [note]
 
 
@@ -131,12 +140,13 @@ def _comparison_sections(frame: pd.DataFrame, points: pd.DataFrame, folder: Path
         Section(
             "Ratio against time",
             image=style.save(ratio_against_time(points), folder / "time"),
-            caption="One mark for each instance setting. A shared LP counts in full for everyone who uses it.",
+            caption="One mark for each instance setting. A shared LP counts in full for each user.",
         ),
         Section(
             "Paired differences",
             [
-                f"Each value less that of {first} on the same instance, in per cent of the yardstick ({kind})."
+                f"Each value less that of {first} on the same instance, "
+                f"in per cent of the yardstick ({kind})."
             ],
             table=differences
             if differences["missing"].any()
@@ -167,8 +177,10 @@ def about_section(manifest: dict[str, Any]) -> Section:
     return Section(
         "Provenance",
         [
-            f"ava {manifest['ava_version']}{commit}, seed {json.dumps(manifest['seed'])}, {manifest['date']}.",
-            f"Python {manifest['python']}, {packages}. {manifest['cpu']}, {manifest['cores']} cores. "
+            f"ava {manifest['ava_version']}{commit}, seed {json.dumps(manifest['seed'])}, "
+            f"{manifest['date']}.",
+            f"Python {manifest['python']}, {packages}. {manifest['cpu']}, "
+            f"{manifest['cores']} cores. "
             "manifest.json holds the settings in full.",
         ],
     )

@@ -74,10 +74,7 @@ class Entry:
     def _supplied(self) -> tuple[str, ...]:
         if self.group == "instance":
             return ("rng",)
-        if self.is_online:
-            return protocol.SUPPLIED
-        first = list(inspect.signature(self.function).parameters)[:1]
-        return (*first, *(name for name in running.SUPPLIED if name != "time_limit"))
+        return protocol.SUPPLIED if self.is_online else running.supplied(self.function)
 
     def settings(self) -> Iterator[Setting]:
         for key, values in self.grid.items():

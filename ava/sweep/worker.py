@@ -77,7 +77,8 @@ def _build(task: Task) -> Source:
         source = generator(**arguments)
         if not isinstance(source, Instance | Arrivals | Distribution):
             raise InputError(
-                f"a generator must return an Instance or a Distribution, not {type(source).__name__}."
+                "a generator must return an Instance or a Distribution, "
+                f"not {type(source).__name__}."
             )
         _last_built[draw.key] = source
     return _last_built[draw.key]

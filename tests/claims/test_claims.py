@@ -145,7 +145,11 @@ FAULTS = [
         "at most 3",
     ),
     ("expost_upper_bound", altered(guarantees, "kappa", lambda kappa: kappa / 8), "counts pass κ"),
-    ("max_coverage", altered(reductions, "coverage_instance", dearer), "identity"),
+    (
+        "max_coverage",
+        altered(reductions, "coverage_instance", lambda i: replace(i, rho=i.rho / 2)),
+        "identity",
+    ),
     (
         "clique",
         altered(reductions, "graph_instance", lambda i: replace(i, cost=np.maximum(i.cost - 1, 0))),

@@ -7,9 +7,15 @@ from ava.io.set_systems import read_set_system
 # A triangle 1–2–3, with 5 hanging on 3 and, where the format allows it, 4 alone.
 GRAPHS = {
     "a.clq": "c a comment, with a comma\np edge 5 4\ne 1 2\ne 2 3\ne 1 3\ne 3 5\n",
-    "twice.txt": "p col 5 9\r\ne 1 2\r\ne 2 1\r\ne 2 3\r\ne 3 2\r\ne 1 3\r\ne 3 1\r\ne 3 5\r\ne 5 3\r\ne 4 4\r\n",
+    "twice.txt": (
+        "p col 5 9\r\ne 1 2\r\ne 2 1\r\ne 2 3\r\ne 3 2\r\ne 1 3\r\ne 3 1\r\ne 3 5\r\ne 5 3\r\n"
+        "e 4 4\r\n"
+    ),
     "a.gr": "p tw 5 4\n1 2\n2 3\nc note\n1 3\n3 5",
-    "a.mtx": "%%MatrixMarket matrix coordinate real symmetric\n% note\n5 5 4\n2 1 .5\n3 2 1\n3 1 2\n5 3 1\n",
+    "a.mtx": (
+        "%%MatrixMarket matrix coordinate real symmetric\n% note\n5 5 4\n2 1 .5\n3 2 1\n3 1 2\n"
+        "5 3 1\n"
+    ),
     "a.graph": "% note\n5 4\n2 3\n1 3\n1 2 5\n\n3\n\n",
     "weighted.graph": "5 4 11\n9 2 7 3 7\n9 1 7 3 7\n9 1 7 2 7 5 7\n9\n9 3 7\n",
     "metis.txt": "5 4\n2 3\n1 3\n1 2 5\n\n3\n",

@@ -112,6 +112,7 @@ def test_a_table_reads_the_same_however_it_was_saved(read, form):
         ("item;buyer;value;rho\na;b;1.234;1\n", "line 2: .* --decimal"),
         (GERMAN.replace("0,25", "0.25"), "line 2: .* on line 3 has a decimal point"),
         (CLEAN.replace("café", "Москва").encode("cp1251"), "line 2: .* --encoding"),
+        (CLEAN.replace("café", "déjà été").encode() + b"\xe9,b,1,1.5\n", "line 5: .* stray byte"),
         ("", "is empty"),
         ("item,buyer,value\n", "no rows"),
         (gzip.compress(CLEAN.encode())[:-9], "cut short"),
@@ -151,6 +152,11 @@ def test_dropped_values_and_ignored_columns_get_a_notice(read, caplog):
     ]
 
 
+def test_names_that_look_alike_stay_apart_with_a_notice(read, caplog):
+    assert read("item,buyer,value\na,Acme Inc,1\nb,acme\u00a0inc,1\n", rho=1).n_buyers == 2
+    assert "count as two buyers" in caplog.text
+
+
 def test_columns_buyers_and_arrivals_combine(read, tmp_path):
     (tmp_path / "buyers.csv").write_text("Buyer;rho;budget:cash\ny;1,5;\nx;2;10\n")
     (tmp_path / "queries.txt").write_text("b\n\na\nb\n")
@@ -179,9 +185,11 @@ def test_columns_buyers_and_arrivals_combine(read, tmp_path):
         ("x,y\n1.5,\n2,3\n", "01", "xy"),
         ("a,1.5,0\nb,2,3\n", "ab", "01"),
         ("Scores\n\n,x,y\na,1.5,\nb,2,3\n", "ab", "xy"),
+        ("x,y,Item,note\n1.5,,a,fine\n2,3,b,\n", "ab", "xy"),
+        (",x,y,Sum\na,1.5,,1.5\nb,2,3,5\nTotal,3.5,3,6.5\n", "ab", "xy"),
         (",0,1\n0,1.5,0\n1,2,3\n", "01", "01"),
         ("item,7,8\n4,1.5,0\n5,2,3\n", "45", "78"),
-        (workbook([[None, "x", "y"], ["a", 1.5], ["b", 2, 3]]), "ab", "xy"),
+        (workbook([["notes"]], [[None, "x", "y"], ["a", 1.5], ["b", 2, 3]]), "ab", "xy"),
         (pd.DataFrame([[1.5, 0], [2, 3]], list("ab"), list("xy")).to_parquet(), "ab", "xy"),
     ],
 )

@@ -113,7 +113,8 @@ def test_a_mistake_in_a_users_yaml_names_the_file(experiment, text, message):
 
 def test_a_hydra_defaults_list_and_a_users_own_group_are_honoured(experiment):
     path = experiment(
-        "defaults:\n  - instance: scarce\n  - algorithm: greedy\ninstance:\n  items: ${trials}\ntrials: 33"
+        "defaults:\n  - instance: scarce\n  - algorithm: greedy\ninstance:\n  items: ${trials}\n"
+        "trials: 33"
     )
     (path.parent / "algorithm").mkdir()
     (path.parent / "algorithm/greedy.yaml").write_text("_target_: mine.idle\ntag: 4")
@@ -125,7 +126,8 @@ def test_a_hydra_defaults_list_and_a_users_own_group_are_honoured(experiment):
 
 def test_a_change_renews_exactly_the_jobs_that_depend_on_it(experiment, monkeypatch):
     path = experiment(
-        "instances: 1\ninstance: [market, {name: file, path: a.csv, rho: 1}]\nalgorithm: [greedy, {_target_: mine.idle}]"
+        "instances: 1\ninstance: [market, {name: file, path: a.csv, rho: 1}]\nalgorithm: "
+        "[greedy, {_target_: mine.idle}]"
     )
     (path.parent / "a.csv").write_text("item,buyer,value\na,b,2\n")
 

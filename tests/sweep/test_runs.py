@@ -100,7 +100,8 @@ def test_failures_become_rows_and_are_tried_again(command, experiment, tmp_path)
 
 def test_only_what_is_new_is_computed(command, experiment, tmp_path):
     path = experiment(
-        f"instances: 2\ninstance: {{_target_: mine.counted, log: {tmp_path}/built}}\nalgorithm: greedy"
+        f"instances: 2\ninstance: {{_target_: mine.counted, log: {tmp_path}/built}}\nalgorithm: "
+        "greedy"
     )
     built = tmp_path / "built.log"
     for arguments, ran, builds in [
@@ -150,7 +151,8 @@ def test_each_yardstick_has_its_own_rows_and_guarantee(command, experiment, tmp_
     command(
         "run",
         experiment(
-            "instance: iid_hard\nhorizon: 4\nalgorithm: online_rounding\nyardstick: [optimum, online_lp, online_optimum]"
+            "instance: iid_hard\nhorizon: 4\nalgorithm: online_rounding\nyardstick: [optimum, "
+            "online_lp, online_optimum]"
         ),
     )
     rows = ava.load_results(tmp_path / "runs/study").set_index("yardstick")

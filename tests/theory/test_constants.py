@@ -1,4 +1,5 @@
 import math
+from functools import partial
 
 import pytest
 
@@ -29,8 +30,9 @@ def test_the_factors_of_theorem_3_1_are_derived():
 
 
 def test_an_odd_horizon_weakens_the_online_bound_and_one_arrival_voids_it():
-    even, odd, one = (guarantees.online_ratio(0.64, 0.0766, horizon) for horizon in (4, 5, 1))
-    assert guarantees.online_ratio(0.64, 0.0766) == even < odd < one == math.inf
+    ratios = (partial(guarantees.online_ratio, horizon=t) for t in (None, 4, 5, 1))
+    printed, even, odd, one = (optimisers.best_beta(ratio, 0.64).ratio for ratio in ratios)
+    assert printed == even < odd < one == math.inf
 
 
 @pytest.mark.parametrize(("resources", "printed"), [(1, -2 / 27), (2, 0)])

@@ -40,7 +40,7 @@ class Annealer:
     def __init__(
         self, instance: Instance, rows: BuyerRows, prices: Prices, edge: Ints, recipe: Recipe
     ) -> None:
-        served = max(np.count_nonzero(np.bincount(instance.buyer[edge[edge >= 0]])), 1)
+        served = int(np.count_nonzero(np.bincount(instance.buyer[edge[edge >= 0]]))) or 1
         self._edge, self._gap, self._progress = edge, recipe.gap / served, 0.0
         self._stiffness = recipe.stiffness
         choice = self._choose_options(instance, rows, prices, recipe.reach / served)

@@ -4,6 +4,8 @@ Any prices give a valid bound. The best prices give the bound of the configurati
 buyers, which satisfies every bundle cut. The volume algorithm looks for them.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ava.jit import kernel
@@ -27,7 +29,7 @@ class KnapsackBound:
         budget_prices = Prices(prices.price.copy(), np.inf)
         budget_prices.price[:, 0] = 0
         self._constant = float((budget_prices.price * rows.base).sum())
-        self._columns = tuple(
+        self._columns: Any = tuple(
             column[by_buyer]
             for column in (instance.item, budget_prices.profit(instance, rows), instance.margin)
         )
@@ -51,9 +53,8 @@ class KnapsackBound:
         memory = max(_MEMORY, 1 / (self._steps + 1))
         enough = 1e-3 * (self.bound - incumbent) / self.instance.n_buyers if self._steps else 0.0
         demand = np.full(len(price), -1.0)
-        profit, work = _solve_buyers(
-            self._buyer_start, *self._columns, price, enough, demand, *self._workspace
-        )
+        arguments: Any = (*self._columns, price, enough, demand, *self._workspace)
+        profit, work = _solve_buyers(self._buyer_start, *arguments)
         bound = float(profit + price.sum() + self._constant)
         self._direction += memory * (demand - self._direction)
         self._steps += 1
