@@ -18,8 +18,9 @@ wheel: .venv/dev.ready
 	$(BIN)/python -m build --wheel
 
 results: .venv/run.ready
+	$(BIN)/ava reproduce --full --out runs/full
 	rm -rf results/reproduce
-	$(BIN)/ava reproduce --full --out results/reproduce
+	cp -r runs/full results/reproduce
 	rm -rf results/reproduce/sweeps results/reproduce/.ava.lock
 
 $(BIN)/python:

@@ -1,9 +1,16 @@
-"""Lets an anytime solver finish its step after Ctrl-C, and return what it has."""
+"""Ctrl-C, in the presence of compiled loops."""
 
 import contextlib
 import signal
 import threading
 from collections.abc import Callable, Iterator
+
+
+def is_interrupt(error: BaseException | None) -> bool:
+    """Whether Ctrl-C caused this. Out of a compiled loop it arrives inside a `SystemError`."""
+    while isinstance(error, SystemError):
+        error = error.__cause__
+    return isinstance(error, KeyboardInterrupt)
 
 
 @contextlib.contextmanager

@@ -13,6 +13,7 @@ from ava.claims.context import Context
 from ava.claims.presentation import FILES, FINDINGS, write_claims_report
 from ava.claims.registry import CLAIMS
 from ava.errors import unknown_name
+from ava.interrupts import is_interrupt
 from ava.io.files import write_text
 from ava.parameters import Count, Seed, checked
 from ava.sweep import store
@@ -55,6 +56,8 @@ def judge(claim: Claim, context: Context) -> dict[str, Any]:
     try:
         finding = claim.check(replace(context, name=claim.id))
     except Exception as error:
+        if is_interrupt(error):
+            raise KeyboardInterrupt from None
         finding = Finding(
             describe(error), "The check did not finish.", {"the check finishes": False}
         )

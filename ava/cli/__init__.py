@@ -10,6 +10,7 @@ import typer
 import ava
 from ava.cli import experiments, instances
 from ava.errors import InputError, SolverError
+from ava.interrupts import is_interrupt
 
 app = typer.Typer(
     add_completion=False,
@@ -47,6 +48,10 @@ def main() -> None:
     logging.getLogger("ava").addHandler(logging.StreamHandler())
     try:
         app(prog_name="ava")
+    except SystemError as error:
+        if not is_interrupt(error):
+            raise
+        sys.exit(experiments.INTERRUPTED)
     except (InputError, SolverError, MemoryError) as error:
         from ava.cli.output import printable
 

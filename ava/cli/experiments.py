@@ -14,7 +14,7 @@ Out = Annotated[
     Path | None, Option(metavar="DIR", help="The result folder; by default under runs/.")
 ]
 Jobs = Annotated[int | None, Option(metavar="N", help="Worker processes; by default one a core.")]
-_INTERRUPTED = 130
+INTERRUPTED = 130
 
 
 def reproduce(
@@ -80,7 +80,7 @@ def run(
             notice(
                 f"Interrupted. What is finished is kept in {folder}; the same command continues."
             )
-            sys.exit(_INTERRUPTED)
+            sys.exit(INTERRUPTED)
         notice(f"{ran} tasks ran, and {plan.count_jobs() - ran} were already stored.")
         raise Exit(int(_show_sweep(folder) > 0))
 

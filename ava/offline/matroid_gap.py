@@ -42,11 +42,12 @@ def matroid_gap(
     inner = unambiguous.instance
     lp = shared(inner, ("configuration_lp", gap), lambda: configuration_lp(inner, gap))
     factor = GAP_LOSS * ratio(lp.bound, lp.value)
+    details = {"lp_value": lp.value, "lp_bound": lp.bound, "bundling_guarantee": factor}
     return Sampler(
         partial(unambiguous.draw, partial(draw_bundles, inner, lp)),
         unambiguous.preparations(lp_draws, _RELATIVE_COST),
         guarantee=DISAMBIGUATION_LOSS * factor if instance.has_unit_costs else None,
-        details={"lp_value": lp.value, "lp_bound": lp.bound, "bundling_guarantee": factor},
+        details={} if unambiguous.is_random else details,  # each draw of the coins has its own
     )
 
 

@@ -23,6 +23,9 @@ _AXIS_NAMES = {
     "eps": "ε",
 }
 
+# A guarantee this many times the largest ratio is written out, not drawn.
+_FAR = 25
+
 Entries = list[tuple[Any, str]]
 
 
@@ -32,6 +35,11 @@ def _panels(points: pd.DataFrame) -> list[tuple[str, str, pd.DataFrame]]:
         (str(label), f"{NUMERATORS[str(kind)]} / mean value", part)
         for (label, kind), part in points.groupby(["instance_label", "yardstick"], sort=False)
     ]
+
+
+def _dwarfs(guarantee: float, part: pd.DataFrame, factor: float) -> bool:
+    """Whether drawing this guarantee beside the measured ratios would flatten them."""
+    return guarantee > factor * part["ratio_upper"][np.isfinite(part["ratio_upper"])].max()
 
 
 def series_styles(points: pd.DataFrame) -> dict[str, dict[str, Any]]:
@@ -51,10 +59,11 @@ def series_styles(points: pd.DataFrame) -> dict[str, dict[str, Any]]:
 def ratio_lines(points: pd.DataFrame, x: str, log: bool, curves: Mapping[str, str]) -> Figure:
     """The ratio against `x`. Guarantees far above the data get a strip of their own."""
     panels, styles = _panels(points), series_styles(points)
-    finite = points["ratio_upper"][np.isfinite(points["ratio_upper"])]
-    has_strip = points["guarantee"].max() > 3 * finite.max()
+    has_strip = any(_dwarfs(part["guarantee"].max(), part, 3) for *_, part in panels)
     figure, cells = style.panel_grid(len(panels), 3.7 if has_strip else 2.9)
-    entries: Entries = [(Line2D([], [], **look), label) for label, look in styles.items()]
+    entries: Entries = [
+        (Line2D([], [], mfc="none", **look), label) for label, look in styles.items()
+    ]
     for cell, (title, ratio_name, part) in zip(cells, panels, strict=True):
         if has_strip:
             top, ax = cell.subgridspec(2, 1, height_ratios=[1, 2.4]).subplots(sharex=True)
@@ -89,7 +98,7 @@ def ratio_lines(points: pd.DataFrame, x: str, log: bool, curves: Mapping[str, st
 def _draw_line(ax: Axes, top: Axes, line: pd.DataFrame, x: str, look: dict[str, Any]) -> Entries:
     along, colour, entries = line[x].to_numpy(float), look["color"], []
     finite = line.select_dtypes("number").replace(np.inf, np.nan)
-    ax.plot(along, finite["ratio_upper"], **look)
+    ax.plot(along, finite["ratio_upper"], mfc="none", ms=5.5, **look)
     ax.fill_between(along, finite["ci_low"], finite["ci_high"], color=colour, alpha=0.16, lw=0)
     ax.fill_between(
         along, finite["ratio_lower"], finite["ratio_upper"], color=colour, alpha=0.6, lw=0
@@ -157,10 +166,18 @@ def ratio_dots(points: pd.DataFrame) -> Figure:
             )
             ax.hlines(y, point.ratio_lower, point.ratio_upper, color=colour, lw=3)
             ax.plot(point.ratio_upper, y, "o", color=colour, ms=6)
-            ax.plot(point.guarantee, y, "|", color=style.INK, ms=11, mew=1.6)
+            if _dwarfs(point.guarantee, part, _FAR):
+                edge: dict[str, Any] = {
+                    "transform": ax.get_yaxis_transform(),
+                    "ha": "right",
+                    "va": "center",
+                }
+                ax.text(1, y, f"proven {point.guarantee:,.0f} →", size=8, **edge)
+            else:
+                ax.plot(point.guarantee, y, "|", color=style.INK, ms=11, mew=1.6)
             at = (np.nanmax([point.ci_high, point.ratio_upper]), y)
             ax.annotate(
-                f"{point.ratio_upper:.3g}",
+                f"{point.ratio_upper:,.{2 * (point.ratio_upper < 100)}f}",
                 at,
                 xytext=(6, 0),
                 textcoords="offset points",
@@ -173,7 +190,9 @@ def ratio_dots(points: pd.DataFrame) -> Figure:
         shown = part[["ratio_lower", "ratio_upper", "ci_high", "guarantee"]].replace(
             [np.inf, 0], np.nan
         )
-        high = np.nanmax([1.3, *shown.max()])
+        is_far = shown["guarantee"].map(lambda ratio, part=part: _dwarfs(ratio, part, _FAR))
+        high = np.nanmax([1.3, *shown.assign(guarantee=shown["guarantee"][~is_far]).max()])
+        high = max(high, shown["ratio_upper"].max() ** 1.5) if is_far.any() else high
         ax.set_xlim(np.nanmin([1, shown["ratio_lower"].min()]) / high**0.06, high**1.18)
         style.log_scale(ax, "x")
     style.legend_below(

@@ -2,7 +2,7 @@ title: How do the number of budgets and the bid size change the ratio?
 description: >-
   Each buyer has K budgets, and an item uses up to bid_size of each. Algorithm 4.1 runs at the α
   that is best for Appendix D's γ. These ratios are empirical: no guarantee is proven.
-instances: 4
+instances: 12
 trials: 200
 optimum: {work_limit: 0.5, gap: 0.005}
 instance:

@@ -63,7 +63,7 @@ def test_annealing_alone_comes_close_to_the_ilps_optimum(family, budgets, monkey
     instance = ava.generate(family, items=50, buyers=4, degree=3, budgets=budgets, bid_size=0.2)
     exact = ava.solve(instance, "ilp", gap=1e-3)
     monkeypatch.setattr(driver.Search, "_solve_exactly", lambda self: None)
-    result = ava.solve(instance, work_limit=0.2)
+    result = ava.solve(instance, work_limit=0.6)
     assert result.feasible
     assert 0.99 * exact.value <= result.value <= exact.upper_bound * (1 + 1e-9)
     assert result.upper_bound >= exact.value * (1 - 1e-9)

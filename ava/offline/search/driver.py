@@ -29,7 +29,7 @@ _EDGES_FOR_ILP_AT_ONCE, _ILP_EDGES_PER_UNIT, _ILP_NODES_PER_UNIT = 100, 250, 300
 _SHORTEST_RUN, _LONGEST_RUN = 1_000, 16_000
 _STEPS_PER_CALL = 2_000_000
 _STIFFNESS = 3.0
-_RESTART_RANGES = ((0.15, 3.0), (1.0, 25.0))  # of heat, and of stiffness
+_RESTART_RANGES = ((0.4, 3.0), (1.0, 25.0))  # of heat, and of stiffness
 # From this gap on the ILP is unlikely to finish, and gets half its share.
 _WIDE_GAP = 0.01
 
