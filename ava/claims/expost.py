@@ -7,7 +7,7 @@ from scipy.stats import binom
 from ava.api import bound, solve
 from ava.claims.claim import Chart, Finding, Observed, claim, column
 from ava.claims.context import AVA_FAMILIES, CONFIDENCE, Context, at_most, doubt, equal, optimum
-from ava.claims.offline import within_guarantee
+from ava.claims.sweep_checks import within_guarantee
 from ava.generators import constructions
 from ava.report.statistics import summarise, t_quantile
 from ava.theory import guarantees, optimisers

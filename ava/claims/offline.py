@@ -1,28 +1,24 @@
-"""Sections 3 and 4 and Appendix D: the offline algorithms and their LPs."""
+"""Sections 3 and 4: the offline algorithms and their LPs."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from ava.api import generate, solve
+from ava.api import solve
 from ava.claims.claim import Chart, Finding, Observed, claim, column
 from ava.claims.context import (
     AVA_FAMILIES,
     CONFIDENCE,
     Context,
     at_most,
-    doubt,
     equal,
     exactly,
     may_reach,
     optimum,
 )
+from ava.claims.sweep_checks import by_series, within_guarantee
 from ava.generators import constructions, reductions
 from ava.model import Instance
-from ava.model.referee import referee_trials
-from ava.offline.bundle_rounding import Rounding
 from ava.offline.disambiguation import make_unambiguous
 from ava.programs.bundle_lp import bundle_lp
 from ava.programs.natural_lp import natural_lp
@@ -38,30 +34,6 @@ def hard_cases() -> list[tuple[str, Instance]]:
         constructions.supply(6, copies=6),
     ]
     return [("examples", instance) for instance in examples]
-
-
-def within_guarantee(frame: pd.DataFrame) -> bool:
-    """Whether no row of a sweep refutes its guarantee. Some row must have one."""
-    rows = frame[frame["guarantee"].notna()]
-    return len(rows) > 0 and all(
-        at_most(
-            row.opt_lower - doubt(row.opt_stderr, row.trials, 2 * len(rows)),
-            row.guarantee * (row.value + doubt(row.stderr, int(row.samples), 2 * len(rows))),
-        )
-        for row in rows.itertuples()
-    )
-
-
-def _by_series(
-    points: pd.DataFrame, x: str, x_label: str, series: pd.Series
-) -> tuple[list[dict[str, float]], list[str]]:
-    """A sweep's ratios and their error bars as a chart's rows, and the names of its series."""
-    rows: dict[float, dict[str, float]] = {}
-    for name, along, ratio, high in zip(
-        series, points[x], points["ratio_upper"], points["ci_high"], strict=True
-    ):
-        rows.setdefault(along, {x_label: along}).update({name: ratio, f"{name} ±": high - ratio})
-    return list(rows.values()), list(dict.fromkeys(series))
 
 
 @claim(
@@ -181,7 +153,7 @@ def offline_constant(context: Context) -> Finding:
         mean = solve(instance, "bundle_rounding", **options).mean  # type: ignore[arg-type]
         at_best.append(optimum(instance) / mean if mean else math.inf)
     points = summarise(frame, ["alpha"])
-    rows, families = _by_series(points, "alpha", "α", points["instance"])
+    rows, families = by_series(points, "alpha", "α", points["instance"])
     for row in rows:
         row["proven"] = points["guarantee"][points["alpha"] == row["α"]].max()
     return Finding(
@@ -200,71 +172,6 @@ def offline_constant(context: Context) -> Finding:
         [Chart(rows, "α", "OPT / mean value", families, ["proven"], log="y")],
         [Observed("bundle_rounding", best.ratio, at_best)],
     )
-
-
-@claim(
-    "Theorem 4.7, Appendix D",
-    "With K budgets and small bids, Algorithm 4.1 stays feasible and loses a factor O(K).",
-    "α = 1/(3K), budgets checked in Phase II",
-    "corrected",
-)
-def budgets(context: Context) -> Finding:
-    """As printed, α = 1/(3K) makes γ negative for one budget and zero for two, and Phase I can
-    overspend. Mended, α maximises γ and both phases check the budgets. The printed proof ignores
-    what P-items spend, so the ratios here are empirical.
-    """
-    effort = context.size(
-        ["instances=8", "instance.items=100", "optimum.work_limit=0.05"], ["instances=30"]
-    )
-    frame = context.sweep("budgets", "budget_sweep", "algorithm=bundle_rounding", *effort)
-    points = summarise(frame, ["budgets", "bid_size"])
-    rows, sizes = _by_series(
-        points, "budgets", "budgets K", points["bid_size"].map("bid size {:g}".format)
-    )
-    gammas = [
-        {"budgets K": k, "mended α": guarantees.budget_yield(optimisers.best_budget_alpha(k), k)}
-        | {"printed α": guarantees.budget_yield(1 / (3 * k), k), "no guarantee below": 0.0}
-        for k in (1, 2, 3, 4, 6, 8)
-    ]
-    overspent = _unchecked_overspending(context)
-    return Finding(
-        f"printed: γ = {gammas[0]['printed α']:.3f} at K = 1, "
-        f"and Phase I overspends in {overspent:.0%} of trials; "
-        f"mended: γ = {gammas[0]['mended α']:.3f}, no overspending, "
-        f"ratio at most {frame['ratio_upper'].max():.2f}",
-        f"budget_sweep with {len(frame)} rows of {frame['trials'].max()} trials, "
-        "each trial refereed; "
-        "Phase I unchecked on 5 instances with bids up to 15% of a budget.",
-        {
-            "the printed α proves nothing for K ≤ 2": max(column(gammas[:2], "printed α")) <= 1e-12,
-            "the printed Phase I can overspend": overspent > 0,
-            "the mended α has γ ≥ 1/(20K)": all(
-                row["mended α"] >= 1 / (20 * row["budgets K"]) for row in gammas
-            ),
-            "ratios are within 4/γ": all(
-                r.ratio_lower <= 4 / guarantees.budget_yield(r.alpha_used, r.budgets)
-                for r in frame.itertuples()
-            ),
-        },
-        [
-            Chart(gammas, "budgets K", "γ", ["printed α", "mended α"], ["no guarantee below"]),
-            Chart(rows, "budgets K", "OPT / mean value", sizes),
-        ],
-    )
-
-
-def _unchecked_overspending(context: Context) -> float:
-    """The share of trials in which Phase I overspends when it does not look at the budgets."""
-    feasible = []
-    for draw in range(5):
-        instance = generate(
-            "crumbs", budgets=1, bid_size=0.15, buyers=4, degree=1, seed=context.seed(draw)
-        )
-        assert isinstance(instance, Instance)
-        blind = replace(instance, budget=np.full_like(instance.budget, np.inf))
-        edge = Rounding(blind, bundle_lp(instance), alpha=0).draw(context.rng(draw), 200, False)[0]
-        feasible.append(referee_trials(instance, edge)[1])
-    return 1 - float(np.mean(feasible))
 
 
 @claim(

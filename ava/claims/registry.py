@@ -1,6 +1,6 @@
 """Every claim, in the paper's order."""
 
-from ava.claims import expost, hardness, lemmas, offline, online, structure
+from ava.claims import budgets, expost, hardness, lemmas, offline, online, structure
 
 CLAIMS = {
     claim.id: claim
@@ -14,7 +14,7 @@ CLAIMS = {
         offline.integrality_gap,
         lemmas.offline_lemmas,
         offline.offline_constant,
-        offline.budgets,
+        budgets.budgets,
         online.online_lp,
         lemmas.online_lemmas,
         online.online_constant,

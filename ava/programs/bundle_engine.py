@@ -1,7 +1,8 @@
 """Solves a bundle LP with one variable an edge, adding cuts until x_ijp exists.
 
 A buyer is written out, with a variable for each (N-edge, P-edge) pair, when its cuts tail off
-or when a per-bundle budget row binds: those rows have no form in edge space.
+or when a per-bundle budget row binds: those rows have no form in edge space. Where P-edges are
+very few, every buyer is written out from the start.
 """
 
 import numpy as np
@@ -15,6 +16,8 @@ from ava.programs.bundle_recovery import BundleSolution, Sides, recover
 from ava.programs.natural_lp import NaturalLp
 
 MOST_PAIRS = 20_000_000
+# Below so many pairs an N-edge, one written-out solve is faster than the rounds of cuts.
+_FEW_PAIRS_PER_MEMBER = 2.0
 # A buyer is written out after this many rounds of cuts for each of its P-edges.
 _ROUNDS_PER_OPENER = 3
 _CUTS_FOR_A_FRESH_START = 2_000
@@ -27,6 +30,8 @@ class BundleEngine:
         self.instance = instance
         self.most, self.cap = supply[instance.item], cap[instance.item]
         self.sides = sides = Sides.of(instance, self.most > 0)
+        pairs = np.diff(sides.opener_start) @ np.diff(sides.member_start)
+        explicit |= bool(pairs < min(_FEW_PAIRS_PER_MEMBER * len(sides.member), MOST_PAIRS))
         edges = np.sort(sides.opener if explicit else np.append(sides.opener, sides.member))
         self.lp = NaturalLp(instance, supply, edges, may_start_warm=not explicit)
         self.program = self.lp.program

@@ -102,7 +102,7 @@ def test_online_rounding_matches_a_coin_for_every_open_bundle():
     types, lp, rng = source.types, online_lp(source, horizon), np.random.default_rng(0)
     mean, values = source.probability * horizon, []
     assert len(set(lp.bundle)) > 1
-    for sequence in source.draw_sequences(rng, horizon, 8000):
+    for sequence in source.draw_sequences(rng, horizon, 16_000):
         bundles, value = [], 0.0
         for p in sequence[: horizon // 2]:
             own = np.flatnonzero(types.item[lp.opener] == p)
@@ -122,7 +122,7 @@ def test_online_rounding_matches_a_coin_for_every_open_bundle():
                 offers[0][1][1] += types.margin[offers[0][0]]
                 value += types.value[offers[0][0]]
         values.append(value)
-    result = ava.simulate(source, "online_rounding", horizon=horizon, alpha=alpha, trials=8000)
+    result = ava.simulate(source, "online_rounding", horizon=horizon, alpha=alpha, trials=16_000)
     # Both saw other arrivals, so their errors add up.
     assert abs(result.mean - np.mean(values)) < 4 * np.sqrt(2) * result.stderr < 0.05 * result.mean
 

@@ -1,4 +1,5 @@
 import math
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import ava
+from ava.programs import bundle_engine
 from ava.programs.bundle_lp import bundle_lp, expost_lp, online_lp
 from ava.programs.natural_lp import natural_lp
 from tests.oracles import brute_force_optimum, tiny_instances
@@ -40,8 +42,10 @@ def printed_lp(instance, supply, cap):
 def assert_solves_the_printed_lp(solve, instance, supply, cap):
     pairs, gain, rows, limits = printed_lp(instance, supply, cap)
     expected = -linprog(-gain, rows, limits).fun if pairs else 0
-    for formulation in ("edge", "explicit"):
-        lp = solve(formulation)
+    # Small instances would be written out from the start, and leave the cuts untested.
+    with patch.object(bundle_engine, "_FEW_PAIRS_PER_MEMBER", 0):
+        by_cuts = solve("edge")
+    for lp in (by_cuts, solve("edge"), solve("explicit")):
         mass = dict(zip(zip(lp.opener, lp.opener, strict=True), lp.opened, strict=True))
         mass |= zip(zip(lp.member, lp.opener[lp.bundle], strict=True), lp.share, strict=True)
         x = np.array([mass.pop(pair, 0.0) for pair in pairs])
