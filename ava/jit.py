@@ -17,6 +17,7 @@ def kernel(function: F) -> F:
 
     numba renews its cache when the kernel's own file changes, and not when a kernel that it
     calls in another file does. After such an edit, delete the `__pycache__` folders.
+    Assigning an array to a slice, `np.diff` and `np.sort` each add seconds of compiling.
     """
     try:
         return cast(F, numba.njit(cache=True, nogil=True)(function))

@@ -128,13 +128,13 @@ def _round(
     begin = np.zeros(len(opener))
     for b in range(1, len(opener)):
         begin[b] = begin[b - 1] + opened[b - 1] if p_item[b] == p_item[b - 1] else 0.0
-    is_open, room = np.zeros(len(opener), dtype=np.bool_), np.empty(len(opener))
-    offers, left = np.empty(len(member) + 1, dtype=np.int64), np.empty_like(limit)
+    is_open = np.zeros(len(opener), dtype=np.bool_)
+    offers = np.empty(len(member) + 1, dtype=np.int64)
     items, has_budgets = edge.shape[1], len(limit) > 0
 
     for trial in range(len(edge)):
         coin, taken = trial * (items + len(member)), edge[trial]
-        taken[:], room[:], left[:] = -1, p_margin, limit
+        taken[:], room, left = -1, p_margin.copy(), limit.copy()
         for b in range(len(opener)):  # Phase I, lines 3–4
             is_open[b] = (
                 opened[b] == 1 or 0 <= uniform(key, coin + p_item[b]) - begin[b] < opened[b]

@@ -152,8 +152,10 @@ def _play(
                     break
             continue
         if time + k == half:
-            first_copy[:] = np.cumsum(copies) - copies
-            room[: copies.sum()] = np.repeat(margin[opener], copies)
+            laid_out = 0
+            for b in range(len(copies)):
+                first_copy[b], laid_out = laid_out, laid_out + copies[b]
+                room[first_copy[b] : laid_out] = margin[opener[b]]
             _chances_of_one_offer(member_start, bundle, hazard, odds, copies, alone)
         t, end = member_start[i], member_start[i + 1]
         if t < end and coin < alone[end - 1]:  # lines 5–9: |S| = 1

@@ -69,10 +69,12 @@ def _violated_ranges(
 
     The prefix alone would do, but where P-edges are few it takes many more rounds.
     """
-    rooms = np.sort(excess[openers])
-    opened = mass[openers][np.argsort(excess[openers])]
+    openers = openers[np.argsort(excess[openers])]
+    rooms = excess[openers]
     paid_below, open_below = np.zeros(len(rooms) + 1), np.zeros(len(rooms) + 1)
-    paid_below[1:], open_below[1:] = np.cumsum(rooms * opened), np.cumsum(opened)
+    for k, p in enumerate(openers):
+        paid_below[k + 1] = paid_below[k] + excess[p] * mass[p]
+        open_below[k + 1] = open_below[k] + mass[p]
 
     def allowance(reach: float) -> float:
         below = np.searchsorted(rooms, reach)

@@ -178,7 +178,8 @@ def _best_configurations(
         own = own[value[own] > item_price[item[own]]]
         wanted_end[j] += len(own)
         rate = (value[own] - item_price[item[own]]) / margin[own]
-        wanted[member_start[j] : wanted_end[j]] = own[np.argsort(rate)]
+        for k, e in enumerate(own[np.argsort(rate)]):
+            wanted[member_start[j] + k] = e
     start, edge, total = [0], [0][:0], 0.0
     chosen = np.empty(len(member), dtype=np.bool_)
     best_set, best, best_bound = member[:0], -1.0, 0.0

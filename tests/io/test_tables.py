@@ -64,7 +64,7 @@ SAVED_FORMS = {
     "all quoted": "".join('"' + line.replace(",", '", "') + '"\n' for line in CLEAN.splitlines()),
     "comments": CLEAN.replace("\nNA,b", "\n# checked, twice\nNA,b"),
     "rho once, short row": CLEAN.replace("0.25,2", "0.25"),
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "xlsx": workbook(
         [["notes"]],
         [["Bids"], [], [None, "Item", "buyer", "value", "rho"], *([None, *e] for e in EDGES)],
@@ -115,7 +115,7 @@ def test_a_table_reads_the_same_however_it_was_saved(read, form):
         (CLEAN.replace("café", "déjà été").encode() + b"\xe9,b,1,1.5\n", "line 5: .* stray byte"),
         ("", "is empty"),
         ("item,buyer,value\n", "no rows"),
-        (gzip.compress(CLEAN.encode())[:-9], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut short"),
         (b"PK\x03\x04 broken", "not a readable xlsx"),
         (b"\x80\x04\x95\x00\x00\x01pickle\x00\xff", "not .*text"),
         (
@@ -235,7 +235,7 @@ def test_an_array_file_is_checked_before_it_is_loaded(read):
 
 def test_input_past_the_limit_is_refused_packed_or_not(read, monkeypatch):
     monkeypatch.setattr(files, "MOST_BYTES", 1000)
-    for content in (CLEAN * 100, gzip.compress(b"0" * 10_000)):
+    for content in (CLEAN * 100, gzip.compress(b"0" * 10_000, mtime=0)):
         with pytest.raises(ava.InputError, match="more than the limit"):
             read(content)
 

@@ -81,7 +81,7 @@ def _solve_buyers(
     links: Ints,
 ) -> tuple[float, int]:
     """A bound on the sum of the buyers' best profits; their choices go to `demand`."""
-    size = np.diff(start).max()
+    size = len(price)  # a buyer has at most one edge an item
     edge, rate = np.empty(size, dtype=np.int64), np.empty(size)
     taken: Mask = np.empty(size, dtype=np.bool_)
     packed: Mask = np.empty(size, dtype=np.bool_)

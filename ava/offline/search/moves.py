@@ -98,7 +98,7 @@ def anneal(options: Options, state: State, temperature: float, key: int, steps: 
     )
     choice, row, tally, best, unsaved, is_unsaved = state
     nobody, work, coin = len(row) - 1, 0, 0
-    undo = np.empty(4 * np.diff(buyer_start[:-1]).max() + _CHAIN_LENGTH + 1, dtype=np.int64)
+    undo = np.empty(len(choice), dtype=np.int64)  # a move changes an item at most once
     touched = np.empty(2 * _CHAIN_LENGTH + 2, dtype=np.int64)
     is_moved = np.zeros(len(choice), dtype=np.bool_)
 
