@@ -10,7 +10,7 @@ run: .venv/run.ready
 	$(BIN)/ava reproduce
 
 test: .venv/dev.ready
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: .venv/dev.ready
 	$(BIN)/ruff check .

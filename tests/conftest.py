@@ -1,12 +1,11 @@
 import os
 import signal
-import subprocess
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.processes import AVA
+from tests.processes import run_ava
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, suppress_health_check=HealthCheck
@@ -28,12 +27,10 @@ def data():
 
 @pytest.fixture
 def command(tmp_path):
-    """Runs the installed `ava` in an empty folder, and checks its exit status."""
+    """Runs `ava` in an empty folder, and checks its exit status."""
 
     def run(*arguments, status=0):
-        done = subprocess.run(
-            [AVA, *map(str, arguments)], cwd=tmp_path, capture_output=True, text=True
-        )
+        done = run_ava([*map(str, arguments)], tmp_path)
         assert done.returncode == status, done.stderr
         assert "Traceback" not in done.stderr
         return done

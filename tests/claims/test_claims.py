@@ -13,6 +13,7 @@ from ava.claims.reproduction import judge
 from ava.generators import constructions, reductions
 from ava.model import Allocation
 from ava.offline.committed_bundling import Bundling
+from ava.online.protocol import Player
 from ava.theory import guarantees
 
 CORRECTED = {"budgets", "adversarial", "max_coverage", "iid_clique"}
@@ -80,6 +81,17 @@ def nothing(instance, gap=0, eps=0):
     return np.full(instance.n_items, -1)
 
 
+class TakesNothing(Player):
+    def __init__(self, alpha):
+        pass
+
+    def start(self, rng):
+        pass
+
+    def play(self, types, sequence):
+        return np.full(len(sequence), -1)
+
+
 def dearer(instance):
     return replace(instance, cost=instance.cost * 1.05)
 
@@ -129,7 +141,7 @@ FAULTS = [
         "at least half",
     ),
     ("online_lemmas", halved_alpha("OnlineRounding"), "Lemma 5.2"),
-    ("online_constant", algorithm("online_rounding", lambda arrival, alpha: None), "refutes"),
+    ("online_constant", algorithm("online_rounding", TakesNothing), "refutes"),
     (
         "adversarial",
         altered(constructions, "adversarial", lambda a: replace(a, sequence=a.sequence[::-1])),
@@ -167,7 +179,7 @@ FAULTS = [
         altered(offline, "bundle_lp", lambda lp: replace(lp, value=0.9 * lp.value)),
         "at least the optimum",
     ),
-    ("sharper_online", algorithm("online_rounding", lambda arrival, alpha: None), "sharper ratio"),
+    ("sharper_online", algorithm("online_rounding", TakesNothing), "sharper ratio"),
 ]
 
 
@@ -181,7 +193,7 @@ def test_a_wrong_algorithm_or_construction_fails_its_claim(
     name, fault, symptom, folder, monkeypatch
 ):
     fault(monkeypatch)
-    finding = judge(CLAIMS[name], Context(folder))
+    finding = judge(CLAIMS[name], Context(folder, jobs=1))
     assert finding["verdict"] == "failed"
     assert symptom in finding["measured"]
 

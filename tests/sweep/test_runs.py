@@ -65,18 +65,18 @@ def test_a_killed_sweep_resumes_to_the_table_of_an_undisturbed_one(command, gate
 
 def test_a_sweep_resumes_after_a_full_disk(command, experiment, tmp_path):
     path = experiment("instances: 12\ninstance: {name: market, items: 8}\nalgorithm: greedy")
-    command("run", path, "--out", "out", "instances=6")
+    command("run", path, "--out", "out", "instances=6", "--jobs", 1)
     first, log = table(tmp_path / "out"), tmp_path / "out/jobs.jsonl"
     log.write_bytes(log.read_bytes() * 10)  # now the largest file, so that the limit strikes it
     limit = log.stat().st_size + 600
     full = subprocess.run(
-        [AVA, "run", path, "--out", tmp_path / "out"],
+        [AVA, "run", path, "--out", tmp_path / "out", "--jobs", "1"],
         capture_output=True,
         text=True,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
     )
     assert (full.returncode, "jobs.jsonl: cannot be written" in full.stderr) == (2, True)
-    command("run", path, "--out", "out")
+    command("run", path, "--out", "out", "--jobs", 1)
     assert len(table(tmp_path / "out")) == 12
     pd.testing.assert_frame_equal(table(tmp_path / "out").head(6), first)
 
@@ -131,7 +131,7 @@ def test_out_never_destroys_other_files(command, tmp_path):
 def test_the_starter_runs_and_its_report_can_be_redrawn(command, tmp_path):
     command("new", "mine")
     assert "exists already" in command("new", "mine", status=2).stderr
-    command("run", "mine/experiment.yaml", "instances=2", "instance.items=15")
+    command("run", "mine/experiment.yaml", "instances=2", "instance.items=15", "--jobs", 1)
     folder = tmp_path / "runs/mine"
     rows = pd.read_parquet(folder / "results.parquet")
     assert len(rows) == len(pd.read_csv(folder / "results.csv")) == 16
@@ -178,7 +178,7 @@ def test_a_folder_of_format_1_opens_and_a_newer_one_is_refused(command, tmp_path
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_table_of_a_local_run(command, gated, tmp_path):
-    command("run", gated, "--out", "local")
+    command("run", gated, "--out", "local", "--jobs", 1)
     dask, quiet = (
         Path(sys.executable).with_name("dask"),
         {"stderr": subprocess.DEVNULL, "cwd": tmp_path},
