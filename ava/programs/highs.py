@@ -107,6 +107,11 @@ class Program:
         _check(status, "add rows")
         return rows
 
+    def set_objective(self, objective: Floats) -> None:
+        """Give every column a new gain."""
+        columns = np.arange(self.n_columns, dtype=np.int32)
+        _check(self._highs.changeColsCost(len(columns), columns, objective), "change the objective")
+
     def set_bounds(self, columns: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
         count = len(columns)
         status = self._highs.changeColsBounds(

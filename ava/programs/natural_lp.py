@@ -15,6 +15,8 @@ from ava.programs.rows import EdgeRows
 LP_OPTIONS = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
 # From these sizes on, a basis built from prices pays. It leaves about a simplex step a buyer.
 _EDGES_FOR_PRICES, _EDGES_PER_BUYER = 3_000, 10
+# From this size on, new prices also beat the last basis, which can be thousands of steps away.
+_EDGES_FOR_NEW_PRICES = 20_000
 _DEVEX = 1
 
 
@@ -56,23 +58,29 @@ class NaturalLp:
         self.program = Program(**LP_OPTIONS)
         self.program.add_rows(self.rows.empty_matrix(), self.rows.limit, lower)
 
-        self.profit, row_price = instance.value, np.zeros(len(buyer_rows))
-        is_large = may_start_warm and len(edges) >= _EDGES_FOR_PRICES
-        priced = is_large and len(edges) >= _EDGES_PER_BUYER * instance.n_buyers
-        if priced:
-            offered = instance.keep_edges(edges)
-            prices = find_prices(offered, BuyerRows.of(offered, offered.excess), supply)
-            self.profit = prices.profit(instance, BuyerRows.of(instance, instance.excess))
-            row_price = self._in_row_order(prices)
+        self.profit = instance.value
         self.add_variables(edges)
         slacks = sparse.eye_array(len(self.rows.limit), len(buyer_rows), k=-instance.n_items)
-        self.program.add_columns(-row_price / self.unit, entries=slacks)
-        if priced:
-            choice = best_edges(offered, self.profit[edges])
-            self.program.set_options(simplex_dual_edge_weight_strategy=_DEVEX)
-            self.program.set_basis(choice[choice >= 0], np.flatnonzero(choice >= 0))
+        self.program.add_columns(np.zeros(len(buyer_rows)), entries=slacks)
+        is_large = may_start_warm and len(edges) >= _EDGES_FOR_PRICES
+        self._is_priced = is_large and len(edges) >= _EDGES_PER_BUYER * instance.n_buyers
+        if self._is_priced:
+            self._start_from_prices(edges, supply)
         elif is_large:
             self.program.start_afresh()
+
+    def _start_from_prices(self, edges: Ints, supply: Floats, held: Floats | None = None) -> None:
+        """`held` is what the buyers have in each row, if they do not start from nothing."""
+        instance = self.instance
+        offered = instance.keep_edges(edges)
+        rows = BuyerRows.of(offered, offered.excess)
+        prices = find_prices(offered, rows if held is None else rows._replace(base=held), supply)
+        self.profit = prices.profit(instance, BuyerRows.of(instance, instance.excess))
+        objective = np.append(self.profit[edges], -self._in_row_order(prices))
+        self.program.set_objective(objective / self.unit)
+        choice = best_edges(offered, self.profit[edges])
+        self.program.set_options(simplex_dual_edge_weight_strategy=_DEVEX)
+        self.program.set_basis(choice[choice >= 0], np.flatnonzero(choice >= 0))
 
     @cached_property
     def _entries(self) -> Any:
@@ -95,6 +103,9 @@ class NaturalLp:
         self.program.set_row_bounds(
             np.append(np.full(items, -np.inf), held), np.append(supply, held)
         )
+        if self._is_priced and self.instance.n_edges >= _EDGES_FOR_NEW_PRICES:
+            base = np.column_stack([slack, *np.where(np.isfinite(left), left, 0)])
+            self._start_from_prices(np.arange(self.instance.n_edges), supply, base)
         x, prices = self.program.solve_fully()
         prices[:items] = 0
         return x[: self.instance.n_edges], self.profit - self.unit * (self._entries @ prices)

@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 import ava
 from ava.programs import bundle_engine
 from ava.programs.bundle_lp import bundle_lp, expost_lp, online_lp
-from ava.programs.natural_lp import natural_lp
+from ava.programs.natural_lp import NaturalLp, natural_lp
 from tests.oracles import brute_force_optimum, tiny_instances
 
 
@@ -101,6 +101,23 @@ def test_a_start_from_prices_or_from_scratch_reaches_the_same_natural_lp(buyers,
     assert natural_lp(instance) == pytest.approx(
         -linprog(-instance.value, rows, limits).fun, rel=1e-7
     )
+
+
+@pytest.mark.parametrize("edges_for_new_prices", [0, math.inf])
+def test_solving_again_from_what_buyers_hold_is_optimal(edges_for_new_prices, monkeypatch):
+    monkeypatch.setattr("ava.programs.natural_lp._EDGES_FOR_NEW_PRICES", edges_for_new_prices)
+    instance = ava.generate("ros", items=800, buyers=10, degree=4, budgets=1)
+    lp = NaturalLp(instance, np.ones(800), np.arange(instance.n_edges))
+    by_buyer = instance.buyer == np.arange(10)[:, None]
+    by_item = instance.item == np.arange(800)[:, None]
+    rows = np.vstack([by_item, by_buyer * -instance.excess, by_buyer * instance.use[0]])
+    for share in (0.8, 0.1):
+        supply, left = np.full(800, share), share * instance.budget
+        slack = share * np.linspace(-0.2, 3, 10)
+        mass = lp.solve_from(supply, slack, left)[0]
+        limits = np.concatenate([supply, slack, left[0]])
+        assert (rows @ mass <= limits + 1e-7).all()
+        assert mass @ instance.value == pytest.approx(-linprog(-instance.value, rows, limits).fun)
 
 
 def test_the_bundle_lp_closes_the_gap_of_example_4_1():
