@@ -31,8 +31,8 @@ STUDIES = {
     },
     "exchange": {
         "about": "100,000 impressions and 6 advertisers; ρ is the least average quality. Balseiro "
-        "et al. (2014), via haihaolu/online_dual_mirror_descent. The configuration LP of "
-        "matroid_gap and the program of best_bundling are out of reach at this size.",
+        "et al. (2014), via haihaolu/online_dual_mirror_descent. The algorithms that solve "
+        "an integer program or a configuration LP are left out at this size.",
         "file": "ads/pub1-sample.txt",
         "options": {"layout": "matrix", "labels": "none"},
         "rhos": [2000, 3000, 4000, 5000, 6000],
