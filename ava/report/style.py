@@ -159,6 +159,7 @@ def save(figure: Figure, stem: Path | None) -> str:
     if stem is not None:
         with replacing(stem.with_name(f"{stem.name}.png")) as scratch:
             scratch.write_bytes(png)
+        figure.set_layout_engine(None)  # keep the PNG's layout; working it out is half of a save
         with replacing(stem.with_name(f"{stem.name}.pdf")) as scratch:
             figure.savefig(scratch, format="pdf", metadata={"CreationDate": None})
     return "data:image/png;base64," + base64.b64encode(png).decode()
