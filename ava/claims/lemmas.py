@@ -49,7 +49,8 @@ def _large_deficits_are_paid_for(instance: Instance, lp: BundleSolution) -> bool
 def offline_lemmas(context: Context) -> Finding:
     """For every triple (i, j, p) the rounding counts how often bundle jp makes item i an offer,
     how often that offer is the only one, and how often the item then fits. The figure shows the
-    lowest frequency among the triples with enough mass to measure well.
+    lowest frequency among the triples with enough mass to measure well. Where a bound is nearly
+    tight, the lowest of many frequencies can dip below it by chance.
     """
     count, trials = context.size((3, 100_000), (20, 400_000))
     drawn = context.draws(("market", "scarce"), count, items=80, buyers=8, degree=4)

@@ -58,7 +58,7 @@ def _separate(
                     edge.append(own[k])
                     weight.append(row[k])
                 start.append(len(edge))
-    return found, np.array(start), np.array(edge), np.array(weight)
+    return found, np.array(start), np.array(edge, np.int64), np.array(weight)
 
 
 @kernel

@@ -112,7 +112,7 @@ def _recover(
                 if height[i] > 0:
                     break
                 room, i = room - part * width[i], i + 1
-    return np.array(n_edge), np.array(p_edge), np.array(share)
+    return np.array(n_edge, np.int64), np.array(p_edge, np.int64), np.array(share)
 
 
 @kernel

@@ -197,4 +197,4 @@ def _best_configurations(
             edge.extend(best_set)
             start.append(len(edge))
             total, best, best_bound = total + best_bound, -1.0, 0.0
-    return np.array(start), np.array(edge), total
+    return np.array(start), np.array(edge, np.int64), total
