@@ -3,14 +3,18 @@ BIN := .venv/bin
 # Byte-compiling every dependency is most of an install, so Python caches only what it imports.
 INSTALL := $(BIN)/python -m pip install -q --no-compile
 unexport PYTHONDONTWRITEBYTECODE
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
 
-.PHONY: run test lint wheel results
+.PHONY: run test test-all lint wheel results
 
 run: .venv/run.ready
 	$(BIN)/ava reproduce
 
 test: .venv/dev.ready
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
+	$(PYTEST) -m "not slow"
+
+test-all: .venv/dev.ready
+	$(PYTEST)
 
 lint: .venv/dev.ready
 	$(BIN)/ruff check .

@@ -19,18 +19,25 @@ from ava.theory import guarantees
 CORRECTED = {"budgets", "adversarial", "max_coverage", "iid_clique"}
 
 
-def test_reproduce_checks_every_claim_and_writes_a_self_contained_report(command, tmp_path):
-    command("reproduce", "--seed", 11, "--out", "out")
+@pytest.mark.parametrize(
+    "only",
+    [
+        ["bundling_tight", "max_coverage", "sharper_offline"],
+        pytest.param([], marks=pytest.mark.slow, id="all"),
+    ],
+)
+def test_reproduce_checks_the_claims_and_writes_a_self_contained_report(command, tmp_path, only):
+    command("reproduce", "--seed", 11, "--out", "out", *(["--only", *only] if only else []))
     table = pd.read_csv(tmp_path / "out/claims.csv")
     assert list(table.columns) == ["id", "statement", "paper", "measured", "verdict", "method"]
     expected = [
         "corrected" if n in CORRECTED else "sharpened" if "sharper" in n else "confirmed"
-        for n in CLAIMS
+        for n in only or CLAIMS
     ]
-    assert (len(table), table["verdict"].tolist()) == (23, expected)
+    assert (len(CLAIMS), table["verdict"].tolist()) == (23, expected)
     page = (tmp_path / "out/report.html").read_text()
     assert {link[:5] for link in re.findall('(?:src|href)="([^#"][^"]*)', page)} == {"data:"}
-    assert page.count("<img") == len(list(tmp_path.glob("out/figures/*.pdf"))) == 24
+    assert page.count("<img") == len(list(tmp_path.glob("out/figures/*.pdf"))) == len(table) + 1
 
 
 def altered(module, name, change):
@@ -188,7 +195,16 @@ def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("claims")
 
 
-@pytest.mark.parametrize(("name", "fault", "symptom"), FAULTS, ids=[fault[0] for fault in FAULTS])
+SWEEPING = {"offline_constant", "budgets", "adversarial", "iid_lower_bound", "expost_upper_bound"}
+
+
+@pytest.mark.parametrize(
+    ("name", "fault", "symptom"),
+    [
+        pytest.param(*fault, id=fault[0], marks=[pytest.mark.slow] * (fault[0] in SWEEPING))
+        for fault in FAULTS
+    ],
+)
 def test_a_wrong_algorithm_or_construction_fails_its_claim(
     name, fault, symptom, folder, monkeypatch
 ):

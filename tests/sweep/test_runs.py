@@ -40,7 +40,9 @@ def start_and_stall(tmp_path, *arguments):
     return process
 
 
-@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.parametrize(
+    "how", [signal.SIGKILL, pytest.param(signal.SIGINT, marks=pytest.mark.slow)]
+)
 def test_a_killed_sweep_resumes_to_the_table_of_an_undisturbed_one(command, gated, tmp_path, how):
     command("run", gated, "--out", "calm", "--jobs", 1)
     process = start_and_stall(tmp_path, gated, "--out", "killed", "--jobs", "2")
