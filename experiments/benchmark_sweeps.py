@@ -36,7 +36,7 @@ def run(out: Path, *arguments: str) -> tuple[float, float]:
 
 
 def main(folder: Path) -> None:
-    run(folder / "warm", "alpha_sweep", "instances=1")
+    run(folder / "warm", "alpha_sweep", "instances=1", "algorithm.alpha=0.3")
     one, two = (
         run(folder / jobs, "alpha_sweep", "instances=9", "--jobs", jobs)[0] for jobs in "12"
     )
@@ -60,6 +60,7 @@ def main(folder: Path) -> None:
             "alpha_sweep",
             "instance=crumbs",
             "instances=1",
+            "algorithm.alpha=0.3",
             f"trials={trials}",
         )
         print(f"{trials:,} trials: the parent peaks at {parent:.0f} MB")

@@ -43,7 +43,7 @@ def _dwarfs(guarantee: float, part: pd.DataFrame, factor: float) -> bool:
 
 
 def series_styles(points: pd.DataFrame) -> dict[str, dict[str, Any]]:
-    """Colour tells algorithms apart; markers and dashes tell one's settings apart."""
+    """Colour tells algorithms apart; markers, dashes and then shades tell one's settings apart."""
     colour, styles = style.colours(points["algorithm"]), {}
     series = points[["algorithm", "algorithm_label"]].drop_duplicates()
     for number, (name, label) in enumerate(series.itertuples(index=False)):
@@ -52,7 +52,8 @@ def series_styles(points: pd.DataFrame) -> dict[str, dict[str, Any]]:
             style.MARKERS[number % len(style.MARKERS)],
             style.LINES[rank % len(style.LINES)],
         )
-        styles[label] = {"color": colour[name], "marker": marker, "linestyle": dashes}
+        shade = style.shade(colour[name], rank // len(style.LINES))
+        styles[label] = {"color": shade, "marker": marker, "linestyle": dashes}
     return styles
 
 

@@ -13,6 +13,7 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
@@ -82,6 +83,16 @@ def colours(algorithms: Iterable[str]) -> dict[str, str]:
         spare = [c for c in _SPARE[first:] + _SPARE[:first] if c not in chosen.values()]
         chosen[name] = _OWN_COLOURS.get(name) or (spare or [_SPARE[first]])[0]
     return chosen
+
+
+def shade(colour: str, number: int) -> str:
+    """The colour itself for 0, and then lighter and darker ones in turn.
+
+    >>> [shade("#0000ff", number) for number in range(3)]
+    ['#0000ff', '#7373ff', '#00008c']
+    """
+    kept = 0.55 ** math.ceil(number / 2)
+    return to_hex(tuple(kept * part + (1 - kept) * (number % 2) for part in to_rgb(colour)))  # type: ignore[arg-type]
 
 
 def new_figure(height: float) -> Figure:
