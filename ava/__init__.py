@@ -40,6 +40,10 @@ __all__ = [
 _HOMES = {
     "api": ("bound", "check", "generate", "simulate", "solve"),
     "errors": ("InputError",),
+    "experiment": ("run",),
+    "report.statistics": ("summarise",),
+    "report.comparison": ("compare",),
+    "worst_case.search": ("stress",),
     "io.reading": ("read",),
     "io.writing": ("write",),
     "model": ("Allocation", "Arrivals", "Distribution", "Instance", "Result"),
@@ -50,6 +54,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "plot":
+        return importlib.import_module("ava.plot")
     for module, names in _HOMES.items():
         if name in names:
             return getattr(importlib.import_module(f"ava.{module}"), name)

@@ -24,6 +24,7 @@ from ava.online.simulator import Order, Source, horizon_of, run_online
 from ava.parameters import Count, Positive, Seed, accepts, check_parameters, checked
 from ava.programs.bundle_lp import bundle_lp, expost_lp, online_lp
 from ava.programs.natural_lp import natural_lp
+from ava.signatures import is_online
 
 Algorithm = str | Callable[..., Any]
 BOUNDS = ("natural", "bundle", "online_lp", "expost_lp", "online_optimum")
@@ -50,11 +51,11 @@ def solve(
     """
     if not isinstance(instance, Instance | Arrivals):
         raise InputError(_not_an_instance(instance))
-    name, target = _find(algorithm)
+    name, target = catalog.find_algorithm(algorithm)
     if time_limit is not None and not accepts(target, "time_limit"):
         notice(f"{name} cannot be stopped early, so the time limit is ignored.")
     common: dict[str, Any] = {"trials": trials, "seed": seed, "name": name}
-    if catalog.is_online(target):
+    if is_online(target):
         return run_online(target, instance, parameters, order=order, **common)
     if order != "given":
         raise InputError(f"{name} is an offline algorithm, so it takes no order.")
@@ -73,9 +74,11 @@ def simulate(
     **parameters: Any,
 ) -> Result:
     """Run an online algorithm on `horizon` i.i.d. arrivals, `trials` times."""
-    name, target = _find(algorithm)
-    if not catalog.is_online(target):
-        online = [n for n in catalog.names("algorithm") if catalog.is_online(_find(n)[1])]
+    name, target = catalog.find_algorithm(algorithm)
+    if not is_online(target):
+        online = [
+            n for n in catalog.names("algorithm") if is_online(catalog.target("algorithm", n))
+        ]
         raise InputError(f"{name} is an offline algorithm. Simulate one of: {', '.join(online)}.")
     source = _as_distribution(distribution)
     result = run_online(
@@ -136,12 +139,6 @@ def generate(name: str, /, **parameters: Any) -> Source:
     """
     generator = catalog.target("instance", name)
     return generator(**check_parameters(generator, parameters))
-
-
-def _find(algorithm: Algorithm) -> tuple[str, Callable[..., Any]]:
-    if isinstance(algorithm, str):
-        return algorithm, catalog.target("algorithm", algorithm)
-    return getattr(algorithm, "__name__", "algorithm"), algorithm
 
 
 def _own(program: Callable[..., Any], parameters: Mapping[str, Any]) -> dict[str, Any]:

@@ -10,6 +10,8 @@ from typing import Any, Literal
 import yaml
 
 from ava.errors import unknown_name
+from ava.runtime.plug_ins import import_target
+from ava.signatures import check_signature, name_of_function
 
 Group = Literal["instance", "algorithm", "experiment", "runner"]
 
@@ -42,11 +44,26 @@ def _targets(group: str) -> dict[str, str]:
     return {f.stem: yaml.safe_load(f.read_text(encoding="utf-8"))["_target_"] for f in files}
 
 
-def is_online(algorithm: Callable[..., Any]) -> bool:
-    """Whether this is a policy: a class with `decide`, or a function of an `arrival`."""
-    if inspect.isclass(algorithm):
-        return hasattr(algorithm, "decide") or hasattr(algorithm, "play")
-    return next(iter(inspect.signature(algorithm).parameters), None) == "arrival"
+def is_shipped(algorithm: Callable[..., Any]) -> bool:
+    """Whether this is one of our algorithms itself, and not a copy, a wrapper or a subclass."""
+    path = f"{getattr(algorithm, '__module__', '')}.{getattr(algorithm, '__name__', '')}"
+    name = name_of("algorithm", path)
+    return name is not None and target("algorithm", name) is algorithm
+
+
+def find_algorithm(given: str | Callable[..., Any]) -> tuple[str, Callable[..., Any]]:
+    """An algorithm's name and its function or class, whose signature is checked.
+
+    `given` is that function or class, a shipped name, or FILE.FUNCTION in the working folder.
+    """
+    if not isinstance(given, str):
+        name, algorithm = name_of_function(given), given
+    elif "." in given:
+        name, algorithm = given, import_target(given, Path.cwd())
+    else:
+        name, algorithm = given, target("algorithm", given)
+    check_signature(algorithm)
+    return name, algorithm
 
 
 def summary(entry: Callable[..., Any]) -> str:

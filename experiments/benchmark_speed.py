@@ -25,12 +25,12 @@ import pandas as pd
 import plain_loops
 
 import ava
-from ava.jit import working_time
 from ava.offline.bundle_rounding import Rounding
 from ava.offline.disambiguation import make_unambiguous
 from ava.online.online_rounding import OnlineRounding
 from ava.programs.bundle_lp import bundle_lp
 from ava.programs.prices import BuyerRows, find_prices
+from ava.runtime.jit import working_time
 from ava.theory.guarantees import DISAMBIGUATION_LOSS, GAP_LOSS
 
 RNG = np.random.default_rng(0)

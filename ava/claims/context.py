@@ -12,7 +12,7 @@ from ava.api import generate, solve
 from ava.errors import SolverError
 from ava.model import Distribution, Instance, Result
 from ava.report.statistics import t_quantile
-from ava.seeds import derive_seed, generator_for
+from ava.runtime.seeds import derive_seed, generator_for
 from ava.sweep import store
 from ava.sweep.config import load_experiment
 from ava.sweep.plan import make_plan

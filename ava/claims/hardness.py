@@ -14,9 +14,9 @@ from ava.api import solve
 from ava.claims.claim import Chart, Finding, Observed, claim, column
 from ava.claims.context import Context, at_most, equal, optimum
 from ava.generators import reductions
-from ava.generators.sources import random_graph, regular_graph
+from ava.generators.random_graphs import random_graph, regular_graph
 from ava.model import Instance
-from ava.model.sources import Graph, SetSystem
+from ava.model.graphs import Graph, SetSystem
 from ava.programs.ilp import IlpLimits, solve_ilp
 
 

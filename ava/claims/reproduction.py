@@ -13,12 +13,12 @@ from ava.claims.context import Context
 from ava.claims.presentation import FILES, FINDINGS, write_claims_report
 from ava.claims.registry import CLAIMS
 from ava.errors import unknown_name
-from ava.interrupts import is_interrupt
 from ava.io.files import write_text
 from ava.parameters import Count, Seed, checked
+from ava.runtime.interrupts import is_interrupt
+from ava.runtime.plug_ins import describe
 from ava.sweep import store
 from ava.sweep.provenance import provenance
-from ava.sweep.sources import describe
 
 
 @checked

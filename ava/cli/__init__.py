@@ -8,10 +8,11 @@ from typing import Annotated
 import typer
 
 import ava
-from ava.cli import experiments, instances
+from ava.cli import claims, instances, reports, starters, sweeps
+from ava.cli.options import INTERRUPTED
 from ava.cli.output import NoticeHandler, printable
 from ava.errors import InputError, SolverError
-from ava.interrupts import is_interrupt
+from ava.runtime.interrupts import is_interrupt
 
 app = typer.Typer(
     add_completion=False,
@@ -20,8 +21,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (*experiments.COMMANDS, *instances.COMMANDS):
-    app.command(command.__name__.removesuffix("_all"))(command)
+for module in (claims, sweeps, reports, starters, instances):
+    for command in module.COMMANDS:
+        app.command(command.__name__.removesuffix("_all"))(command)
 
 
 def _show_version(asked: bool) -> None:
@@ -52,7 +54,7 @@ def main() -> None:
     except SystemError as error:
         if not is_interrupt(error):
             raise
-        sys.exit(experiments.INTERRUPTED)
+        sys.exit(INTERRUPTED)
     except (InputError, SolverError, MemoryError) as error:
         print(f"error: {printable(str(error)) or 'out of memory.'}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

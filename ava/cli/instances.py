@@ -140,7 +140,7 @@ def bound(
     reading: dict[str, Any],
 ) -> None:
     """Compute one bound on the optimum."""
-    from ava.jit import working_time
+    from ava.runtime.jit import working_time
 
     parameters = parse_settings(settings, more)
     for key in parameters.keys() - {"formulation", "max_states"}:
@@ -228,10 +228,11 @@ def _checked_settings(algorithm: str, settings: dict[str, Any]) -> dict[str, Any
     """Refuse a wrong name or parameter before a large file is read."""
     from ava import catalog
     from ava.parameters import check_parameters
+    from ava.signatures import supplied
 
-    return check_parameters(
-        catalog.target("algorithm", algorithm), settings, ("instance", "rng", "setting")
-    )
+    _, function = catalog.find_algorithm(algorithm)
+    by_ava = [name for name in supplied(function) if name != "seed"]
+    return check_parameters(function, settings, by_ava)
 
 
 def _protect(inputs: list[Any], out: Path | None, report: Path | None = None) -> None:

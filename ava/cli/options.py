@@ -19,6 +19,12 @@ MoreSettings = Annotated[list[str] | None, Argument(metavar="[KEY=VALUE]...", hi
 Trials = Annotated[int, Option(help="Runs of a randomised algorithm.")]
 Seed = Annotated[int, Option(help="The root of all randomness.")]
 Horizon = Annotated[int | None, Option(metavar="T", help="The number of arrivals.")]
+Out = Annotated[
+    Path | None, Option(metavar="DIR", help="The result folder; by default under runs/.")
+]
+Jobs = Annotated[int | None, Option(metavar="N", help="Worker processes; by default one a core.")]
+# The exit status after Ctrl-C.
+INTERRUPTED = 130
 
 _READING_OPTIONS: dict[str, tuple[Any, str | None, str]] = {
     "rho": (float, "X", "One threshold for all buyers."),

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
-from ava.progress import listening
+from ava.runtime.progress import listening
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,7 +7,7 @@ import numpy as np
 from ava.generators import families
 from ava.model import Distribution
 from ava.parameters import Count, Seed, checked
-from ava.seeds import generator_for
+from ava.runtime.seeds import generator_for
 
 
 @checked

@@ -8,11 +8,11 @@ import numpy as np
 
 from ava.errors import InputError
 from ava.generators.families import check_size
-from ava.generators.sources import random_graph, random_sets, regular_graph
+from ava.generators.random_graphs import random_graph, random_sets, regular_graph
 from ava.io.graphs import GraphFormat, read_graph
 from ava.io.set_systems import SetFormat, read_set_system
 from ava.model import Distribution, Instance
-from ava.model.sources import Graph, SetSystem
+from ava.model.graphs import Graph, SetSystem
 from ava.parameters import Count, OpenFraction, Probability, Range, Seed, checked
 
 # Above this, the tolerance would forgive a missing edge item.

@@ -12,7 +12,7 @@ from ava.io.metis import could_be_cut_metis, is_metis, read_metis
 from ava.io.names import notice_lookalikes
 from ava.io.tokens import Line, TokenFile
 from ava.model import Ints
-from ava.model.sources import Graph
+from ava.model.graphs import Graph
 
 GraphFormat = Literal["auto", "dimacs", "matrixmarket", "metis", "edges", "counted"]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ava.errors import InputError
 from ava.io.tokens import TokenFile
-from ava.model.sources import Graph
+from ava.model.graphs import Graph
 
 # Vertices, edges, three flags (sizes, vertex weights, edge weights), and weights a vertex.
 _HEADER = re.compile(r"\d+ \d+( [01]{1,3}( \d+)?)?")

@@ -17,7 +17,7 @@ from ava.errors import InputError
 from ava.io.tokens import TokenFile
 from ava.model import Ints
 from ava.model.arrays import spans
-from ava.model.sources import SetSystem
+from ava.model.graphs import SetSystem
 
 SetFormat = Literal["auto", "rows", "columns", "steiner"]
 

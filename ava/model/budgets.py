@@ -1,7 +1,7 @@
 """Budget bookkeeping for compiled loops. `left` is resources × buyers."""
 
-from ava.jit import kernel
 from ava.model.arrays import Floats
+from ava.runtime.jit import kernel
 
 
 @kernel

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ava.jit import kernel
 from ava.model.allocation import UNALLOCATED, Allocation
 from ava.model.arrays import Ints, starts_of, sum_by
 from ava.model.arrivals import Arrivals
 from ava.model.instance import Instance
+from ava.runtime.jit import kernel
 
 
 def merge_identical(instance: Instance) -> Arrivals:

@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from ava.jit import kernel
 from ava.model.allocation import UNALLOCATED, Allocation
 from ava.model.arrays import Floats, Ints, Mask, sum_by
 from ava.model.instance import Instance
+from ava.runtime.jit import kernel
 
 # An algorithm adds the same margins in another order, so its last digits may differ from ours.
 _SUMMATION_ERROR = 1e-13

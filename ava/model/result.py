@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ava.model.allocation import Allocation
 from ava.model.arrays import Floats
+from ava.model.guarantee import GuaranteeStatus, guarantee_status
 from ava.model.instance import TOLERANCE
 from ava.model.interval import Interval
 
@@ -31,9 +32,15 @@ class Result:
     violations
         What the referee found wrong with that trial.
     upper_bound
-        A proven bound on the optimum, where the algorithm gives one.
+        A proven bound on the optimum, where a shipped algorithm gives one.
     guarantee
-        The proven ratio of the yardstick to `mean`, where a theorem covers this input.
+        The most that the yardstick can be, as a multiple of the expected value. None where no
+        theorem covers this input.
+    guarantee_status
+        "proven" for a shipped algorithm and "claimed" for a plug-in, or "refuted" where the
+        measurements contradict `guarantee`. None without a guarantee.
+    is_plug_in
+        Whether the algorithm is a user's own.
     guarantees
         For an online policy, that ratio for each yardstick. `guarantee` is the one against the
         online optimum on i.i.d. arrivals, and against the optimum otherwise.
@@ -54,6 +61,8 @@ class Result:
     guarantees: Mapping[str, float] = field(default_factory=dict)
     overshoot: float | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
+    is_plug_in: bool = False
+    guarantee_status: GuaranteeStatus | None = None
 
     @property
     def value(self) -> float:
@@ -88,6 +97,15 @@ class Result:
     def optimal(self) -> bool:
         """Whether `value` is proven to be the optimum."""
         return self.gap is not None and self.gap <= TOLERANCE
+
+    def credited_to(self, *, is_plug_in: bool) -> "Result":
+        """What a plug-in says of the optimum is only a claim, so it proves nothing optimal."""
+        status = guarantee_status(self.guarantee, is_plug_in)
+        result = replace(self, is_plug_in=is_plug_in, guarantee_status=status)
+        if not is_plug_in or self.upper_bound is None:
+            return result
+        details = {**self.details, "claimed_upper_bound": self.upper_bound}
+        return replace(result, upper_bound=None, details=details)
 
 
 def standard_error(samples: Floats) -> float:

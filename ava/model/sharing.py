@@ -3,8 +3,8 @@
 from collections.abc import Callable, Hashable
 from typing import TypeVar
 
-from ava.jit import working_time
 from ava.model.instance import Instance
+from ava.runtime.jit import working_time
 
 T = TypeVar("T")
 

@@ -11,7 +11,7 @@ from ava.offline.protocol import Solution, refuse_budgets
 from ava.parameters import Count, Positive, checked
 from ava.programs.bundle_recovery import Sides
 from ava.programs.ilp import IlpLimits, solve_ilp
-from ava.progress import report_gap
+from ava.runtime.progress import report_gap
 from ava.theory.guarantees import BUNDLING_LOSS
 
 GUARANTEE = "2 (Lemma 2.2; unit costs)"

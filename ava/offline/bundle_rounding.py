@@ -4,8 +4,6 @@ from functools import partial
 
 import numpy as np
 
-from ava.coins import new_key, random_bits, uniform
-from ava.jit import kernel
 from ava.model import Floats, Instance, Ints, Mask
 from ava.model.budgets import spend
 from ava.model.sharing import shared
@@ -14,6 +12,8 @@ from ava.offline.protocol import Sampler
 from ava.parameters import Count, Probability, checked
 from ava.programs.bundle_lp import Formulation, bundle_lp
 from ava.programs.bundle_recovery import BundleSolution, small_deficits
+from ava.runtime.coins import new_key, random_bits, uniform
+from ava.runtime.jit import kernel
 from ava.theory.guarantees import offline_lp_ratio, offline_ratio
 from ava.theory.optimisers import best_budget_alpha, proven_ratio
 

@@ -11,7 +11,7 @@ from ava.offline.greedy import greedy
 from ava.offline.protocol import Solution
 from ava.parameters import Count, Positive, Range, checked
 from ava.programs.ilp import IlpLimits, solve_ilp
-from ava.progress import report_gap
+from ava.runtime.progress import report_gap
 
 GUARANTEE = "optimal, or a proven interval when it is stopped"
 

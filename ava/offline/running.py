@@ -1,12 +1,12 @@
 """Runs an offline algorithm for some trials and referees every one."""
 
-import inspect
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from ava import catalog
 from ava.errors import InputError
 from ava.model import TOLERANCE, Allocation, Floats, Instance, Ints, Result, Verdict, referee
 from ava.model.referee import referee_trials
@@ -14,8 +14,9 @@ from ava.model.result import standard_error
 from ava.model.sharing import charged_time
 from ava.offline.protocol import Proof, Sampler, Solution
 from ava.parameters import Count, Positive, Seed, accepts, check_parameters, checked
-from ava.progress import report_trials
-from ava.seeds import generator_for
+from ava.runtime.progress import report_trials
+from ava.runtime.seeds import generator_for
+from ava.signatures import supplied
 
 _BATCH_CELLS = 1 << 21
 
@@ -61,17 +62,13 @@ def run_offline(
         tally.add(answer, generator_for(seed, "trials", number), len(share))
     samples = np.array([v.mean() for v in tally.values]) if is_nested else tally.values[0]
     is_certain = not is_random and isinstance(answer, Solution)
-    return tally.result(
+    result = tally.result(
         name or getattr(algorithm, "__name__", "algorithm"),
         stderr=0.0 if is_certain else standard_error(samples),
         samples=len(samples),
         seconds=charged_time() - start,
     )
-
-
-def supplied(algorithm: Callable[..., Any]) -> tuple[str, ...]:
-    """The parameters that the framework fills in: the instance, under any name, and the coins."""
-    return (*list(inspect.signature(algorithm).parameters)[:1], "rng", "seed")
+    return result.credited_to(is_plug_in=not catalog.is_shipped(algorithm))
 
 
 def _as_answer(instance: Instance, returned: Any) -> Solution | Sampler:

@@ -10,7 +10,8 @@ from ava.errors import InputError, unknown_name
 from ava.model import Arrivals, Distribution, Instance
 from ava.online.protocol import Setting, make_player
 from ava.parameters import Count, Seed, checked
-from ava.seeds import generator_for
+from ava.runtime.seeds import generator_for
+from ava.signatures import is_online
 
 PerBuyer = float | Mapping[str, float]
 
@@ -44,9 +45,9 @@ class Live:
         seed: Seed = 0,
         **parameters: Any,
     ) -> None:
-        target = catalog.target("algorithm", policy) if isinstance(policy, str) else policy
-        if not catalog.is_online(target):
-            raise InputError(f"{policy} is an offline algorithm. Use pacing or resolving.")
+        name, target = catalog.find_algorithm(policy)
+        if not is_online(target):
+            raise InputError(f"{name} is an offline algorithm. Use pacing or resolving.")
         if budgets is not None and not isinstance(buyers, Mapping):
             raise InputError("budgets go with ρ by name; an instance brings its own.")
         self._known = known = _known_items(buyers, budgets or {})

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ava.jit import kernel
 from ava.model import Floats, Instance, Ints
 from ava.model.budgets import affords, spend
 from ava.online.protocol import Player, Setting
+from ava.runtime.jit import kernel
 
 GUARANTEE = "T against the ex-post optimum (Appendix A; unit costs, no budgets)"
 

@@ -11,8 +11,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ava.coins import new_key, uniform
-from ava.jit import kernel
 from ava.model import Floats, Instance, Ints, Mask
 from ava.model.arrays import starts_of
 from ava.model.budgets import spend
@@ -21,6 +19,8 @@ from ava.online.protocol import Player, Setting
 from ava.parameters import Probability
 from ava.programs.bundle_lp import Formulation, online_lp
 from ava.programs.bundle_recovery import small_deficits
+from ava.runtime.coins import new_key, uniform
+from ava.runtime.jit import kernel
 from ava.theory.guarantees import BUNDLING_LOSS, online_lp_ratio, sharper_online_ratio
 from ava.theory.optimisers import best_beta
 

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ava.jit import kernel
 from ava.model import Floats, Instance, Ints
 from ava.model.budgets import affords, spend
 from ava.online.protocol import Player, Setting
 from ava.parameters import Positive
+from ava.runtime.jit import kernel
 
 GUARANTEE = "none; feasible at every prefix"
 

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ava.jit import kernel
 from ava.model import Floats, Instance, Ints
 from ava.model.arrays import or_one, sum_by
 from ava.model.budgets import affords, spend
 from ava.online.protocol import Player, Setting
 from ava.parameters import OpenFraction
 from ava.programs.natural_lp import NaturalLp
+from ava.runtime.jit import kernel
 
 GUARANTEE = "none; feasible at every prefix"
 _PLANS_KEPT_CELLS = 2_000_000

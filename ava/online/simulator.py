@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ava import catalog
 from ava.errors import InputError
 from ava.model import Allocation, Arrivals, Distribution, Instance, Ints, Result
 from ava.model.merging import merge_identical
@@ -15,8 +16,8 @@ from ava.model.sharing import charged_time, shared
 from ava.online.protocol import Setting, make_player
 from ava.online.rare_types import SamplingError, sampling_error
 from ava.parameters import Count, Seed, checked
-from ava.progress import report_trials
-from ava.seeds import generator_for
+from ava.runtime.progress import report_trials
+from ava.runtime.seeds import generator_for
 
 Order = Literal["given", "random"]
 Source = Instance | Arrivals | Distribution
@@ -92,7 +93,7 @@ def run_online(
         guarantee=guarantees.get("online_optimum" if setting.is_iid else "optimum"),
         guarantees=guarantees,
         details={**player.details, **error.details},
-    )
+    ).credited_to(is_plug_in=not catalog.is_shipped(policy))
 
 
 def iid_sequences(

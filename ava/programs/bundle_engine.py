@@ -18,7 +18,7 @@ from ava.programs.bundle_cuts import violated_cuts
 from ava.programs.bundle_recovery import BundleSolution, Sides, recover
 from ava.programs.natural_lp import NaturalLp
 from ava.programs.rows import row_scale
-from ava.progress import report
+from ava.runtime.progress import report
 
 MOST_PAIRS = 20_000_000
 # Below so many pairs an N-edge, one written-out solve is faster than the rounds of cuts.

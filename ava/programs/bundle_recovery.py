@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ava.jit import kernel
 from ava.model import Floats, Instance, Interval, Ints, Mask
 from ava.model.arrays import group_by, spans
 from ava.model.interval import ratio
 from ava.programs.checked_bounds import lp_interval
+from ava.runtime.jit import kernel
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ava.jit import kernel
 from ava.model import Floats, Instance, Ints
 from ava.model.arrays import max_by, spans, sum_by
 from ava.programs.bundle_recovery import Sides
@@ -17,6 +16,7 @@ from ava.programs.highs import PRIMAL_SIMPLEX, Program
 from ava.programs.knapsack import new_workspace, solve_knapsack
 from ava.programs.natural_lp import LP_OPTIONS, value_unit
 from ava.programs.prices import BuyerRows, find_prices
+from ava.runtime.jit import kernel
 
 _KNAPSACK_STATES = 200_000
 _WARM_UP_STEPS = 300

@@ -9,14 +9,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ava.errors import SolverError
-from ava.interrupts import on_interrupt
-from ava.isolation import Sandbox
 from ava.model import TOLERANCE, Floats, Instance, Ints
 from ava.model.arrays import max_by
 from ava.programs.highs import LARGEST_COUNT, Outcome
 from ava.programs.ilp_model import IlpModel
 from ava.programs.ilp_repair import broken_rows, shed, top_up
 from ava.programs.rows import usable_edges
+from ava.runtime.interrupts import on_interrupt
+from ava.runtime.isolation import Sandbox
 
 # From this size on, HiGHS can overrun its time limit, or miss Ctrl-C, by seconds.
 _EDGES_FOR_OWN_PROCESS = 3_000

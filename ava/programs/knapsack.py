@@ -6,8 +6,8 @@ solution and widens a core of undecided items around the first one that does not
 
 import numpy as np
 
-from ava.jit import kernel
 from ava.model import Floats, Ints, Mask
+from ava.runtime.jit import kernel
 
 
 def new_workspace(states: int) -> tuple[Floats, Ints]:

@@ -11,18 +11,17 @@ from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from ava import catalog
+from ava import signatures
 from ava.errors import InputError, notice, unknown_name
-from ava.offline import running
-from ava.online import protocol
 from ava.online.simulator import Order
 from ava.online.yardsticks import Yardstick
 from ava.parameters import Count, Positive, Seed, accepts, check_parameters, check_value
+from ava.runtime.plug_ins import import_target, local_sources
 from ava.sweep.config import Experiment
+from ava.sweep.digests import digest, file_digest, installed_digest
 from ava.sweep.jobs import Call
 from ava.sweep.overrides import Override, apply_override
 from ava.sweep.points import Node, Point
-from ava.sweep.sources import digest, file_digest, import_target, installed_digest, local_sources
 from ava.sweep.values import MOST_CELLS, SHARED_KEYS, EntryConfig, TypedText, as_list, plain
 from ava.sweep.variants import Variant, address
 
@@ -82,7 +81,9 @@ class Entry:
         self.position = position
         self.code = code
         self.config: EntryConfig = variant.config[group][position]
-        self.is_online = group == "algorithm" and catalog.is_online(code.function)
+        if group == "algorithm":
+            signatures.check_signature(code.function)
+        self.is_online = group == "algorithm" and signatures.is_online(code.function)
         self.typed_keys: set[str] = set()
 
     @property
@@ -126,7 +127,7 @@ class Entry:
     def _supplied(self) -> tuple[str, ...]:
         if self.group == "instance":
             return ("rng",)
-        return protocol.SUPPLIED if self.is_online else running.supplied(self.code.function)
+        return signatures.supplied(self.code.function)
 
     def _nodes(self) -> dict[str, Node]:
         root = self.variant.resolver.root

@@ -9,13 +9,13 @@ from typing import Annotated, Any, Literal
 
 from ava.errors import InputError
 from ava.parameters import Count, Positive, Range, Seed, accepts, check_parameters, check_value
-from ava.seeds import derive_seed
+from ava.runtime.seeds import derive_seed
 from ava.sweep import overview
 from ava.sweep.config import Experiment
+from ava.sweep.digests import digest, package_digest
 from ava.sweep.entries import Entry, Setting, load_entries, refuse_large_grid
 from ava.sweep.jobs import AlgorithmJob, Draw, Job, Task, YardstickJob
 from ava.sweep.points import Point
-from ava.sweep.sources import digest, package_digest
 from ava.sweep.values import as_list, distinct
 from ava.sweep.variants import Variant
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import ava
-from ava.sweep.sources import NUMERICAL_PACKAGES, package_digest
+from ava.sweep.digests import NUMERICAL_PACKAGES, package_digest
 
 
 def provenance(experiment_folder: Path | None = None) -> dict[str, Any]:

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import get_args
 
-from ava.isolation import CrashError, Sandbox
-from ava.jit import Stage, announce_compiling
+from ava.runtime.isolation import CrashError, Sandbox
+from ava.runtime.jit import Stage, announce_compiling
 from ava.sweep import worker
 from ava.sweep.jobs import Record, Status, Task, failure
 

@@ -9,13 +9,23 @@ import pandas as pd
 
 from ava.errors import InputError
 from ava.model import TOLERANCE, Interval
+from ava.model.guarantee import Evidence, guarantee_status
 from ava.sweep import store
 from ava.sweep.jobs import Record
 
 _NAMING = ("instance", "algorithm")
 _DRAWING = ("yardstick", "seed", "draw", "instance_seed", "trials")
 _FIGURES = ("value", "stderr", "opt_lower", "opt_upper", "ratio_lower", "ratio_upper", "guarantee")
-_OUTCOME = ("status", "message", "seconds", "samples", "opt_stderr", "bicriteria", "overshoot")
+_OUTCOME = (
+    "status",
+    "message",
+    "seconds",
+    "samples",
+    "opt_stderr",
+    "bicriteria",
+    "overshoot",
+    "guarantee_status",
+)
 
 
 def load_results(folder: str | Path) -> pd.DataFrame:
@@ -92,6 +102,7 @@ def _outcome(run: Record | None, yardstick: Record | None, kind: str) -> dict[st
         if run["status"] == "ok":
             ratio = optimum.ratio_to(run["value"])
             outcome |= {"ratio_lower": ratio.lower, "ratio_upper": ratio.upper}
+            outcome["guarantee_status"] = _status(outcome["guarantee"], run, optimum, yardstick)
             if (yardstick.get("trials_needed") or 0) > run["details"].get("trials_needed", 0):
                 outcome["details"] = run["details"] | {"trials_needed": yardstick["trials_needed"]}
     elif yardstick is not None and run["status"] == "ok":
@@ -100,6 +111,18 @@ def _outcome(run: Record | None, yardstick: Record | None, kind: str) -> dict[st
             "message": f"the yardstick: {yardstick['message']}",
         }
     return outcome
+
+
+def _status(ratio: float | None, run: Record, optimum: Interval, yardstick: Record) -> str | None:
+    evidence = Evidence(
+        mean=run["value"],
+        stderr=run["stderr"],
+        samples=run["samples"],
+        trials=run["trials"],
+        yardstick=optimum.lower,
+        yardstick_stderr=yardstick["stderr"],
+    )
+    return guarantee_status(ratio, run.get("is_plug_in", False), evidence)
 
 
 def _narrowed(optimum: Interval, run: Mapping[str, Any]) -> Interval:

@@ -6,17 +6,18 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ava import catalog
+from ava import signatures
 from ava.errors import InputError
-from ava.jit import observe_compiling
 from ava.model import Arrivals, Distribution, Instance, Result
 from ava.offline.running import run_offline
 from ava.online.simulator import Source, run_online
 from ava.online.yardsticks import measure_yardstick
 from ava.parameters import accepts
-from ava.seeds import generator_for
+from ava.runtime.jit import observe_compiling
+from ava.runtime.plug_ins import describe, import_target
+from ava.runtime.seeds import generator_for
+from ava.sweep.digests import file_digest, package_digest
 from ava.sweep.jobs import AlgorithmJob, Call, Draw, Record, Task, YardstickJob, failure
-from ava.sweep.sources import describe, file_digest, import_target, package_digest
 
 # What a worker says besides records and the stages of compiling.
 STARTED, BUILT = "started", "built"
@@ -94,7 +95,7 @@ def _measure(job: YardstickJob, source: Source, draw: Draw) -> Record:
 def _run(job: AlgorithmJob, source: Source, task: Task) -> Record:
     algorithm, parameters = _load(job.algorithm, task.folder)
     common: dict[str, Any] = {"trials": task.draw.trials, "seed": task.draw.seed}
-    if catalog.is_online(algorithm):
+    if signatures.is_online(algorithm):
         common |= {"horizon": task.draw.horizon, "order": job.order, "keep_allocation": False}
         result = run_online(algorithm, source, parameters, **common)
         guarantees = dict(result.guarantees)
@@ -107,11 +108,9 @@ def _run(job: AlgorithmJob, source: Source, task: Task) -> Record:
         guarantees = {} if result.guarantee is None else {"optimum": result.guarantee}
     if not result.feasible and not result.bicriteria:
         return failure(job, "infeasible", "; ".join(result.violations[:3]))
-    record = _summary(result) | {"guarantees": guarantees}
+    record = _summary(result) | {"guarantees": guarantees, "is_plug_in": result.is_plug_in}
     if result.feasible and not isinstance(source, Distribution):
-        # Only our own solvers' bounds may narrow the optimum's interval.
-        is_trusted = job.algorithm.target.startswith("ava.")
-        record |= {"best": result.value, "upper_bound": result.upper_bound if is_trusted else None}
+        record |= {"best": result.value, "upper_bound": result.upper_bound}
     return record
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import ava
-from ava.progress import listening
+from ava.runtime.progress import listening
 from tests.processes import AVA
 
 DONATIONS = Path(__file__).parents[2] / "examples" / "donations.csv"

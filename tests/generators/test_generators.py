@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ava
-from ava.generators.sources import regular_graph
+from ava.generators.random_graphs import regular_graph
 from ava.online.yardsticks import measure_yardstick
 
 CLOSED_FORMS = [

@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import ava
-from ava.isolation import Sandbox
+from ava.runtime.isolation import Sandbox
 from tests.processes import AVA, is_gone, wait_until
 from tests.sweep.tables import table
 

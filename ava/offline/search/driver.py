@@ -4,8 +4,6 @@ import math
 
 import numpy as np
 
-from ava.coins import new_key
-from ava.interrupts import on_interrupt
 from ava.model import TOLERANCE, Allocation, Instance, Ints
 from ava.model.arrays import max_by
 from ava.model.merging import merge_identical, unmerge
@@ -19,8 +17,10 @@ from ava.offline.search.repair import repair
 from ava.programs.ilp import IlpLimits, solve_ilp
 from ava.programs.prices import BuyerRows, Prices, best_edges, find_prices
 from ava.programs.rows import usable_edges
-from ava.progress import report_gap
-from ava.seeds import generator_for
+from ava.runtime.coins import new_key
+from ava.runtime.interrupts import on_interrupt
+from ava.runtime.progress import report_gap
+from ava.runtime.seeds import generator_for
 
 # The most of the allowance that each method may take.
 _PRICES_SHARE, _FIRST_RUN_SHARE, _BOUND_SHARE, _ILP_SHARE = 0.3, 0.05, 0.2, 0.4

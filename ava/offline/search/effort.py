@@ -1,6 +1,6 @@
 """Measures how much of its allowance the search has used, by the clock or by counted work."""
 
-from ava.jit import working_time
+from ava.runtime.jit import working_time
 
 # Kernels count their steps. This many make a unit of work, which takes roughly a second.
 STEPS_PER_UNIT = 1e8

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ava.jit import kernel
 from ava.model import Floats, Instance, Ints, Mask
 from ava.model.arrays import group_by, max_by
 from ava.programs.knapsack import new_workspace, solve_knapsack
 from ava.programs.prices import BuyerRows, Prices
+from ava.runtime.jit import kernel
 
 _KNAPSACK_STATES = 4_000
 # The weight of the newest subgradient in the direction.

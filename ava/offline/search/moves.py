@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ava.coins import random_bits, uniform
-from ava.jit import inlined, kernel
 from ava.model import Floats, Ints, Mask
+from ava.runtime.coins import random_bits, uniform
+from ava.runtime.jit import inlined, kernel
 
 # The columns of `State.row`, and of `State.tally`.
 ROW_COLUMNS, TALLY_COLUMNS = 7, 4

@@ -6,7 +6,7 @@ runs that differ in α see the same coins.
 
 import numpy as np
 
-from ava.jit import kernel
+from ava.runtime.jit import kernel
 
 
 def new_key(rng: np.random.Generator) -> int:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ava.errors import InputError
 from ava.generators.families import check_size
-from ava.model.sources import Graph, SetSystem
+from ava.model.graphs import Graph, SetSystem
 
 
 def random_graph(rng: np.random.Generator, n: int, density: float, planted: int | None) -> Graph:

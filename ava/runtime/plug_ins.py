@@ -1,14 +1,9 @@
-"""The code and the files that a result depends on, and their fingerprints."""
+"""Finds and imports users' code, and says where in it an error came from."""
 
 import ast
 import contextlib
-import functools
-import hashlib
 import importlib
-import importlib.metadata
 import importlib.util
-import inspect
-import json
 import sys
 import traceback
 from collections.abc import Callable
@@ -17,29 +12,8 @@ from typing import Any
 
 import ava
 from ava.errors import InputError, unknown_name
-from ava.fingerprint import CODE_DIGEST
 
-NUMERICAL_PACKAGES = ("highspy", "numba", "numpy", "scipy")
 _plug_in_modules: set[str] = set()
-
-
-def digest(*parts: object) -> str:
-    """A short fingerprint of JSON-like values."""
-    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:24]
-
-
-def file_digest(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()[:24]
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
-
-
-@functools.cache
-def package_digest() -> str:
-    """Covers all of ava that can change a number, and the versions of the numerical packages."""
-    return digest(CODE_DIGEST, [importlib.metadata.version(name) for name in NUMERICAL_PACKAGES])
 
 
 def local_sources(target: str, folder: Path | None) -> list[Path]:
@@ -72,12 +46,6 @@ def _imports(file: Path, package: tuple[str, ...]) -> list[str]:
             base = package[: len(package) - node.level + 1] if node.level else ()
             names += [".".join(filter(None, [*base, node.module, a.name])) for a in node.names]
     return names
-
-
-def installed_digest(function: Callable[..., Any]) -> str:
-    """For a plug-in from outside the experiment's folder: covers the file that defines it."""
-    file = getattr(inspect.getmodule(function), "__file__", None)
-    return file_digest(Path(file)) if file else ""
 
 
 def import_target(target: str, folder: Path | None) -> Callable[..., Any]:

@@ -14,7 +14,8 @@ from collections.abc import Callable
 from typing import IO, Any
 
 _START = (
-    "import json, sys; sys.path[:] = json.loads(sys.argv[1]); import ava.isolation as m; m.serve()"
+    "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
+    "from ava.runtime.isolation import serve; serve()"
 )
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 _PR_SET_PDEATHSIG = 1

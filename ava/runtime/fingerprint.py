@@ -3,7 +3,7 @@
 import hashlib
 from pathlib import Path
 
-_ROOT = Path(__file__).parent
+_ROOT = Path(__file__).parents[1]
 # These folders only show numbers, so editing them keeps kernels and results valid.
 _PRESENTATION = ("claims", "cli", "report")
 

@@ -20,7 +20,7 @@ from numba.core.caching import CompileResultCacheImpl, NullCache
 from numba.core.serialize import dumps
 
 from ava.errors import notice
-from ava.fingerprint import CODE_DIGEST, code_is_unchanged
+from ava.runtime.fingerprint import CODE_DIGEST, code_is_unchanged
 
 _STAMP = f"{CODE_DIGEST} numba {numba.__version__} numpy {np.__version__}".encode()
 _CHECKSUM_BYTES = hashlib.sha256().digest_size

@@ -9,7 +9,7 @@ import numba
 from numba.core import event
 
 from ava.errors import notice
-from ava.kernel_cache import KernelCache
+from ava.runtime.kernel_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 # The stages of a kernel's first use. Only one that is not in the cache "compiles".

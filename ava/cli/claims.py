@@ -1,0 +1,36 @@
+"""The command that checks the paper."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from ava.cli.options import Jobs, Out, Seed
+from ava.cli.output import print_table, progress_bar
+
+
+def reproduce(
+    more: Annotated[list[str] | None, Argument(metavar="[ID]...", hidden=True)] = None,
+    full: Annotated[bool, Option("--full", help="Larger instances and more trials.")] = False,
+    only: Annotated[
+        list[str] | None, Option(metavar="ID", help="Check these claims alone.")
+    ] = None,
+    seed: Seed = 0,
+    out: Out = None,
+    jobs: Jobs = None,
+) -> None:
+    """Check the paper's claims."""
+    from ava.claims.reproduction import reproduce_claims
+
+    ids = [name for text in (*(only or ()), *(more or ())) for name in text.split(",")]
+    folder = out or Path("runs", "reproduce")
+    with progress_bar("claims") as progress:
+        table = reproduce_claims(
+            folder, only=ids, full=full, seed=seed, jobs=jobs, progress=progress
+        )
+    print_table(table[["id", "verdict", "measured"]], wrap=True)
+    print(f"\nReport: {folder / 'report.html'}")
+    raise Exit(int((table["verdict"] == "failed").any()))
+
+
+COMMANDS = (reproduce,)

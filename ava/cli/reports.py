@@ -1,0 +1,49 @@
+"""The commands that show stored results."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from ava.cli.output import print_table, working
+from ava.errors import notice
+
+
+def report(folder: Annotated[Path, Argument(metavar="DIR", help="A result folder.")]) -> None:
+    """Redraw figures and report from stored results."""
+    from ava.sweep import store
+
+    kind = store.read_manifest(folder)["ava"]
+    with store.claim_folder(folder, kind, ()):
+        if kind == "sweep":
+            show_sweep(folder)
+        else:
+            from ava.claims.presentation import write_claims_report
+
+            with working("drawing"):
+                write_claims_report(folder)
+            print(f"Report: {folder / 'report.html'}")
+
+
+def show_sweep(folder: Path) -> int:
+    """Write the report, print the summary, and return the number of failed rows."""
+    from ava.report.sweep_report import sampling_warning, write_sweep_report
+
+    with working("drawing"):
+        frame, summary = write_sweep_report(folder)
+    print_table(summary)
+    if warning := sampling_warning(frame):
+        notice(warning)
+    failed = frame[frame["status"] != "ok"]
+    for row in failed.drop_duplicates(["algorithm", "status"]).head(5).itertuples():
+        notice(f"{row.status}: {row.algorithm} on {row.instance}: {row.message}")
+    if len(failed) or frame.attrs["pending"]:
+        notice(
+            f"{len(failed)} rows failed and {frame.attrs['pending']} are not computed. "
+            "The next run tries them."
+        )
+    print(f"\nReport: {folder / 'report.html'}")
+    return len(failed) + frame.attrs["pending"]
+
+
+COMMANDS = (report,)

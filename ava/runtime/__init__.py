@@ -1,0 +1,1 @@
+"""What running an algorithm needs, whatever the problem: compiling, processes and randomness."""
