@@ -166,7 +166,7 @@ def check(
 ) -> None:
     """Referee anyone's allocation."""
     from ava.io.allocations import check_allocation_file
-    from ava.io.columns import parse_column_map
+    from ava.tables.columns import parse_column_map
 
     with working("checking"):
         instance = _items_of(ava.read(file, **reading))

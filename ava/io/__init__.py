@@ -1,1 +1,1 @@
-"""Reads and writes tables, graphs and set systems."""
+"""Reads files into the model's objects, and writes them out. `ava.tables` parses the tables."""

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from ava.errors import InputError
-from ava.io.columns import list_columns, wanted_headers
-from ava.io.names import look_up, read_names
-from ava.io.opening import Dialect, open_table
-from ava.io.table import NO_DATA, fold
 from ava.model import Instance, Verdict, Violation
 from ava.model.referee import referee_pairs
+from ava.tables.columns import list_columns, wanted_headers
+from ava.tables.formats.opening import Dialect, open_table
+from ava.tables.names import look_up, read_names
+from ava.tables.table import NO_DATA, fold
 
 
 def check_allocation_file(

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from ava.errors import InputError, notice
-from ava.io.files import read_lines
-from ava.io.names import look_up
 from ava.model import Instance, Ints
+from ava.tables.formats.decoding import read_lines
+from ava.tables.names import look_up
 
 _HEADERS = {"item", "items", "type", "arrival", "arrivals"}
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from ava.errors import InputError, notice
 from ava.io.metis import could_be_cut_metis, is_metis, read_metis
-from ava.io.names import notice_lookalikes
 from ava.io.tokens import Line, TokenFile
 from ava.model import Ints
 from ava.model.graphs import Graph
+from ava.tables.names import notice_lookalikes
 
 GraphFormat = Literal["auto", "dimacs", "matrixmarket", "metis", "edges", "counted"]
 

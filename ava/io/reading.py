@@ -1,29 +1,22 @@
 """Reads an instance, with its thresholds, budgets and arrivals."""
 
 from collections.abc import Mapping
-from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ava.errors import InputError, notice
-from ava.io.array_files import is_array_file, parse_array_file
 from ava.io.arrival_list import read_arrival_list
-from ava.io.building import build_distribution, build_instance
-from ava.io.columns import parse_column_map
-from ava.io.edge_columns import open_edge_table
-from ava.io.edge_list import EdgeList
-from ava.io.edge_table import parse_edge_table
-from ava.io.files import read_bytes, read_large_ascii
-from ava.io.frames import table_from_frame
-from ava.io.matrix_table import matrix_edges, parse_matrix_table
-from ava.io.numbers import Decimal
-from ava.io.opening import Dialect, open_table
-from ava.io.options import Layout, Options, Sides, includes
-from ava.io.wording import counted
 from ava.model import Arrivals, Distribution, Instance
-from ava.parameters import Range, check_parameters, checked
-
-Rho = Annotated[float, Range(0, 1e300)]
+from ava.parameters import check_parameters, checked
+from ava.tables.completion import complete
+from ava.tables.edge_list import EdgeList, notice_omissions
+from ava.tables.formats.opening import Dialect
+from ava.tables.numbers import Decimal
+from ava.tables.options import Layout, Options, Rho, Sides
+from ava.tables.parsing import parse_file
+from ava.tables.wording import counted
 
 
 class Reading(NamedTuple):
@@ -100,7 +93,7 @@ def read(
     reading = _read(path, options)
     if layout == "matrix" and labels is None:
         notice(f"{path}: {reading.summary}. Change that with --labels.")
-    _notice_omissions(str(path), reading.omissions)
+    notice_omissions(str(path), reading.omissions)
     return reading.content
 
 
@@ -109,32 +102,12 @@ def read_with_summary(path: str | Path, **options: Any) -> Reading:
     return _read(path, Options(**check_parameters(read, options, supplied=("path",))))
 
 
-@checked
-def instance_from_frame(
-    frame: Any,
-    *,
-    rho: Rho | None = None,
-    buyers: str | Path | None = None,
-    columns: str | Mapping[str, str | int] | None = None,
-    decimal: Decimal | None = None,
-    one_buyer: bool = False,
-    totals: Sides | None = None,
-) -> Instance:
-    """The instance in a data frame with one row an edge."""
-    options = Options(columns=columns, decimal=decimal, one_buyer=one_buyer, totals=totals)
-    table, places = open_edge_table(lambda _: table_from_frame(frame), options)
-    edges = parse_edge_table(table, places, options)
-    if edges.probability is not None:
-        notice(f"{edges.source}: ignored the probabilities. Pass them to ava.Distribution.")
-    instance = build_instance(edges, rho, buyers, Dialect(decimal=decimal))
-    _notice_omissions(edges.source, edges.omissions)
-    return instance
-
-
 def _read(path: str | Path, options: Options) -> Reading:
     dialect = Dialect(options.encoding, options.decimal, options.sheet)
-    edges = _read_edges(path, options, dialect)
-    instance = build_instance(edges, options.rho, options.buyers, dialect)
+    edges = parse_file(path, options, dialect)
+    arrays = complete(edges, options.rho, options.buyers, dialect)
+    with edges.locating_errors():
+        instance = Instance.from_edges(**arrays)
     summary = (
         f"read {counted(instance.n_items, 'item')}, {counted(instance.n_buyers, 'buyer')} and "
         f"{counted(instance.n_edges, 'edge')}, {edges.origin}"
@@ -147,34 +120,16 @@ def _read(path: str | Path, options: Options) -> Reading:
         content = Arrivals(instance, sequence)
         summary += f"; {counted(len(sequence), 'arrival')} from {options.arrivals}"
     elif edges.probability is not None:
-        content = build_distribution(edges, instance)
+        content = _distribution_of(edges, instance)
     return Reading(content, summary, edges.omissions)
 
 
-def _read_edges(path: str | Path, options: Options, dialect: Dialect) -> EdgeList:
-    roles = parse_column_map(options.columns).keys()
-    large = read_large_ascii(path) if options.encoding is None else None
-    data = b"" if large else read_bytes(path)
-    is_array = is_array_file(data)
-    opener = partial(open_table, path, dialect=dialect, data=large or data)
-    if not is_array and options.layout == "long":
-        return parse_edge_table(*open_edge_table(opener, options), options)
-    if options.one_buyer or roles - (set() if is_array else {"item"}):
-        flag = "--one-buyer" if options.one_buyer else "--columns"
-        raise InputError(f"{path}: {flag} is for tables with one row an edge, not for a matrix.")
-    if is_array:
-        if options.totals not in (None, "none"):
-            raise InputError(f"{path}: --totals is for tables. Save the array without its totals.")
-        entries = parse_array_file(str(path), data, options.sheet)
-        return matrix_edges(str(path), entries, "from an array with a row for each item")
-    if options.no_header and includes(options.labels, "buyer"):
-        raise InputError(
-            f"{path}: --no-header says that the first row is data, and --labels {options.labels} "
-            "that it names the buyers. Give one of the two."
-        )
-    return parse_matrix_table(opener(None), options)
-
-
-def _notice_omissions(source: str, omissions: list[str]) -> None:
-    for omission in omissions:
-        notice(f"{source}: {omission}.")
+def _distribution_of(edges: EdgeList, types: Instance) -> Distribution:
+    assert edges.probability is not None
+    if np.isnan(edges.probability).any():
+        i = int(np.isnan(edges.probability).argmax())
+        cause = f'item "{edges.item_names[i]}" has no probability. Write 0 if it never arrives.'
+        raise edges.error(int((edges.item == i).argmax()), cause)
+    if not edges.probability.any():
+        raise InputError(f"{edges.source}: every probability is 0, so nothing can arrive.")
+    return Distribution.as_stored(types, edges.probability, edges.horizon)

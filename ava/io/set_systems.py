@@ -13,10 +13,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from ava.arrays import spans
 from ava.errors import InputError
 from ava.io.tokens import TokenFile
 from ava.model import Ints
-from ava.model.arrays import spans
 from ava.model.graphs import SetSystem
 
 SetFormat = Literal["auto", "rows", "columns", "steiner"]

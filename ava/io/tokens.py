@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ava.errors import InputError
-from ava.io.files import read_lines
+from ava.tables.formats.decoding import read_lines
 
 # The most vertices, sets or elements that a header may ask for.
 MOST_DECLARED = 10_000_000

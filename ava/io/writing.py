@@ -11,8 +11,8 @@ import pyarrow as pa
 
 from ava.errors import InputError
 from ava.io.files import replacing
-from ava.io.names import guard_formulas
 from ava.model import Allocation, Arrivals, Distribution, Instance
+from ava.tables.names import guard_formulas
 
 _WORKBOOK_ROWS = 1_048_575
 

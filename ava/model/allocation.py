@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ava.arrays import Ints, frozen
 from ava.errors import InputError
-from ava.model.arrays import Ints, frozen
 from ava.model.instance import Instance
 
 if TYPE_CHECKING:

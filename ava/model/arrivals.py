@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from ava.arrays import Floats, Ints, as_numbers, frozen, starts_of
 from ava.errors import InputError
-from ava.model.arrays import Floats, Ints, frozen, starts_of
 from ava.model.instance import MOST_EDGES, Instance
-from ava.model.labelled import by_name
-from ava.model.validation import as_numbers, check_numbers
+from ava.model.validation import check_numbers
+from ava.tables.labelled import by_name
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """Budget bookkeeping for compiled loops. `left` is resources × buyers."""
 
-from ava.model.arrays import Floats
+from ava.arrays import Floats
 from ava.runtime.jit import kernel
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ava.arrays import Ints
 from ava.errors import InputError
-from ava.model.arrays import Ints
 
 # The most vertices, or edges of a complement, that a small file may ask for.
 MOST_IMPLIED = 20_000_000

@@ -1,16 +1,18 @@
 """An instance: an immutable sparse list of edges between items and buyers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ava.arrays import Floats, Ints, Mask, as_numbers, frozen, sealed, spans, starts_of
 from ava.errors import InputError
-from ava.model.arrays import Floats, Ints, Mask, frozen, sealed, spans, starts_of
-from ava.model.labelled import (
+from ava.model.validation import check_instance, check_numbers
+from ava.tables.labelled import (
     as_labels,
     as_texts,
     by_name,
@@ -20,10 +22,12 @@ from ava.model.labelled import (
     has_all,
     is_pandas,
 )
-from ava.model.validation import as_numbers, check_instance, check_numbers
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from ava.tables.numbers import Decimal
+    from ava.tables.options import Sides
 
 # A buyer may fall short of ρ·Σcost, or pass a budget, by this share of it and no more.
 TOLERANCE = 1e-9
@@ -158,7 +162,7 @@ class Instance:
         Instance(2 items, 2 buyers, 3 edges)
         """
         if is_pandas(values, "DataFrame") and item_names is None and buyer_names is None:
-            from ava.io.frames import without_margins  # a pivot is known as it is in a file
+            from ava.tables.totals.margins import without_margins  # Arrow is slow to load
 
             values = without_margins(values)
         entries = entries_of(values)
@@ -178,19 +182,55 @@ class Instance:
         )
 
     @classmethod
-    def from_frame(cls, frame: "pd.DataFrame", **options: Any) -> "Instance":
+    def from_frame(
+        cls,
+        frame: "pd.DataFrame",
+        *,
+        rho: float | None = None,
+        buyers: str | Path | None = None,
+        columns: str | Mapping[str, str | int] | None = None,
+        decimal: "Decimal | None" = None,
+        one_buyer: bool = False,
+        totals: "Sides | None" = None,
+    ) -> "Instance":
         """Build from a table with one row an edge.
 
         Parameters
         ----------
         frame
             The table. Named levels of its index count as columns, so a grouped frame will do.
-        **options
-            `rho`, `buyers`, `columns`, `decimal`, `one_buyer` and `totals`, as for `ava.read`.
+        rho
+            One threshold for all buyers. It replaces the table's column ``rho``.
+        buyers
+            A file with a table of ``buyer``, ``rho`` and ``budget:NAME``.
+        columns
+            Which column plays which role, where the headers are not ``item``, ``buyer``,
+            ``value`` and so on. Give a header, or a position from 1: ``{"item": "Keyword"}``.
+        decimal
+            The decimal mark of numbers that are stored as text: ``"point"`` or ``"comma"``.
+        one_buyer
+            Whether the table has no buyer column. If it has no item column, each row is an item.
+        totals
+            Where totals stand, which are left out: among the ``"items"``, the ``"buyers"``,
+            ``"both"`` or ``"none"``. By default they are detected.
         """
-        from ava.io.reading import instance_from_frame  # a frame gets the checks that a file gets
+        # Not imported above, since these load Arrow, which is slow.
+        from ava.tables.edge_list import notice_omissions
+        from ava.tables.parsing import parse_frame
 
-        return instance_from_frame(frame, **options)
+        edges, arrays = parse_frame(
+            frame,
+            rho=rho,
+            buyers=buyers,
+            columns=columns,
+            decimal=decimal,
+            one_buyer=one_buyer,
+            totals=totals,
+        )
+        with edges.locating_errors():
+            instance = cls.from_edges(**arrays)
+        notice_omissions(edges.source, edges.omissions)
+        return instance
 
     @property
     def n_buyers(self) -> int:

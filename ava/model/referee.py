@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
+from ava.arrays import Floats, Ints, Mask, sum_by
 from ava.model.allocation import UNALLOCATED, Allocation
-from ava.model.arrays import Floats, Ints, Mask, sum_by
 from ava.model.instance import Instance
 from ava.runtime.jit import kernel
 

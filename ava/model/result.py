@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ava.arrays import Floats
 from ava.model.allocation import Allocation
-from ava.model.arrays import Floats
 from ava.model.guarantee import GuaranteeStatus, guarantee_status
 from ava.model.instance import TOLERANCE
 from ava.model.interval import Interval

@@ -5,27 +5,12 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from ava.arrays import Floats
 from ava.errors import InputError
-from ava.model.arrays import Floats, as_doubles
 
 if TYPE_CHECKING:
     from ava.model.instance import Instance
-
-
-def as_numbers(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None) -> Floats:
-    """`values` as floats, spread to `shape` where one is given. A masked entry becomes NaN."""
-    try:
-        array = as_doubles(np.asarray(values))
-        if isinstance(values, np.ma.MaskedArray):
-            array = np.where(np.ma.getmaskarray(values), np.nan, array)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must hold numbers only: {error}.") from None
-    try:
-        return array if shape is None else np.broadcast_to(array, shape)
-    except ValueError:
-        raise InputError(f"{name} has shape {array.shape}, and {shape} is needed.") from None
 
 
 def check_numbers(

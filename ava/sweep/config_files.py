@@ -26,8 +26,8 @@ from omegaconf.errors import OmegaConfBaseException
 
 from ava import catalog
 from ava.errors import InputError, unknown_name
-from ava.io.files import read_lines
 from ava.sweep.values import as_list
+from ava.tables.formats.decoding import read_lines
 
 BASE, EXPERIMENT = "ava_defaults", "ava_experiment"
 _ROOT = "ava_root"

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import ava
 from ava.io import files
 from ava.io.allocations import check_allocation_file
+from ava.tables.formats import decoding
 from tests.io.reading import workbook
 from tests.oracles import tiny_instances
 
@@ -215,7 +216,7 @@ def test_an_array_file_is_checked_before_it_is_loaded(read):
 
 
 def test_input_past_the_limit_is_refused_packed_or_not(read, monkeypatch):
-    monkeypatch.setattr(files, "MOST_BYTES", 1000)
+    monkeypatch.setattr(decoding, "MOST_BYTES", 1000)
     for content in (CLEAN * 100, gzip.compress(b"0" * 10_000, mtime=0)):
         with pytest.raises(ava.InputError, match="more than the limit"):
             read(content)
@@ -293,7 +294,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
 
 @pytest.mark.parametrize("form", SAVED_FORMS)
 def test_the_way_that_large_files_take_reads_the_same(read, monkeypatch, form):
-    monkeypatch.setattr(files, "LARGE_BYTES", 1)
+    monkeypatch.setattr(decoding, "LARGE_BYTES", 1)
     content = SAVED_FORMS[form]
     if isinstance(content, str):
         content = content.replace("é", "e")

@@ -1,0 +1,1 @@
+"""Turns each file format, and a data frame, into a `Table` of cells."""

@@ -1,0 +1,1 @@
+"""Reads the long layout: a table with one row an edge."""

@@ -1,0 +1,1 @@
+"""Finds the rows and columns that only sum up the others."""
