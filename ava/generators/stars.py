@@ -1,0 +1,62 @@
+"""Stars: one rich item that pays for many poor ones. The paper's roundings do badly on them."""
+
+from functools import partial
+from typing import Annotated
+
+import numpy as np
+
+from ava.model import Distribution, Instance, Ints
+from ava.parameters import Count, Range, checked
+
+RICH_VALUE = 2.0
+# The poor arrivals need this share of the rich ones' excess, so a policy can take nearly all.
+IID_LOAD = 0.9
+
+
+@checked
+def star(items: Annotated[int, Range(2, 1_000_000)] = 200, decoys: bool = False) -> Instance:
+    """One buyer with ρ = 1, a P-item worth 2, and k N-items that its excess just pays for.
+
+    Parameters
+    ----------
+    items
+        The number k of N-items. Each is worth 1 − 1/k, so the optimum is k + 1.
+    decoys
+        Give every item a nearly worthless edge of the other kind, to one of two more buyers.
+        The optimum stays as it is, but every item is now ambiguous.
+
+    Examples
+    --------
+    >>> star(4).value.tolist(), star(4).optimum
+    ([2.0, 0.75, 0.75, 0.75, 0.75], 5.0)
+    """
+    values = np.zeros((items + 1, 3))
+    values[0] = [RICH_VALUE, 1e-3, 0]
+    values[1:] = [1 - 1 / items, 0, 1e-4]
+    rho = np.array([1, 1, 1e-5])
+    buyers = 3 if decoys else 1
+    item, buyer = np.nonzero(values[:, :buyers])
+    return Instance.from_edges(item, buyer, values[item, buyer], rho[:buyers], optimum=items + 1.0)
+
+
+@checked
+def iid_star(
+    items: Annotated[int, Range(2, 10_000)] = 100, horizon: Count | None = None
+) -> Distribution:
+    """One buyer with ρ = 1, and types worth 2 and 1 − 1/k that arrive at odds of 1 to 0.9k.
+
+    Parameters
+    ----------
+    items
+        The number k of N-items that one P-item pays for.
+    horizon
+        The number of arrivals. The default of 100k brings about a hundred P-items.
+    """
+    types = Instance.from_matrix([[RICH_VALUE], [1 - 1 / items]], rho=1)
+    odds = np.array([1, IID_LOAD * items])
+    return Distribution(types, odds, horizon or 100 * items, partial(_iid_star_optimum, items))
+
+
+def _iid_star_optimum(items: int, counts: Ints) -> float:
+    rich, poor = counts.tolist()
+    return RICH_VALUE * rich + (1 - 1 / items) * min(poor, rich * items)

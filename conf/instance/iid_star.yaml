@@ -1,0 +1,3 @@
+_target_: ava.generators.stars.iid_star
+items: 100
+horizon: null

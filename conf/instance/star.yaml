@@ -1,0 +1,3 @@
+_target_: ava.generators.stars.star
+items: 200
+decoys: false
