@@ -40,7 +40,8 @@ def check_allocation_file(
         )
     blanks = [mark for mark in NO_DATA if mark not in instance.buyer_names]
     table = table.keep_rows(~table.columns[place["buyer"]].blanking(blanks).is_blank)
-    unknown, numbers = [], []
+    unknown = []
+    numbers = []
     for role, known in (("item", instance.item_names), ("buyer", instance.buyer_names)):
         row_name, names = read_names(table, role, table.columns[place[role]])
         number = look_up(names.tolist(), known)

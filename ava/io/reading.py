@@ -44,37 +44,53 @@ def read(
     one_buyer: bool = False,
     totals: Sides | None = None,
 ) -> Instance | Distribution | Arrivals:
-    """Read a table of edges, or a matrix.
+    """Read an instance from a table with a row for each edge, or from a matrix.
+
+    A table needs the columns ``item``, ``buyer`` and ``value``. It may also have ``rho``, ``cost``,
+    ``budget:NAME`` with ``use:NAME``, ``probability`` and ``horizon``.
 
     Parameters
     ----------
     path
         A CSV, TSV, xlsx, Parquet, .npy or .npz file, which may be gzipped.
     rho
-        One threshold for all buyers. It replaces the file's.
+        One threshold for all buyers. It replaces the file's column ``rho``.
     buyers
-        A table of ``buyer``, ``rho`` and ``budget:NAME``.
+        A second file, with a table of ``buyer``, ``rho`` and ``budget:NAME``.
     columns
-        The header or the number, from 1, of each role's column: ``"item=Keyword,value=3"``, or a
-        mapping. A matrix takes only ``item``.
+        Which column plays which role, if the file has other headers. Give each a header or a
+        position from 1, as ``"item=Keyword,value=3"`` or as a dict. A matrix takes only ``item``.
     layout
-        Whether a row is an edge (``"long"``) or an item (``"matrix"``). An array is a matrix.
+        ``"long"`` if each row is an edge. ``"matrix"`` if each row is an item and each column a
+        buyer, which is always so in a .npy or .npz file.
     labels
-        Who is named in a matrix: the items in its first column, the buyers in its first row.
+        Whose names a matrix holds: the ``"items"`` in its first column, the ``"buyers"`` in its
+        first row, ``"both"`` or ``"none"``. By default this is detected.
     arrivals
-        A file with one item a line.
-    encoding, decimal, sheet
-        The code page, the decimal mark, and the sheet of a workbook or the array of a .npz file.
+        A file that lists the items in their order of arrival, one on each line. They may repeat.
+    encoding
+        The text's encoding, such as ``"cp1251"``. By default it is detected.
+    decimal
+        The decimal mark, ``"point"`` or ``"comma"``. By default it is detected.
+    sheet
+        The name of the sheet of a workbook, or of the array in a .npz file.
     no_header
         Whether the first row is data.
     one_buyer
         Whether the table has no buyer column. If it has no item column, each row is an item.
     totals
-        Whether totals stand among the items, the buyers, both or none. They are left out.
+        Where totals stand, which are left out: among the ``"items"``, the ``"buyers"``, ``"both"``
+        or ``"none"``. By default they are detected.
 
     Returns
     -------
-    `Arrivals` with `arrivals`, a `Distribution` if there are probabilities, else an `Instance`.
+    Instance, Distribution or Arrivals
+        `Arrivals` if you give `arrivals`, or else a `Distribution` if the table has probabilities.
+
+    Raises
+    ------
+    InputError
+        If the file is faulty or can be read in two ways. The message says what to change.
     """
     options = Options(
         rho=rho,

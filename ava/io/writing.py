@@ -18,14 +18,18 @@ _WORKBOOK_ROWS = 1_048_575
 
 
 def write(what: Instance | Distribution | Arrivals | Allocation, path: str | Path) -> None:
-    """Write a table that reads back with the same names and numbers.
+    """Write an instance or an allocation as a table, with every digit of its numbers.
+
+    `ava.read` reads an instance back, and the command ``ava check`` reads an allocation.
 
     Parameters
     ----------
     what
-        An instance, a distribution or an allocation. `Arrivals` are written item by item.
+        An instance or a distribution, which gets a row for each edge, or an allocation, which
+        gets a row for each allocated item. `Arrivals` are written as their `instance`.
     path
-        The file. It is CSV, unless its name ends in .tsv, .xlsx or .parquet; .gz may follow.
+        The file, which is replaced if it exists. It is CSV, unless its name ends in .tsv, .xlsx
+        or .parquet. A further .gz compresses it.
     """
     write_table(what.to_frame() if isinstance(what, Allocation) else edge_frame(what), path)
 
@@ -37,13 +41,17 @@ def edge_frame(source: Instance | Distribution | Arrivals) -> pd.DataFrame:
     instance = source.types if isinstance(source, Distribution) else source
     lone_items = np.setdiff1d(np.arange(instance.n_items), instance.item)
     lone_buyers = np.setdiff1d(np.arange(instance.n_buyers), instance.buyer)
-    fillers = np.union1d(lone_items * instance.n_buyers, lone_buyers)
-    item, buyer = np.hstack(
-        [[instance.item, instance.buyer], np.divmod(fillers, instance.n_buyers)]
-    )
-    edge = np.append(np.arange(instance.n_edges), np.full(len(fillers), -1))
+    # A lone item's row names buyer 0, and a lone buyer's names item 0. They may share one row.
+    filler_pairs = np.union1d(lone_items * instance.n_buyers, lone_buyers)
+    filler_item, filler_buyer = np.divmod(filler_pairs, instance.n_buyers)
+    item = np.append(instance.item, filler_item)
+    buyer = np.append(instance.buyer, filler_buyer)
+    # Edge -1 picks the number that is appended to each column below.
+    edge = np.append(np.arange(instance.n_edges), np.full(len(filler_pairs), -1))
     order = np.lexsort((buyer, item))
-    item, buyer, edge = item[order], buyer[order], edge[order]
+    item = item[order]
+    buyer = buyer[order]
+    edge = edge[order]
     columns = {
         "item": instance.item_names[item],
         "buyer": instance.buyer_names[buyer],
@@ -86,7 +94,8 @@ def write_table(frame: pd.DataFrame, path: str | Path) -> None:
 
 
 def _write_delimited(frame: pd.DataFrame, path: Path, separator: str) -> None:
-    guarded, quoting = frame.copy(), csv.QUOTE_MINIMAL
+    guarded = frame.copy()
+    quoting = csv.QUOTE_MINIMAL
     for name, column in frame.items():
         if pd.api.types.is_string_dtype(column.dtype):
             text = pa.array(

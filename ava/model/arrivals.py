@@ -8,14 +8,34 @@ import numpy as np
 
 from ava.arrays import Floats, Ints, as_numbers, frozen, starts_of
 from ava.errors import InputError
+from ava.model.display import MOST_ROWS, Card, names_of, number
+from ava.model.edge_display import edge_facts, edge_listing
 from ava.model.instance import MOST_EDGES, Instance
 from ava.model.validation import check_numbers
 from ava.tables.labelled import by_name
+from ava.tables.wording import counted
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Arrivals:
-    """A sequence of item types. It stores each type's edges once, however often it arrives."""
+    """Items that arrive in a fixed order, each as a copy of one of a few types.
+
+    A type's edges are stored once, however often it arrives.
+
+    Parameters
+    ----------
+    types
+        An instance with one item for each type.
+    sequence
+        For each arrival, the number of its type.
+    optimum
+        The best total value for these arrivals, if you know it.
+
+    Examples
+    --------
+    >>> Arrivals(Instance.from_matrix([[9], [3]], rho=5), [0, 1, 1])
+    Arrivals(3 arrivals, 2 types, 1 buyer)
+    """
 
     types: Instance
     sequence: Ints
@@ -29,14 +49,30 @@ class Arrivals:
 
     @classmethod
     def of_items(cls, instance: Instance, types: Instance, sequence: Ints) -> "Arrivals":
-        """The items of `instance`, where item k is a copy of type ``sequence[k]``."""
+        """The arrivals of an instance's items, when you know already which are alike.
+
+        Parameters
+        ----------
+        instance
+            The items, in their order of arrival.
+        types
+            An instance with one item for each type.
+        sequence
+            For each item, the number of the type that it is a copy of. This is not checked.
+        """
         arrivals = cls(types, sequence, instance.optimum)
         vars(arrivals)["instance"] = instance  # it has the user's names, and need not be built
         return arrivals
 
     @classmethod
     def one_each(cls, instance: Instance) -> "Arrivals":
-        """The items of `instance` in their order, each as a type of its own."""
+        """The arrivals of an instance's items, each as a type of its own.
+
+        Parameters
+        ----------
+        instance
+            The items, in their order of arrival.
+        """
         return cls.of_items(instance, instance, np.arange(instance.n_items))
 
     @property
@@ -46,7 +82,7 @@ class Arrivals:
 
     @cached_property
     def instance(self) -> Instance:
-        """The same arrivals with one item each. The k-th "chair" is named "chair#k"."""
+        """An instance with an item for each arrival. The k-th "chair" is named "chair#k"."""
         edges = int((np.diff(self.types.item_start) * self.counts).sum())
         if edges > MOST_EDGES:
             raise InputError(
@@ -63,23 +99,52 @@ class Arrivals:
         return replace(self.types.take_items(self.sequence, names), optimum=self.optimum)
 
     def item_edges(self, type_edge: Ints) -> Ints:
-        """Turn each arrival's edge of `types` into its edge of `instance`; −1 stays."""
+        """Turn edges of `types` into the matching edges of `instance`.
+
+        Parameters
+        ----------
+        type_edge
+            For each arrival, the number of an edge of its type. A −1, for none, stays −1.
+        """
         shift = self.instance.item_start[:-1] - self.types.item_start[self.sequence]
         return np.where(type_edge < 0, type_edge, type_edge + shift)
 
+    def __repr__(self) -> str:
+        sizes = [counted(len(self.sequence), "arrival"), *_sizes(self.types)]
+        return f"Arrivals({', '.join(sizes)})"
 
-@dataclass(frozen=True, eq=False)
+    def _repr_html_(self) -> str:
+        first = names_of(self.types.item_labels, self.sequence[:MOST_ROWS])
+        if len(self.sequence) > MOST_ROWS:
+            first.append("…")
+        facts = [("order", ", ".join(first)), *edge_facts(self.types)]
+        if self.optimum is not None:
+            facts.append(("optimum", number(self.optimum)))
+        listing = edge_listing(self.types, {"arrivals": self.counts})
+        return Card(repr(self), facts, listing=listing).html()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Distribution:
-    """Item types with their probabilities, which are normalised to sum to 1.
+    """Types of item and their probabilities. Each arrival is drawn from them independently.
 
-    Attributes
+    Parameters
     ----------
+    types
+        An instance with one item for each type.
     probability
-        One weight a type. A series or a dict is matched with the types' names.
+        A weight for each type. The weights are scaled to sum to 1, so counts will do. A series
+        or a dict is matched with the types' names.
     horizon
-        The number of arrivals that the distribution was built for, if any.
+        The number of arrivals to simulate when no other is asked for.
     expost_optimum
-        The optimum as a function of the types' counts, where it has a closed form.
+        A function that takes how often each type arrived and returns the best total value for
+        those items, if you know a formula for it.
+
+    Examples
+    --------
+    >>> Distribution(Instance.from_matrix([[9], [3]], rho=5), [1, 3], horizon=20)
+    Distribution(2 types, 1 buyer, 2 edges, horizon 20)
     """
 
     types: Instance
@@ -99,23 +164,71 @@ class Distribution:
 
     @classmethod
     def as_stored(cls, types: Instance, probability: Floats, horizon: int | None) -> "Distribution":
-        """Probabilities that sum to 1 already keep their last digit, which dividing can change."""
+        """A distribution from stored probabilities, which keep their last digit.
+
+        Scaling them again could change that digit, and with it the arrivals that a seed draws.
+
+        Parameters
+        ----------
+        types, probability, horizon
+            As for `Distribution`. The probabilities are scaled only if they do not sum to 1.
+        """
         distribution = cls(types, probability, horizon)
         if abs(probability.sum() - 1) < 1e-14:
             object.__setattr__(distribution, "probability", frozen(probability, np.float64))
         return distribution
 
     def draw(self, rng: np.random.Generator, horizon: int) -> Arrivals:
-        """Draw `horizon` i.i.d. arrivals."""
+        """Draw a sequence of arrivals.
+
+        Parameters
+        ----------
+        rng
+            The source of randomness, such as ``numpy.random.default_rng(0)``.
+        horizon
+            The number of arrivals.
+        """
         return self.as_arrivals(self.draw_sequences(rng, horizon, 1)[0])
 
     def as_arrivals(self, sequence: Ints) -> Arrivals:
-        """This sequence of types, with its optimum where that has a closed form."""
+        """The arrivals of these types, with their optimum if there is an `expost_optimum`.
+
+        Parameters
+        ----------
+        sequence
+            For each arrival, the number of its type.
+        """
         if self.expost_optimum is None:
             return Arrivals(self.types, sequence)
         counts = np.bincount(sequence, minlength=self.types.n_items)
         return Arrivals(self.types, sequence, self.expost_optimum(counts))
 
     def draw_sequences(self, rng: np.random.Generator, horizon: int, trials: int) -> Ints:
-        """A trials × horizon array of types. Drawing it in several calls gives the same rows."""
+        """Draw many sequences, as an array of the types' numbers with a row for each sequence.
+
+        Several calls with one `rng` give the same rows as one larger call.
+
+        Parameters
+        ----------
+        rng
+            The source of randomness.
+        horizon
+            The number of arrivals in each sequence.
+        trials
+            The number of sequences.
+        """
         return rng.choice(self.types.n_items, size=(trials, horizon), p=self.probability)
+
+    def __repr__(self) -> str:
+        sizes = [*_sizes(self.types), counted(self.types.n_edges, "edge")]
+        if self.horizon is not None:
+            sizes.append(f"horizon {self.horizon}")
+        return f"Distribution({', '.join(sizes)})"
+
+    def _repr_html_(self) -> str:
+        listing = edge_listing(self.types, {"probability": self.probability})
+        return Card(repr(self), edge_facts(self.types), listing=listing).html()
+
+
+def _sizes(types: Instance) -> list[str]:
+    return [counted(types.n_items, "type"), counted(types.n_buyers, "buyer")]

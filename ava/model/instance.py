@@ -2,15 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ava.arrays import Floats, Ints, Mask, as_numbers, frozen, sealed, spans, starts_of
+from ava.arrays import Ints, Mask, as_numbers, frozen, sealed
 from ava.errors import InputError
+from ava.model.display import Card, number
+from ava.model.edge_display import edge_facts, edge_listing
+from ava.model.edges import Edges
 from ava.model.validation import check_instance, check_numbers
 from ava.tables.labelled import (
     as_labels,
@@ -29,41 +31,36 @@ if TYPE_CHECKING:
     from ava.tables.numbers import Decimal
     from ava.tables.options import Sides
 
-# A buyer may fall short of ρ·Σcost, or pass a budget, by this share of it and no more.
-TOLERANCE = 1e-9
 # The most edges that a few parameters, or a short file, may be expanded into.
 MOST_EDGES = 100_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Instance:
-    """Items, buyers and the edges between them, sorted by item and then by buyer.
+class Instance(Edges):
+    """Items, buyers, and an edge wherever a buyer has a value for an item. It cannot be changed.
 
-    Build one with `from_edges`, `from_matrix` or `from_frame`.
+    Build one with `from_matrix`, `from_frame` or `from_edges`, or get one from `ava.read`.
+    Items, buyers and edges are numbered from 0. The edges are sorted by item and then by buyer.
 
     Attributes
     ----------
+    n_items
+        The number of items.
     item, buyer, value, cost
-        One entry an edge. Values are positive. AVA is the case ``cost = 1``.
+        Arrays with an entry for each edge. Values are above 0. Costs are 1 unless you give others.
     rho
-        Each buyer's threshold.
+        Each buyer's threshold. The values that a buyer gets must sum to at least ρ times the costs.
+    resources
+        The name of each resource, such as money, of which buyers have a budget.
     budget, use
-        One row a resource: each buyer's budget (infinite for none) and each edge's use.
+        Each has a row for each resource. `budget` has a column for each buyer, and is infinite
+        where there is no limit. `use` has a column for each edge: how much that edge spends.
+    item_labels, buyer_labels
+        The names that were given, or None. `item_names` and `buyer_names` are never None.
     optimum
-        The optimum, where a generator knows it in closed form.
+        The best total value, if the generator knows a formula for it, or else None.
     """
 
-    n_items: int
-    item: Ints
-    buyer: Ints
-    value: Floats
-    cost: Floats
-    rho: Floats
-    budget: Floats
-    use: Floats
-    resources: tuple[str, ...] = ()
-    item_labels: NDArray[np.object_] | None = None
-    buyer_labels: NDArray[np.object_] | None = None
     optimum: float | None = None
     memo: dict[Any, Any] = field(default_factory=dict, init=False)
 
@@ -96,13 +93,37 @@ class Instance:
         buyer_names: ArrayLike | None = None,
         optimum: float | None = None,
     ) -> "Instance":
-        """Build from edges in any order, numbered from 0. A value ≤ 0 is no edge.
+        """Build from a list of edges, in any order.
 
-        `value`, `cost` and `rho` may each be one number for all. `budget` is
-        resources × buyers and `use` is resources × edges; one resource may be given flat.
-        A series or a dict of `rho` is matched with `buyer_names`.
+        Parameters
+        ----------
+        item, buyer
+            For each edge, the number of its item and of its buyer, counted from 0.
+        value
+            Each edge's value, or one for all. An edge with a value ≤ 0 is left out.
+        rho
+            Each buyer's threshold, or one for all. A series or a dict is matched by name.
+        cost
+            Each edge's cost, or one for all.
+        budget, use
+            Each buyer's budget (``inf`` for no limit), and how much of it each edge spends.
+            Give both or neither. For several resources, give each a row in both.
+        resources
+            A name for each resource.
+        n_items, n_buyers
+            How many there are. They are needed only if the last ones have no edge and no name.
+        item_names, buyer_names
+            Their names, in the order of their numbers.
+        optimum
+            The best total value, if you know it. Ratios then use it without checking it.
+
+        Examples
+        --------
+        >>> Instance.from_edges(item=[0, 1, 1], buyer=[0, 0, 1], value=[9, 3, 4], rho=[5, 3.5])
+        Instance(2 items, 2 buyers, 3 edges)
         """
-        items, buyers = _indices("item", item), _indices("buyer", buyer)
+        items = _indices("item", item)
+        buyers = _indices("buyer", buyer)
         rho = by_name("rho", "buyer", rho, as_texts(buyer_names))
         if len(items) != len(buyers):
             raise InputError(f"there are {len(items)} items for {len(buyers)} buyers of edges.")
@@ -113,11 +134,12 @@ class Instance:
             n_buyers = int(buyers.max(initial=-1)) + 1 if listed is None else np.size(listed)
         if (budget is None) != (use is None):
             raise InputError("budget and use go together: give both or neither.")
-        count = 0 if budget is None else len(np.atleast_2d(budget))
+        n_resources = 0 if budget is None else len(np.atleast_2d(budget))
         values = as_numbers("value", value, items.shape)
         check_numbers("value", values, lambda e: f"item {items[e]}, buyer {buyers[e]}", signed=True)
         keep = np.argsort(items * n_buyers + buyers, kind="stable")
-        keep = keep if (values > 0).all() else keep[values[keep] > 0]
+        if not (values > 0).all():
+            keep = keep[values[keep] > 0]
         return cls(
             n_items=int(n_items),
             item=sealed(items[keep]),
@@ -125,9 +147,9 @@ class Instance:
             value=sealed(values[keep]),
             cost=sealed(as_numbers("cost", cost, items.shape)[keep]),
             rho=as_numbers("rho", rho, (n_buyers,)),
-            budget=as_numbers("budget", 0 if budget is None else budget, (count, n_buyers)),
-            use=as_numbers("use", 0 if use is None else use, (count, len(items)))[:, keep],
-            resources=tuple(map(str, range(count) if resources is None else resources)),
+            budget=as_numbers("budget", 0 if budget is None else budget, (n_resources, n_buyers)),
+            use=as_numbers("use", 0 if use is None else use, (n_resources, len(items)))[:, keep],
+            resources=tuple(map(str, range(n_resources) if resources is None else resources)),
             item_labels=as_labels(item_names),
             buyer_labels=as_labels(buyer_names),
             optimum=optimum,
@@ -152,12 +174,15 @@ class Instance:
             one and a data frame's missing one are no edge. A data frame's labels become the
             names, and its row and column of totals are left out, with a notice.
         rho
-            One threshold for all, or one a buyer. A series or a dict is matched by name.
+            Each buyer's threshold, or one for all. A series or a dict is matched by name.
         cost
             One number, or a matrix like `values`. A data frame or a series is matched by name.
         item_names, buyer_names
-            Names in the matrix's order. They replace a data frame's labels, and keep its totals.
+            Names in the matrix's order. They replace a data frame's labels. If you give either,
+            no row or column is left out as a total.
 
+        Examples
+        --------
         >>> Instance.from_matrix([[9, 0], [3, 4]], rho=[5, 3.5])
         Instance(2 items, 2 buyers, 3 edges)
         """
@@ -193,12 +218,14 @@ class Instance:
         one_buyer: bool = False,
         totals: "Sides | None" = None,
     ) -> "Instance":
-        """Build from a table with one row an edge.
+        """Build from a data frame with a row for each edge. It is checked as a file would be.
 
         Parameters
         ----------
         frame
-            The table. Named levels of its index count as columns, so a grouped frame will do.
+            The table, with columns ``item``, ``buyer`` and ``value``, and perhaps ``rho``,
+            ``cost``, ``budget:NAME`` and ``use:NAME``.
+            Named levels of its index count as columns, so a grouped frame will do.
         rho
             One threshold for all buyers. It replaces the table's column ``rho``.
         buyers
@@ -232,84 +259,28 @@ class Instance:
         notice_omissions(edges.source, edges.omissions)
         return instance
 
-    @property
-    def n_buyers(self) -> int:
-        return len(self.rho)
-
-    @property
-    def n_edges(self) -> int:
-        return len(self.value)
-
-    @property
-    def has_budgets(self) -> bool:
-        return bool(np.isfinite(self.budget).any())
-
-    @cached_property
-    def has_unit_costs(self) -> bool:
-        return bool((self.cost == 1).all())
-
-    @cached_property
-    def item_names(self) -> NDArray[np.object_]:
-        return _names(self.item_labels, self.n_items)
-
-    @cached_property
-    def buyer_names(self) -> NDArray[np.object_]:
-        return _names(self.buyer_labels, self.n_buyers)
-
-    @cached_property
-    def item_start(self) -> Ints:
-        """Item i owns the edges ``item_start[i]`` to ``item_start[i + 1] − 1``."""
-        return sealed(starts_of(self.item, self.n_items))
-
-    @cached_property
-    def required(self) -> Floats:
-        """ρ·cost of each edge."""
-        return sealed(self.rho[self.buyer] * self.cost)
-
-    @cached_property
-    def margin(self) -> Floats:
-        """Excess plus the tolerance. A buyer is satisfied when its margins sum to ≥ 0."""
-        return sealed(self.value - self.required * (1 - TOLERANCE))
-
-    @cached_property
-    def is_positive(self) -> Mask:
-        """Which edges are P-edges."""
-        return sealed(self.margin >= 0)
-
-    @cached_property
-    def excess(self) -> Floats:
-        """value − ρ·cost, never negative on a P-edge. Decide feasibility with `margin`."""
-        exact = self.value - self.required
-        return sealed(np.where(self.is_positive, np.maximum(exact, 0), exact))
-
-    @cached_property
-    def spending_limit(self) -> Floats:
-        """The budgets plus the tolerance."""
-        return sealed(self.budget * (1 + TOLERANCE))
-
-    def find_edges(self, item: ArrayLike, buyer: ArrayLike) -> Ints:
-        """The edge of each (item, buyer) pair, or −1 where there is none."""
-        items, buyers = np.asarray(item, dtype=np.int64), np.asarray(buyer, dtype=np.int64)
-        wanted = items * self.n_buyers + buyers
-        keys = self._pair_keys
-        found = np.minimum(np.searchsorted(keys, wanted), self.n_edges)
-        known = (items >= 0) & (buyers >= 0) & (buyers < self.n_buyers)
-        return np.where(known & (keys[found] == wanted), found, -1)
-
-    @cached_property
-    def _pair_keys(self) -> Ints:
-        return np.append(self.item * self.n_buyers + self.buyer, np.iinfo(np.int64).max)
-
-    def edges_of(self, items: Ints) -> Ints:
-        """The edges of these items, item by item."""
-        return spans(self.item_start[items], self.item_start[items + 1] - self.item_start[items])
-
     def keep_edges(self, edges: Ints | Mask) -> "Instance":
-        """The same items and buyers with these edges alone (a mask, or ascending numbers)."""
+        """A new instance with the same items and buyers, and only some of the edges.
+
+        Parameters
+        ----------
+        edges
+            The numbers of the edges to keep, in ascending order, or a boolean for each edge.
+        """
         return self._from_own_edges(edges, item=self.item[edges])
 
     def take_items(self, items: Ints, names: ArrayLike | None = None) -> "Instance":
-        """The instance whose k-th item is a copy of ``items[k]``; its edges are `edges_of`."""
+        """A new instance with the same buyers, whose k-th item is a copy of ``items[k]``.
+
+        Its edges are copies of ``edges_of(items)``, in that order.
+
+        Parameters
+        ----------
+        items
+            An array of the items' numbers. An item may be left out, or listed several times.
+        names
+            The new items' names. By default they are "0", "1", and so on.
+        """
         degree = self.item_start[items + 1] - self.item_start[items]
         return self._from_own_edges(
             self.edges_of(items),
@@ -336,13 +307,15 @@ class Instance:
     def __repr__(self) -> str:
         return f"Instance({self.n_items} items, {self.n_buyers} buyers, {self.n_edges} edges)"
 
+    def _repr_html_(self) -> str:
+        facts = edge_facts(self)
+        if self.optimum is not None:
+            facts.append(("optimum", number(self.optimum)))
+        return Card(repr(self), facts, listing=edge_listing(self)).html()
+
 
 def _indices(name: str, values: ArrayLike) -> Ints:
     array = np.asarray(values)
     if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
         raise InputError(f"{name} must be a flat list of whole numbers, one for each edge.")
     return array.astype(np.int64, copy=False)
-
-
-def _names(labels: NDArray[np.object_] | None, count: int) -> NDArray[np.object_]:
-    return frozen(list(map(str, range(count))), object) if labels is None else labels

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ava.model.instance import TOLERANCE
+from ava.model.edges import TOLERANCE
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,8 @@ def _first_identical(start: Ints, bits: Ints) -> Ints:
     """For each item, the first item with the same rows of `bits`, by open addressing."""
     items = len(start) - 1
     size = 2 * items + 1
-    table, first = np.full(size, -1), np.arange(items)
+    table = np.full(size, -1)
+    first = np.arange(items)
     for i in range(items):
         own = bits[start[i] : start[i + 1]].ravel()
         digest = np.int64(17)

@@ -1,54 +1,15 @@
 """The one referee: it recomputes the value and the feasibility of whatever is returned."""
 
-from dataclasses import dataclass
-from typing import Literal
-
 import numpy as np
 
 from ava.arrays import Floats, Ints, Mask, sum_by
 from ava.model.allocation import UNALLOCATED, Allocation
 from ava.model.instance import Instance
+from ava.model.verdict import Verdict, Violation
 from ava.runtime.jit import kernel
 
 # An algorithm adds the same margins in another order, so its last digits may differ from ours.
 _SUMMATION_ERROR = 1e-13
-
-
-@dataclass(frozen=True)
-class Violation:
-    """One broken constraint."""
-
-    kind: Literal["average", "budget", "twice", "no_edge", "unknown"]
-    message: str
-
-
-@dataclass(frozen=True, eq=False)
-class Verdict:
-    """The referee's findings. The arrays have one entry a buyer; `spent` has a row a resource."""
-
-    value: float
-    violations: tuple[Violation, ...]
-    items: Ints
-    earned: Floats
-    cost: Floats
-    required: Floats
-    spent: Floats
-
-    @property
-    def feasible(self) -> bool:
-        return not self.violations
-
-    @property
-    def slack(self) -> Floats:
-        return self.earned - self.required
-
-    @property
-    def overshoot(self) -> float:
-        """The largest share by which a buyer's ρ·Σcost passes its value; 0 when none does."""
-        if all(violation.kind != "average" for violation in self.violations):
-            return 0.0
-        served = self.earned > 0
-        return float((self.required[served] / self.earned[served]).max() - 1)
 
 
 def referee(allocation: Allocation) -> Verdict:
@@ -66,7 +27,8 @@ def referee(allocation: Allocation) -> Verdict:
 def referee_pairs(instance: Instance, item: Ints, buyer: Ints) -> Verdict:
     """Judge anyone's list of (item, buyer) pairs, which may repeat items or name no edge."""
     edge = instance.find_edges(item, buyer)
-    items, buyers = instance.item_names, instance.buyer_names
+    items = instance.item_names
+    buyers = instance.buyer_names
     times = np.bincount(item, minlength=instance.n_items)
     found = [
         Violation("twice", f'item "{items[i]}" is allocated {times[i]} times')
@@ -88,7 +50,9 @@ def referee_edges(
     def total(per_edge: Floats) -> Floats:
         return sum_by(buyer, per_edge[edges] * weight, instance.n_buyers)
 
-    earned, cost, required = total(instance.value), total(instance.cost), total(instance.required)
+    earned = total(instance.value)
+    cost = total(instance.cost)
+    required = total(instance.required)
     spent = np.array([total(use) for use in instance.use]).reshape(instance.budget.shape)
     short = total(instance.margin) < -_SUMMATION_ERROR * earned
     over = spent > instance.spending_limit * (1 + _SUMMATION_ERROR)
@@ -107,9 +71,17 @@ def referee_edges(
         )
         for k, j in np.argwhere(over)
     ]
-    items = sum_by(buyer, weight, instance.n_buyers).astype(np.int64)
-    value = float((instance.value[edges] * weight).sum())
-    return Verdict(value, (*earlier, *violations), items, earned, cost, required, spent)
+    return Verdict(
+        value=float((instance.value[edges] * weight).sum()),
+        violations=(*earlier, *violations),
+        items=sum_by(buyer, weight, instance.n_buyers).astype(np.int64),
+        earned=earned,
+        cost=cost,
+        required=required,
+        spent=spent,
+        buyer_names=instance.buyer_names,
+        resources=instance.resources,
+    )
 
 
 def referee_trials(instance: Instance, edge: Ints) -> tuple[Floats, Mask]:
@@ -160,9 +132,11 @@ def _judge(
 ) -> tuple[Floats, Ints]:
     trials, steps = edge.shape
     resources, buyers = limit.shape
-    values, fault = np.zeros(trials), np.full(trials, -1)
+    values = np.zeros(trials)
+    fault = np.full(trials, -1)
     for trial in range(trials):
-        slack, spent = np.zeros(buyers), np.zeros((resources, buyers))
+        slack = np.zeros(buyers)
+        spent = np.zeros((resources, buyers))
         row = items[trial % len(items)]
         for step in range(steps):
             e = edge[trial, step]

@@ -2,15 +2,12 @@
 
 from collections import Counter
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ava.arrays import Floats
 from ava.errors import InputError
-
-if TYPE_CHECKING:
-    from ava.model.instance import Instance
+from ava.model.edges import Edges
 
 
 def check_numbers(
@@ -31,7 +28,7 @@ def check_numbers(
         raise InputError(f"{place(first)}: {name} is {values[first]:g}. It must be {wanted}.")
 
 
-def check_instance(instance: "Instance") -> None:
+def check_instance(instance: Edges) -> None:
     """Raise `InputError` at the first thing that is wrong with `instance`."""
     _check_shapes(instance)
 
@@ -59,8 +56,10 @@ def check_instance(instance: "Instance") -> None:
             raise InputError("the values or ρ·cost are too large to add up. Use a larger unit.")
 
 
-def _check_shapes(instance: "Instance") -> None:
-    edges, buyers, resources = instance.n_edges, instance.n_buyers, len(instance.resources)
+def _check_shapes(instance: Edges) -> None:
+    edges = instance.n_edges
+    buyers = instance.n_buyers
+    resources = len(instance.resources)
     shapes = dict.fromkeys(("item", "buyer", "value", "cost"), (edges,)) | {
         "rho": (buyers,),
         "budget": (resources, buyers),

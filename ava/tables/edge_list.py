@@ -80,7 +80,8 @@ def one_per_owner(
     stated = np.append(column, np.nan)[first]
     differing = rows[column[rows] != stated[owner[rows]]]
     if len(differing):
-        row, k = differing[0], owner[differing[0]]
+        row = differing[0]
+        k = owner[row]
         raise table.error(
             row,
             f'{kind} "{names[k]}" has {role} {column[row]} here and {stated[k]} on '

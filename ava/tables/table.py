@@ -126,7 +126,8 @@ class Table:
             return self
         if isinstance(first := selection(keep), slice):
             return replace(self, columns=[column.first(first.stop) for column in self.columns])
-        rows, locate = np.flatnonzero(keep), self.locate
+        rows = np.flatnonzero(keep)
+        locate = self.locate
         columns = [column.take(rows) for column in self.columns]
         return replace(self, columns=columns, locate=lambda row: locate(int(rows[row])))
 

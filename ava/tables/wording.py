@@ -1,4 +1,4 @@
-"""Small pieces of the messages that the readers share."""
+"""Small pieces of the messages that the readers and the model share."""
 
 from collections.abc import Callable, Sequence
 from typing import TypeVar

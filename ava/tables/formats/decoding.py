@@ -70,7 +70,8 @@ def check_bytes(path: str | Path, size: int) -> None:
 
 
 def _gunzip(path: str | Path, data: bytes) -> bytes:
-    parts, size = [], 0
+    parts = []
+    size = 0
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
             while part := stream.read(1 << 24):

@@ -49,7 +49,8 @@ def parse_delimited(
         raise InputError(f"{source}: the file is empty.")
     header: list[str] = []
     separator = _common_separator(head, decimal_comma)
-    skipped = titles = 0
+    skipped = 0
+    titles = 0
     if wanted is not None:
         separator, header, skipped, titles = _find_layout(source, head, wanted, separator)
     offset = len("".join(itertools.islice(io.StringIO(head, newline=""), skipped)).encode())
