@@ -25,7 +25,7 @@ import pandas as pd
 import plain_loops
 
 import ava
-from ava.offline.bundle_rounding import Rounding
+from ava.offline.bundle_phases import Rounding
 from ava.offline.disambiguation import make_unambiguous
 from ava.online.online_rounding import OnlineRounding
 from ava.programs.bundle_lp import bundle_lp

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from ava import Distribution, Instance
 from ava.model import Floats, Ints
-from ava.programs.bundle_recovery import BundleSolution
+from ava.programs.bundle_solution import BundleSolution
 
 
 def _by_item(

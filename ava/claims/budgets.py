@@ -12,7 +12,7 @@ from ava.claims.context import (
 from ava.claims.sweep_checks import by_series
 from ava.model import Instance
 from ava.model.referee import referee_trials
-from ava.offline.bundle_rounding import Rounding
+from ava.offline.bundle_phases import Rounding
 from ava.programs.bundle_lp import bundle_lp
 from ava.report.statistics import summarise
 from ava.theory import guarantees, optimisers

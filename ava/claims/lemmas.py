@@ -14,12 +14,12 @@ from ava.claims.context import (
     exactly,
 )
 from ava.model import Distribution, Floats, Instance
-from ava.offline.bundle_rounding import Rounding
+from ava.offline.bundle_phases import Rounding
 from ava.offline.disambiguation import make_unambiguous
 from ava.online.online_rounding import OnlineRounding
 from ava.online.protocol import Setting
 from ava.programs.bundle_lp import bundle_lp
-from ava.programs.bundle_recovery import BundleSolution, small_deficits
+from ava.programs.bundle_solution import BundleSolution, small_deficits
 from ava.theory.guarantees import has_room
 
 _ALPHAS = (0.1, 0.3, 0.5, 0.7, 0.9)

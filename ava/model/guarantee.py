@@ -1,8 +1,11 @@
 """How far a guarantee can be trusted. A guarantee g says: yardstick ≤ g · expected value."""
 
 import math
+import numbers
 from dataclasses import dataclass
 from typing import Literal
+
+from ava.errors import InputError
 
 GuaranteeStatus = Literal["proven", "claimed", "refuted"]
 
@@ -40,6 +43,15 @@ class Evidence:
             most_earned += spread * self.stderr + unseen_prize
             least_possible -= spread * self.yardstick_stderr
         return bool(least_possible > guarantee * most_earned * (1 + _LAST_DIGITS))
+
+
+def check_guarantee(guarantee: object) -> None:
+    """Refuse what cannot be a guarantee, such as a share of the optimum."""
+    if not isinstance(guarantee, numbers.Real) or not float(guarantee) >= 1 - _LAST_DIGITS:
+        raise InputError(
+            f"a guarantee is the optimum over the expected value, so it is a number of 1 or more, "
+            f"and {guarantee!r} is not. For half of the optimum, give 2."
+        )
 
 
 def guarantee_status(

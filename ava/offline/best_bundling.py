@@ -7,7 +7,7 @@ from ava.model import Allocation, Instance, Interval, Ints
 from ava.model.merging import merge_identical, unmerge
 from ava.offline.greedy import greedy
 from ava.offline.ilp import copies_used
-from ava.offline.protocol import Solution, refuse_budgets
+from ava.offline.protocol import Answer, refuse_budgets
 from ava.parameters import Count, Positive, checked
 from ava.programs.bundle_recovery import Sides
 from ava.programs.ilp import IlpLimits, solve_ilp
@@ -21,20 +21,26 @@ MOST_PAIRS = 5_000_000
 @checked
 def best_bundling(
     instance: Instance, node_limit: Count | None = None, time_limit: Positive | None = None
-) -> Solution:
-    """Finds the best allocation that splits into permissible bundles, by integer programming."""
+) -> Answer[Allocation]:
+    """Finds the best allocation that splits into permissible bundles, by integer programming.
+
+    Parameters
+    ----------
+    node_limit, time_limit
+        Stop after so many nodes, or so many seconds. The guarantee counts the gap that is left.
+    """
     refuse_budgets(instance, "best_bundling")
     bundles, origin = _one_buyer_per_bundle(instance)
     merged = merge_identical(bundles)
     start = copies_used(merged, greedy(bundles).allocation.edge)
     limits = IlpLimits(seconds=time_limit, nodes=node_limit)
-    answer = solve_ilp(merged.types, merged.counts, limits, start, report_gap)
-    loss = Interval(answer.value, answer.bound).ratio_to(answer.value).upper
-    return Solution(
-        Allocation.from_edges(instance, origin[unmerge(merged, answer.copies).edges]),
+    solved = solve_ilp(merged.types, merged.counts, limits, start, report_gap)
+    loss = Interval(solved.value, solved.bound).ratio_to(solved.value).upper
+    return Answer(
+        Allocation.from_edges(instance, origin[unmerge(merged, solved.copies).edges]),
         guarantee=BUNDLING_LOSS * loss if instance.has_unit_costs and loss < np.inf else None,
-        details={"bundling_bound": answer.bound}
-        | ({"interrupted": True} if answer.interrupted else {}),
+        interrupted=solved.interrupted,
+        details={"bundling_bound": solved.bound},
     )
 
 
@@ -53,7 +59,8 @@ def _one_buyer_per_bundle(instance: Instance) -> tuple[Instance, Ints]:
     origin = np.append(sides.opener, member[fits])
     bundle = np.append(np.arange(len(buyer)), bundle[fits])
     order = np.lexsort((bundle, instance.item[origin]))
-    origin, bundle = origin[order], bundle[order]
+    origin = origin[order]
+    bundle = bundle[order]
     bundles = Instance.from_edges(
         instance.item[origin],
         bundle,

@@ -34,14 +34,17 @@ def committed_bundling(allocation: Allocation, order: ArrayLike | None = None) -
     else:
         edges = allocation.edge[np.asarray(order)]
         edges = edges[edges != UNALLOCATED]
-    edge, leader = np.full((2, instance.n_items), UNALLOCATED)
+    edge = np.full(instance.n_items, UNALLOCATED)
+    leader = edge.copy()
     open_bundles: dict[int, list[tuple[float, int]]] = defaultdict(list)  # (room, P-item), sorted
     for e in edges.tolist():
-        item, margin = int(instance.item[e]), float(instance.margin[e])
+        item = int(instance.item[e])
+        margin = float(instance.margin[e])
         bundles = open_bundles[int(instance.buyer[e])]
         tightest = bisect.bisect_left(bundles, (-margin, -1))
         if margin >= 0:
-            room, first = 0.0, item
+            room = 0.0
+            first = item
         elif tightest < len(bundles):
             room, first = bundles.pop(tightest)
         elif bundles:
@@ -49,6 +52,7 @@ def committed_bundling(allocation: Allocation, order: ArrayLike | None = None) -
             continue
         else:
             raise InputError(f'the order is infeasible at item "{instance.item_names[item]}".')
-        edge[item], leader[item] = e, first
+        edge[item] = e
+        leader[item] = first
         bisect.insort(bundles, (room + margin, first))
     return Bundling(Allocation(instance, edge), leader)

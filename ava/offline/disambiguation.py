@@ -1,21 +1,21 @@
 """Makes an instance unambiguous: every item keeps only P-edges or only N-edges."""
 
-import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from ava.model import Instance, Ints, Mask
 from ava.model.sharing import shared
+from ava.offline.protocol import USUAL_PREPARATIONS, Sampler
 from ava.offline.splitting import convert_back, split_items
 
 Method = Literal["random", "paper", "split"]
 # Draws trials × items arrays: each item's edge and, where asked for, its bundle's P-item.
 DrawBundles = Callable[[np.random.Generator, int, bool], tuple[Ints, Ints]]
 
-_MOST_PREPARATIONS = 16
 _EDGES_PER_RUN = 600_000
 
 
@@ -37,8 +37,17 @@ class Unambiguous:
     is_lossless: bool = False
     is_random: bool = False
 
+    def sampler(self, bundles: DrawBundles, lp_draws: int | None, lp_cost: int = 1) -> Sampler:
+        """Draws bundlings of the unambiguous instance, as edges of the original.
+
+        Without `lp_draws`, the coins are drawn fewer times where each LP is dear. `lp_cost` is
+        the time of one LP, in Bundle-LPs.
+        """
+        affordable = _EDGES_PER_RUN // max(self.original.n_edges * lp_cost, 1)
+        preparations = lp_draws or min(max(affordable, 2), USUAL_PREPARATIONS)
+        return Sampler(partial(self.draw, bundles), preparations)
+
     def draw(self, bundles: DrawBundles, rng: np.random.Generator, trials: int) -> Ints:
-        """Draw bundlings of the unambiguous instance, as edges of the original."""
         is_split = self.instance.n_items != self.original.n_items
         edge, leader = bundles(rng, trials, is_split)
         if self.instance is self.original:
@@ -46,42 +55,58 @@ class Unambiguous:
         edge = np.append(self.origin, -1)[edge]
         return convert_back(self.original, edge, leader) if is_split else edge
 
-    def preparations(self, asked: int | None, relative_cost: int = 1) -> int | None:
-        """How many coin draws the trials are spread over: fewer where each LP is dear."""
-        if not self.is_random:
-            return None
-        affordable = _EDGES_PER_RUN // max(self.original.n_edges * relative_cost, 1)
-        return asked or min(max(affordable, 2), _MOST_PREPARATIONS)
+
+def unambiguous(instance: Instance, rng: np.random.Generator) -> Instance:
+    """The same items and buyers, where no item has both a P-edge and an N-edge (Lemma 2.6).
+
+    A fair coin decides which kind such an item keeps. Where its P-edges are sure to be the better
+    ones (unit costs, one ρ, no budgets), it keeps those without a coin.
+
+    Parameters
+    ----------
+    instance
+        Any instance. A list of buyers that is feasible for the result is feasible for it too.
+    rng
+        The source of the coins.
+    """
+    return make_unambiguous(instance, "random", rng).instance
 
 
 def make_unambiguous(instance: Instance, method: Method, rng: np.random.Generator) -> Unambiguous:
     """`paper` is Lemma 2.6, `random` spares items with one kind of edge, `split` is Appendix C."""
-    positive, item = instance.is_positive, instance.item
-    has_p, has_n = (
-        np.bincount(item[kind], minlength=instance.n_items) > 0 for kind in (positive, ~positive)
-    )
-    ambiguous = has_p & has_n
-    keeps_p = rng.random(instance.n_items) < 0.5
+    has_p_edge = _has_edge(instance, instance.is_positive)
+    is_ambiguous = has_p_edge & _has_edge(instance, ~instance.is_positive)
     if method == "paper":
-        return _keep(instance, positive == keeps_p[item], is_random=True)
-    if not ambiguous.any():
+        return _keep(instance, _kept_by_coins(instance, rng), is_random=True)
+    if not is_ambiguous.any():
         return Unambiguous(instance, instance, np.arange(instance.n_edges), is_lossless=True)
     if method == "split":
-        return shared(
-            instance, "split", lambda: Unambiguous(instance, *split_items(instance, ambiguous))
-        )
+        return _split(instance, is_ambiguous)
     if instance.has_unit_costs and not instance.has_budgets and np.ptp(instance.rho) == 0:
         # Here a P-edge is worth more than any N-edge, and leaving an N-edge hurts no buyer.
-        return _keep(instance, positive == has_p[item], is_random=False)
-    return _keep(instance, ~ambiguous[item] | (positive == keeps_p[item]), is_random=True)
+        return _keep(instance, instance.is_positive == has_p_edge[instance.item], is_random=False)
+    is_kept = _kept_by_coins(instance, rng) | ~is_ambiguous[instance.item]
+    return _keep(instance, is_kept, is_random=True)
 
 
-def _keep(instance: Instance, kept: Mask, is_random: bool) -> Unambiguous:
-    def build() -> Unambiguous:
-        edges = np.flatnonzero(kept)
-        return Unambiguous(instance, instance.keep_edges(edges), edges, not is_random, is_random)
+def _has_edge(instance: Instance, is_of_kind: Mask) -> Mask:
+    return np.bincount(instance.item[is_of_kind], minlength=instance.n_items) > 0
 
-    # The same coins give the same object, and with it the LP that was solved on it.
-    return shared(
-        instance, (hashlib.sha256(np.packbits(kept).tobytes()).digest(), is_random), build
-    )
+
+def _kept_by_coins(instance: Instance, rng: np.random.Generator) -> Mask:
+    keeps_p_edges = rng.random(instance.n_items) < 0.5
+    return instance.is_positive == keeps_p_edges[instance.item]
+
+
+# These two are shared, so the same coins give the same object, and with it the same solved LP.
+@shared
+def _keep(instance: Instance, is_kept: Mask, is_random: bool) -> Unambiguous:
+    edges = np.flatnonzero(is_kept)
+    kept = instance.keep_edges(edges)
+    return Unambiguous(instance, kept, edges, is_lossless=not is_random, is_random=is_random)
+
+
+@shared
+def _split(instance: Instance, is_ambiguous: Mask) -> Unambiguous:
+    split, origin = split_items(instance, is_ambiguous)
+    return Unambiguous(instance, split, origin)

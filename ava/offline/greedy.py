@@ -4,14 +4,14 @@ import numpy as np
 
 from ava.model import Allocation, Floats, Instance, Ints
 from ava.model.budgets import spend
-from ava.offline.protocol import Solution
+from ava.offline.protocol import Answer
 from ava.programs.prices import best_edges
 from ava.runtime.jit import kernel
 
 GUARANTEE = "the number of items (unit costs, no budgets)"
 
 
-def greedy(instance: Instance) -> Solution:
+def greedy(instance: Instance) -> Answer[Allocation]:
     """Gives each item to the buyer who values it most among those it does not drag below ρ.
 
     With budgets, edges are taken in descending order of value for as long as they fit.
@@ -26,7 +26,7 @@ def greedy(instance: Instance) -> Solution:
         edge = best_edges(instance, instance.value * instance.is_positive)
     is_covered = instance.has_unit_costs and not instance.has_budgets
     guarantee = float(max(instance.n_items, 1)) if is_covered else None
-    return Solution(Allocation(instance, edge), guarantee=guarantee)
+    return Answer(Allocation(instance, edge), guarantee=guarantee)
 
 
 @kernel

@@ -7,9 +7,8 @@ import numpy as np
 
 from ava.model import Floats, Instance, Ints
 from ava.model.interval import ratio
-from ava.model.sharing import shared
 from ava.offline.disambiguation import Method, make_unambiguous
-from ava.offline.protocol import Sampler, refuse_budgets
+from ava.offline.protocol import Answer, Sampler, refuse_budgets
 from ava.parameters import Count, Range, checked
 from ava.programs.configuration_lp import ConfigurationSolution, configuration_lp
 from ava.runtime.jit import kernel
@@ -27,25 +26,26 @@ def matroid_gap(
     gap: Annotated[float, Range(0, 0.5)] = 0.005,
     disambiguate: Method = "random",
     lp_draws: Count | None = None,
-) -> Sampler:
+) -> Answer[Sampler]:
     """Lets each P-item draw a bundle from the configuration LP (Theorem 3.1).
 
     Parameters
     ----------
     gap
         Column generation stops this close to its bound. The guarantee counts what was left.
+    disambiguate
+        How an item with both P-edges and N-edges is treated.
     lp_draws
         The number of draws of Lemma 2.6's coins, each with its LP, that share the trials.
     """
     refuse_budgets(instance, "matroid_gap")
     unambiguous = make_unambiguous(instance, disambiguate, rng)
     inner = unambiguous.instance
-    lp = shared(inner, ("configuration_lp", gap), lambda: configuration_lp(inner, gap))
+    lp = configuration_lp(inner, gap)
     factor = GAP_LOSS * ratio(lp.bound, lp.value)
     details = {"lp_value": lp.value, "lp_bound": lp.bound, "bundling_guarantee": factor}
-    return Sampler(
-        partial(unambiguous.draw, partial(draw_bundles, inner, lp)),
-        unambiguous.preparations(lp_draws, _RELATIVE_COST),
+    return Answer(
+        unambiguous.sampler(partial(draw_bundles, inner, lp), lp_draws, _RELATIVE_COST),
         guarantee=DISAMBIGUATION_LOSS * factor if instance.has_unit_costs else None,
         details={} if unambiguous.is_random else details,  # each draw of the coins has its own
     )
@@ -59,7 +59,8 @@ def draw_bundles(
     with_leaders: bool = True,
 ) -> tuple[Ints, Ints]:
     """Each item's edge and its bundle's P-item, in each trial. The mean is ≥ (1 − 1/e) · LP."""
-    edge, leader = np.full((2, trials, instance.n_items), -1)
+    edge = np.full((trials, instance.n_items), -1)
+    leader = edge.copy()
     sets = lp.configurations
     _round(rng, sets.start, sets.edge, lp.weight, instance.item, instance.value, edge, leader)
     return edge, leader
@@ -77,14 +78,17 @@ def _round(
     leader: Ints,
 ) -> None:
     for trial in range(len(edge)):
-        p_item, coin = -1, 0.0
+        p_item = -1
+        coin = 0.0
         for c in range(len(weight)):
             if item[members[start[c]]] != p_item:
-                p_item, coin = item[members[start[c]]], rng.random()
+                p_item = item[members[start[c]]]
+                coin = rng.random()
             if 0 <= coin < weight[c]:
                 for e in members[start[c] : start[c + 1]]:
                     # A contested N-item goes to the bundle that values it most.
                     held = edge[trial, item[e]]
                     if held < 0 or value[e] > value[held]:
-                        edge[trial, item[e]], leader[trial, item[e]] = e, p_item
+                        edge[trial, item[e]] = e
+                        leader[trial, item[e]] = p_item
             coin -= weight[c]

@@ -19,13 +19,16 @@ def optimum_interval(
         return Interval(source.optimum, source.optimum)
     if isinstance(source, Arrivals) and source.types.n_edges <= _TYPE_EDGES_FOR_ILP:
         limits = IlpLimits(nodes=math.ceil(min(work_limit, MOST_UNITS) * _NODES_PER_UNIT), gap=gap)
-        answer = solve_ilp(source.types, source.counts, limits)
-        interval, interrupted = Interval(answer.value, answer.bound), answer.interrupted
+        solved = solve_ilp(source.types, source.counts, limits)
+        interval = Interval(solved.value, solved.bound)
+        is_interrupted = solved.interrupted
     else:
-        found = search(source.instance if isinstance(source, Arrivals) else source, gap, work_limit)
-        assert found.upper_bound is not None
-        value = found.allocation.value
-        interval, interrupted = Interval(value, max(value, found.upper_bound)), bool(found.details)
-    if interrupted:  # the caller asked for a yardstick, not for the best so far
+        instance = source.instance if isinstance(source, Arrivals) else source
+        answer = search(instance, gap, work_limit)
+        assert answer.upper_bound is not None
+        value = answer.allocation.value
+        interval = Interval(value, max(value, answer.upper_bound))
+        is_interrupted = answer.interrupted
+    if is_interrupted:  # the caller asked for a yardstick, not for the best so far
         raise KeyboardInterrupt
     return Interval(interval.lower, interval.lower) if interval.is_point else interval

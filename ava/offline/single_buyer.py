@@ -3,13 +3,13 @@
 import numpy as np
 
 from ava.model import Allocation, Instance, Ints
-from ava.offline.protocol import Solution, refuse_budgets
+from ava.offline.protocol import Answer, refuse_budgets
 from ava.programs.bundle_recovery import Sides
 
 GUARANTEE = "2n for n buyers (Appendix G)"
 
 
-def single_buyer(instance: Instance) -> Solution:
+def single_buyer(instance: Instance) -> Answer[Allocation]:
     """Serves the one buyer who earns most from all its P-edges and a knapsack of N-edges."""
     refuse_budgets(instance, "single_buyer")
     sides = Sides.of(instance)
@@ -22,14 +22,13 @@ def single_buyer(instance: Instance) -> Solution:
         )
     )
     best = max(offers, key=lambda edges: instance.value[edges].sum())
-    return Solution(
-        Allocation.from_edges(instance, best), guarantee=2.0 * max(instance.n_buyers, 1)
-    )
+    return Answer(Allocation.from_edges(instance, best), guarantee=2.0 * max(instance.n_buyers, 1))
 
 
 def _serve(instance: Instance, openers: Ints, members: Ints) -> Ints:
     """The better of the densest N-edges and the most valuable one is half the best knapsack."""
-    value, margin = instance.value, instance.margin
+    value = instance.value
+    margin = instance.margin
     room = margin[openers].sum()
     members = members[-margin[members] <= room]
     members = members[np.argsort(value[members] / margin[members], kind="stable")]

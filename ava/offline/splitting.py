@@ -42,12 +42,15 @@ def convert_back(original: Instance, edge: Ints, leader: Ints) -> Ints:
 def _convert(edge: Ints, leader: Ints, item: Ints, value: Floats, result: Ints) -> None:
     items = len(result)
     # An arc runs from a bundle to the one that holds the negative copy of its P-item.
-    arc, negative_copy = np.full(items, -1), np.full(items, -1)
+    arc = np.full(items, -1)
+    negative_copy = np.full(items, -1)
     for twin in range(items, len(edge)):
         if edge[twin] >= 0 and edge[item[edge[twin]]] >= 0:
-            arc[item[edge[twin]]], negative_copy[item[edge[twin]]] = leader[twin], twin
+            arc[item[edge[twin]]] = leader[twin]
+            negative_copy[item[edge[twin]]] = twin
     for bundle in _on_cycles(arc):
-        edge[negative_copy[bundle]], arc[bundle] = -1, -1
+        edge[negative_copy[bundle]] = -1
+        arc[bundle] = -1
     root, parity = _roots_and_parities(arc)
 
     worth = np.zeros((items, 2))
@@ -79,12 +82,16 @@ def _on_cycles(arc: Ints) -> Ints:
 
 @kernel
 def _roots_and_parities(arc: Ints) -> tuple[Ints, Ints]:
-    root, parity = np.where(arc < 0, np.arange(len(arc)), -1), np.zeros(len(arc), dtype=np.int64)
+    root = np.where(arc < 0, np.arange(len(arc)), -1)
+    parity = np.zeros(len(arc), dtype=np.int64)
     path = np.empty(len(arc), dtype=np.int64)
     for vertex in range(len(arc)):
         length = 0
         while root[vertex] < 0:
-            path[length], length, vertex = vertex, length + 1, arc[vertex]
+            path[length] = vertex
+            length += 1
+            vertex = arc[vertex]
         for below in path[:length][::-1]:
-            root[below], parity[below] = root[arc[below]], 1 - parity[arc[below]]
+            root[below] = root[arc[below]]
+            parity[below] = 1 - parity[arc[below]]
     return root, parity

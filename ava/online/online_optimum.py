@@ -42,12 +42,12 @@ class OnlineOptimum(Player):
         return np.array(edges, dtype=np.int64)
 
 
+@shared
 def optimal_table(
     distribution: Distribution, horizon: int, max_states: Count = MOST_STATES
 ) -> "_Table":
     """The solved program. Its `value` is the online optimum."""
-    key = ("online_optimum", distribution.probability.tobytes(), horizon, max_states)
-    return shared(distribution.types, key, lambda: _Table(distribution, horizon, max_states))
+    return _Table(distribution, horizon, max_states)
 
 
 class _Table:

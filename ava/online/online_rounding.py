@@ -14,11 +14,10 @@ import numpy as np
 from ava.model import Floats, Instance, Ints, Mask
 from ava.model.arrays import starts_of
 from ava.model.budgets import spend
-from ava.model.sharing import shared
 from ava.online.protocol import Player, Setting
 from ava.parameters import Probability
 from ava.programs.bundle_lp import Formulation, online_lp
-from ava.programs.bundle_recovery import small_deficits
+from ava.programs.bundle_solution import small_deficits
 from ava.runtime.coins import new_key, uniform
 from ava.runtime.jit import kernel
 from ava.theory.guarantees import BUNDLING_LOSS, online_lp_ratio, sharper_online_ratio
@@ -72,8 +71,7 @@ class OnlineRounding(Player):
     ) -> None:
         distribution, horizon = setting.known_arrivals("online_rounding")
         types, expected = distribution.types, distribution.probability * horizon
-        key = ("online_lp", expected.tobytes(), formulation)
-        self.lp = lp = shared(types, key, lambda: online_lp(distribution, horizon, formulation))
+        self.lp = lp = online_lp(distribution, horizon, formulation)
         p_type, n_type = types.item[lp.opener], types.item[lp.member]
         offer = alpha * lp.share / (lp.opened[lp.bundle] * expected[n_type])  # line 6
         offer = np.minimum(offer, 1 - 2.0**-53)

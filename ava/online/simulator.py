@@ -12,7 +12,7 @@ from ava.model import Allocation, Arrivals, Distribution, Instance, Ints, Result
 from ava.model.merging import merge_identical
 from ava.model.referee import referee_edges, referee_prefixes
 from ava.model.result import standard_error
-from ava.model.sharing import charged_time, shared
+from ava.model.sharing import Stopwatch, shared
 from ava.online.protocol import Setting, make_player
 from ava.online.rare_types import SamplingError, sampling_error
 from ava.parameters import Count, Seed, checked
@@ -43,7 +43,7 @@ def run_online(
 
     The arrivals depend on `seed` alone, so policies that are compared see the same ones.
     """
-    start = charged_time()
+    stopwatch = Stopwatch()
     setting, arrivals = _setting(policy, source, horizon)
     types = source.types if arrivals is None else arrivals.types  # type: ignore[union-attr]
     player = make_player(policy, setting, parameters or {})
@@ -71,7 +71,7 @@ def run_online(
             )
             violations = _explain(types, edge[row], int(fault[row])) if cheats else ()
     values = np.concatenate(parts)
-    seconds = charged_time() - start
+    seconds = stopwatch.seconds
     if isinstance(source, Distribution):
         error = sampling_error(values, source, horizon_of(source, horizon))
     else:
@@ -124,7 +124,7 @@ def _setting(
     if isinstance(source, Arrivals):
         arrivals = source
     elif is_told:
-        arrivals = shared(source, "merged", lambda: merge_identical(source))
+        arrivals = shared(merge_identical)(source)
     else:
         arrivals = Arrivals.one_each(source)
     setting = Setting(arrivals.types.rho, arrivals.types.budget, len(arrivals.sequence))

@@ -7,7 +7,8 @@ import numpy as np
 
 from ava.model import Floats, Instance
 from ava.model.arrays import sum_by
-from ava.programs.bundle_recovery import BundleSolution, Sides
+from ava.programs.bundle_recovery import Sides
+from ava.programs.bundle_solution import BundleSolution
 from ava.programs.checked_bounds import (
     ROUNDING,
     feasible_value,

@@ -15,7 +15,8 @@ from ava.model import Floats, Instance, Ints, Mask
 from ava.model.arrays import max_by, sum_by
 from ava.programs.bundle_checks import BundlePrices, bundle_bound, trimmed
 from ava.programs.bundle_cuts import violated_cuts
-from ava.programs.bundle_recovery import BundleSolution, Sides, recover
+from ava.programs.bundle_recovery import Sides, recover
+from ava.programs.bundle_solution import BundleSolution
 from ava.programs.natural_lp import NaturalLp
 from ava.programs.rows import row_scale
 from ava.runtime.progress import report
@@ -139,6 +140,7 @@ class BundleEngine:
         order = order[np.argsort(member[order], kind="stable")]
         opened = np.flatnonzero(instance.is_positive & (mass > 0))
         return BundleSolution(
+            instance=instance,
             value=float(mass[opened] @ instance.value[opened] + share @ instance.value[member]),
             opener=opened,
             opened=mass[opened],

@@ -7,26 +7,56 @@ import numpy as np
 
 from ava.errors import InputError
 from ava.model import Distribution, Instance
+from ava.model.sharing import shared
+from ava.parameters import Count, checked
 from ava.programs.bundle_engine import BundleEngine
-from ava.programs.bundle_recovery import BundleSolution
+from ava.programs.bundle_solution import BundleSolution
 from ava.theory.guarantees import kappa
 
 Formulation = Literal["edge", "explicit"]
 
 
+@checked
+@shared
 def bundle_lp(instance: Instance, formulation: Formulation = "edge") -> BundleSolution:
-    """Bundle-LP (Section 4), with the budget rows of Appendix D.
+    """Solve the Bundle-LP (Section 4), with the budget rows of Appendix D.
 
     All of an item's edges share one supply row, so the value bounds the optimum of any instance.
+    Asking again for the same instance costs nothing.
+
+    Parameters
+    ----------
+    instance
+        Algorithm 4.1 passes the result of `ava.unambiguous`.
+    formulation
+        "explicit" gives the solver every x_ijp. "edge" is faster, and has the same value.
     """
+    if not isinstance(instance, Instance):
+        raise InputError(f"bundle_lp needs an Instance, and got {type(instance).__name__}.")
     ones = np.ones(instance.n_items)
     return BundleEngine(instance, ones, ones, formulation == "explicit").solve()
 
 
+@checked
+@shared
 def online_lp(
-    distribution: Distribution, horizon: int, formulation: Formulation = "edge"
+    distribution: Distribution, horizon: Count, formulation: Formulation = "edge"
 ) -> BundleSolution:
-    """OPTon-Bundle-LP (Section 5)."""
+    """Solve the OPTon-Bundle-LP (Section 5). Its items are the distribution's types.
+
+    Asking again for the same distribution and horizon costs nothing.
+
+    Parameters
+    ----------
+    distribution
+        The types and their probabilities.
+    horizon
+        The number T of arrivals.
+    formulation
+        As for `ava.bundle_lp`.
+    """
+    if not isinstance(distribution, Distribution):
+        raise InputError(f"online_lp needs a Distribution, and got {type(distribution).__name__}.")
     expected = distribution.probability * horizon
     return BundleEngine(distribution.types, expected, expected, formulation == "explicit").solve()
 

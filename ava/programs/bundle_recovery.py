@@ -6,58 +6,13 @@ then share the rest, the largest deficits going to the largest excesses, so that
 as possible are small for their bundle.
 """
 
-import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ava.model import Floats, Instance, Interval, Ints, Mask
+from ava.model import Floats, Instance, Ints, Mask
 from ava.model.arrays import group_by, spans
-from ava.model.interval import ratio
-from ava.programs.checked_bounds import lp_interval
 from ava.runtime.jit import kernel
-
-
-@dataclass(frozen=True, eq=False)
-class BundleSolution:
-    """The support of an optimal x, in order of item.
-
-    Attributes
-    ----------
-    opener, opened
-        Each bundle's P-edge (p, j), and x_pjp.
-    member, bundle, share
-        Each triple's N-edge (i, j), the number of its bundle, and x_ijp.
-    bound
-        A checked bound on the LP. It passes `value` only where the numbers defeated HiGHS.
-    """
-
-    value: float
-    opener: Ints
-    opened: Floats
-    member: Ints
-    bundle: Ints
-    share: Floats
-    bound: float = math.inf
-
-    @property
-    def optimum(self) -> Interval:
-        return lp_interval(self.value, self.bound)
-
-    def weaken(self, guarantee: float | None) -> float | None:
-        """What is left of a ratio that is proven for rounding an optimal solution."""
-        if guarantee is None:
-            return None
-        weakened = guarantee * ratio(self.optimum.upper, self.optimum.lower)
-        return weakened if math.isfinite(weakened) else None
-
-
-def small_deficits(instance: Instance, lp: BundleSolution, beta: float | None) -> Mask:
-    """The triples whose deficit is at most β times their bundle's excess; all, without a β."""
-    if beta is None:
-        return np.ones(len(lp.member), dtype=bool)
-    return -instance.margin[lp.member] <= beta * instance.margin[lp.opener[lp.bundle]]
 
 
 class Sides(NamedTuple):

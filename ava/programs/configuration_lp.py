@@ -11,6 +11,7 @@ from scipy import sparse
 
 from ava.model import Floats, Instance, Ints
 from ava.model.arrays import max_by, spans, sum_by
+from ava.model.sharing import shared
 from ava.programs.bundle_recovery import Sides
 from ava.programs.highs import PRIMAL_SIMPLEX, Program
 from ava.programs.knapsack import new_workspace, solve_knapsack
@@ -61,6 +62,7 @@ class ConfigurationSolution:
     bound: float
 
 
+@shared
 def configuration_lp(instance: Instance, gap: float) -> ConfigurationSolution:
     """Solve the LP of an unambiguous instance to within `gap` of its Lagrangian bound."""
     pricer, master = _Pricer(instance), _Master(instance)

@@ -3,11 +3,11 @@
 import numpy as np
 
 from ava.model import Allocation
-from ava.offline.protocol import Solution
+from ava.offline.protocol import Answer
 
 
 def earns_nothing(instance, alpha=None, disambiguate=None):
-    return Solution(Allocation.empty(instance), guarantee=30.0)
+    return Answer(Allocation.empty(instance), guarantee=30.0)
 
 
 def ignores_budgets(instance):

@@ -3,10 +3,10 @@ import pytest
 
 import ava
 from ava import Instance
-from ava.offline.bundle_rounding import Rounding
+from ava.offline.bundle_phases import Rounding
 from ava.offline.protocol import Sampler
 from ava.offline.running import run_offline
-from ava.programs.bundle_recovery import BundleSolution
+from ava.programs.bundle_solution import BundleSolution
 from tests.oracles import assert_mean
 
 
@@ -27,10 +27,10 @@ def test_the_mean_is_the_expectation_when_offers_collide_and_a_bundle_fills(alph
 def test_phase_one_follows_the_masses_and_may_pick_nobody():
     instance = Instance.from_matrix([[2, 3], [0.5, 0]], rho=1)
     one, x = np.array([2]), np.array([0.1])
-    lp = BundleSolution(0, np.array([0, 1]), np.array([0.2, 0.5]), one, np.array([0]), x)
+    lp = BundleSolution(instance, 0, np.array([0, 1]), np.array([0.2, 0.5]), one, np.array([0]), x)
     rounding = Rounding(instance, lp, alpha=0.6)
     result = run_offline(
-        lambda _: Sampler(lambda r, n: rounding.draw(r, n, False)[0]), instance, trials=200_000
+        lambda _, rng: Sampler(lambda r, n: rounding.draw(r, n, False)[0]), instance, trials=200_000
     )
     assert_mean(result, 0.2 * 2 + 0.5 * 3 + 0.6 * 0.1 * 0.5)
 

@@ -2,8 +2,8 @@
 
 from typing import Annotated
 
-from ava.model import Instance
-from ava.offline.protocol import Solution
+from ava.model import Allocation, Instance
+from ava.offline.protocol import Answer
 from ava.offline.search.driver import Search
 from ava.offline.search.effort import Effort
 from ava.parameters import Positive, Range, Seed, checked
@@ -19,7 +19,7 @@ def search(
     work_limit: Positive | None = None,
     time_limit: Positive | None = None,
     seed: Seed = 0,
-) -> Solution:
+) -> Answer[Allocation]:
     """Combines prices, annealing, knapsack bounds and the ILP, until the gap closes or time ends.
 
     Parameters

@@ -9,7 +9,7 @@ from ava.model.arrays import max_by
 from ava.model.merging import merge_identical, unmerge
 from ava.model.referee import referee_trials
 from ava.offline.ilp import copies_used
-from ava.offline.protocol import Solution
+from ava.offline.protocol import Answer
 from ava.offline.search.annealing import Annealer, Recipe
 from ava.offline.search.effort import STEPS_PER_UNIT, Effort
 from ava.offline.search.knapsack_bound import KnapsackBound
@@ -62,14 +62,14 @@ class Search:
         has_time = self.effort.used + overheads * self.overhead < until
         return has_time and not self.is_closed and not self.interrupted
 
-    def run(self) -> Solution:
+    def run(self) -> Answer[Allocation]:
         with on_interrupt(self._stop):
             self._solve()
         edges = self.origin[self.edge[self.edge >= 0]]
-        return Solution(
+        return Answer(
             Allocation.from_edges(self.original, edges),
             upper_bound=max(self.bound, self.value),
-            details={"interrupted": True} if self.interrupted else {},
+            interrupted=self.interrupted,
         )
 
     def _stop(self) -> None:
