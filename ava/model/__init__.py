@@ -2,7 +2,8 @@
 
 from ava.arrays import Floats, Ints, Mask
 from ava.model.allocation import UNALLOCATED, Allocation
-from ava.model.arrivals import Arrivals, Distribution
+from ava.model.arrivals import Arrivals
+from ava.model.distribution import Distribution
 from ava.model.edges import TOLERANCE
 from ava.model.instance import Instance
 from ava.model.interval import Interval

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from ava.model.arrivals import Distribution
+from ava.model.distribution import Distribution
 from ava.runtime.jit import working_time
 
 F = TypeVar("F", bound=Callable[..., Any])
