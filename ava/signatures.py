@@ -18,20 +18,21 @@ _OFFLINE_FORM = "An offline algorithm is a function f(instance, rng, ...), where
 _ONLINE_FORM = "A policy is a class with decide(self, arrival), or a function f(arrival, ...)."
 
 
+def unwrapped(algorithm: Callable[..., Any]) -> Any:
+    """The function or class inside a `functools.partial`."""
+    return unwrapped(algorithm.func) if isinstance(algorithm, partial) else algorithm
+
+
 def name_of_function(algorithm: Callable[..., Any]) -> str:
     """The name to show for a function or a class."""
-    if isinstance(algorithm, partial):
-        return name_of_function(algorithm.func)
-    return getattr(algorithm, "__name__", type(algorithm).__name__)
+    inner = unwrapped(algorithm)
+    return getattr(inner, "__name__", type(inner).__name__)
 
 
 def is_policy_class(algorithm: Callable[..., Any]) -> bool:
     """Whether calling this builds an object with `decide`."""
-    if isinstance(algorithm, partial):
-        return is_policy_class(algorithm.func)
-    return inspect.isclass(algorithm) and (
-        hasattr(algorithm, "decide") or hasattr(algorithm, "play")
-    )
+    inner = unwrapped(algorithm)
+    return inspect.isclass(inner) and hasattr(inner, "decide")
 
 
 def is_online(algorithm: Callable[..., Any]) -> bool:
@@ -96,9 +97,7 @@ def _keyword_fault(parameters: list[Parameter]) -> str | None:
 
 
 def _decide_fault(policy: Any) -> str | None:
-    while isinstance(policy, partial):
-        policy = policy.func
-    decide = inspect.getattr_static(policy, "decide", None)
+    decide = inspect.getattr_static(unwrapped(policy), "decide")
     if not inspect.isfunction(decide):  # such as a static method, which takes no self
         return None
     signature = inspect.signature(decide)

@@ -194,12 +194,14 @@ def _online_events(
 ) -> tuple[BundleSolution, Floats, Floats]:
     """The LP and, as batches × triples, the mean counts of lone offers and of those taken."""
     types = source.types
-    policy = OnlineRounding(Setting(types.rho, types.budget, horizon, source), alpha)
-    totals = [policy.events.copy()]
+    setting = Setting(types.rho, types.budget, horizon, source)
+    batches = []
     for _ in range(_BATCHES):
+        events = []
         for sequence in source.draw_sequences(rng, horizon, runs):
-            policy.start(rng)
-            policy.play(types, sequence)
-        totals.append(policy.events.copy())
-    means = np.diff(totals, axis=0) / runs
+            policy = OnlineRounding(setting, rng, alpha)
+            policy.decide_each(types, sequence)
+            events.append(policy.events)
+        batches.append(np.mean(events, axis=0))
+    means = np.array(batches)
     return policy.lp, means[:, :, 0], means[:, :, 1]

@@ -8,6 +8,7 @@ from typing import Literal
 from ava.errors import InputError
 
 GuaranteeStatus = Literal["proven", "claimed", "refuted"]
+Yardstick = Literal["optimum", "online_lp", "online_optimum"]
 
 _CONFIDENCE = 0.999
 _LAST_DIGITS = 1e-6

@@ -8,7 +8,8 @@ import numpy as np
 from ava import catalog
 from ava.errors import InputError, unknown_name
 from ava.model import Arrivals, Distribution, Instance
-from ava.online.protocol import Setting, make_player
+from ava.online.driver import Driver, needs_distribution
+from ava.online.protocol import Setting
 from ava.parameters import Count, Seed, checked
 from ava.runtime.seeds import generator_for
 from ava.signatures import is_online
@@ -21,6 +22,8 @@ class Live:
 
     Parameters
     ----------
+    policy
+        A shipped name, or your class or function.
     buyers
         Each buyer's ρ by name; or an instance or a distribution, whose buyers and budgets are
         taken and whose items can then be offered by name.
@@ -28,6 +31,15 @@ class Live:
         With ρ by name: for each resource, each buyer's budget.
     horizon
         The number of arrivals to plan for.
+    seed
+        The root of a random policy's coins.
+    **parameters
+        The policy's own.
+
+    Attributes
+    ----------
+    arrivals, value
+        The number of items offered so far, and the value earned from them.
 
     >>> live = Live("pacing", {"school": 5, "shelter": 3.5})
     >>> live.offer({"school": 3}) is None, live.offer({"school": 9})
@@ -50,16 +62,19 @@ class Live:
             raise InputError(f"{name} is an offline algorithm. Use pacing or resolving.")
         if budgets is not None and not isinstance(buyers, Mapping):
             raise InputError("budgets go with ρ by name; an instance brings its own.")
-        self._known = known = _known_items(buyers, budgets or {})
+        known = _known_items(buyers, budgets or {})
+        self._known = known
         self._buyer = {name: j for j, name in enumerate(known.buyer_names.tolist())}
         self._item = {name: i for i, name in enumerate(known.item_names.tolist())}
         distribution = buyers if isinstance(buyers, Distribution) else None
         self._horizon = horizon or (distribution.horizon if distribution else None)
         setting = Setting(known.rho, known.budget, self._horizon, distribution, bool(distribution))
-        self._player = make_player(target, setting, parameters)
-        self._player.start(generator_for(seed, "policy"))
-        self._margin, self._left = np.zeros(known.n_buyers), known.spending_limit.copy()
-        self.arrivals, self.value = 0, 0.0
+        self._plans_by_type = needs_distribution(target)
+        self._decide_each = Driver(target, setting, parameters).start(generator_for(seed, "policy"))
+        self._margin = np.zeros(known.n_buyers)
+        self._left = known.spending_limit.copy()
+        self.arrivals = 0
+        self.value = 0.0
 
     def offer(
         self,
@@ -69,39 +84,50 @@ class Live:
     ) -> str | None:
         """The name of the buyer who gets this item, or None.
 
-        `item` is a known item's name, or its value for each buyer who wants it. `cost`, and each
-        resource's `use`, go with values: one number, or one for each of those buyers.
+        Parameters
+        ----------
+        item
+            A known item's name, or the item's value for each buyer who wants it.
+        cost
+            With values: one number, or one for each of those buyers.
+        use
+            With values: for each resource, one number, or one for each of those buyers.
         """
-        if self._player.needs_distribution and self.arrivals == self._horizon:
+        if self._plans_by_type and self.arrivals == self._horizon:
             raise InputError(
                 f"this policy planned for {self._horizon} arrivals, and all have come."
             )
         if isinstance(item, Mapping):
-            if self._player.needs_distribution:
+            if self._plans_by_type:
                 raise InputError("this policy plans by type: offer the name of one of its items.")
-            types, number = self._one_item(item, cost, use or {}), 0
+            types = self._one_item(item, cost, use or {})
+            number = 0
         elif str(item) in self._item:
-            types, number = self._known, self._item[str(item)]
+            types = self._known
+            number = self._item[str(item)]
         else:
             raise unknown_name("item", item, list(self._item)[:50])
-        edge = int(self._player.play(types, np.array([number]))[0])
+        edge = int(self._decide_each(types, np.array([number]))[0])
         self.arrivals += 1
         if edge < 0:
             return None
         j = types.buyer[edge]
-        slack, left = self._margin[j] + types.margin[edge], self._left[:, j] - types.use[:, edge]
+        slack = self._margin[j] + types.margin[edge]
+        left = self._left[:, j] - types.use[:, edge]
         if slack < -1e-13 * self.value or (left < 0).any():
             raise InputError(
                 f'the policy chose "{self._known.buyer_names[j]}", who cannot take it.'
             )
-        self._margin[j], self._left[:, j] = slack, left
+        self._margin[j] = slack
+        self._left[:, j] = left
         self.value += float(types.value[edge])
         return self._known.buyer_names[j]
 
     def _one_item(
         self, values: Mapping[str, float], cost: PerBuyer, use: Mapping[str, PerBuyer]
     ) -> Instance:
-        known, names = self._known, list(values)
+        known = self._known
+        names = list(values)
         for name in names:
             if str(name) not in self._buyer:
                 raise unknown_name("buyer", name, list(self._buyer)[:50])

@@ -4,13 +4,16 @@ A state is every buyer's slack and what is left of its budgets. Amounts beyond w
 arrivals could use are cut down to that, which merges many states.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ava.errors import UnsupportedError
-from ava.model import Distribution, Floats, Instance, Ints
+from ava.model import Distribution, Floats, Instance, Ints, Mask
 from ava.model.arrays import max_by, or_one
 from ava.model.sharing import shared
-from ava.online.protocol import Player, Setting
+from ava.online.compiled import CompiledPolicy
+from ava.online.protocol import Setting
 from ava.parameters import Count
 
 GUARANTEE = "1 against the online optimum, on small distributions"
@@ -19,102 +22,149 @@ MOST_STATES = 200_000
 _ENTRIES_PER_STATE = 100
 
 
-class OnlineOptimum(Player):
-    """Follows the best possible online policy. It refuses past `max_states` states."""
+class OnlineOptimum(CompiledPolicy):
+    """Follows the best possible online policy.
+
+    Parameters
+    ----------
+    max_states
+        It refuses a distribution whose dynamic program has more states than this.
+    """
 
     needs_distribution = True
 
     def __init__(self, setting: Setting, max_states: Count = MOST_STATES) -> None:
-        self._table = optimal_table(*setting.known_arrivals("online_optimum"), max_states)
+        super().__init__(setting)
+        self._table = _table_for(setting, max_states)
+        self._time = 0
+        self._state = 0
+        self.guarantees = {"online_optimum": 1.0} if setting.is_iid else {}
         self.details = {"expected_value": self._table.value, "states": self._table.states}
-        if setting.is_iid:
-            self.guarantees = {"online_optimum": 1.0}
 
-    def start(self, rng: np.random.Generator) -> None:
-        self._time = self._state = 0
-
-    def play(self, types: Instance, sequence: Ints) -> Ints:
-        edges = []
+    def decide_each(self, types: Instance, sequence: Ints) -> Ints:
+        chosen = []
         for i in sequence.tolist():
-            edges.append(self._table.choice[self._time][self._state, i])
-            self._state = self._table.successor[self._time][self._state, edges[-1]]
+            edge = self._table.choice[self._time][self._state, i]
+            self._state = self._table.successor[self._time][self._state, edge]
             self._time += 1
-        return np.array(edges, dtype=np.int64)
+            chosen.append(edge)
+        return np.array(chosen, dtype=np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The solved dynamic program. Edge −1 passes.
+
+    Attributes
+    ----------
+    value
+        The online optimum.
+    successor, choice
+        For each time: the next state by state and edge, or −1 where the edge does not fit; and
+        the best edge by state and type.
+    """
+
+    value: float
+    states: int
+    successor: list[np.ndarray]
+    choice: list[np.ndarray]
+
+
+@shared
+def _table_for(setting: Setting, max_states: int) -> Table:
+    distribution, horizon = setting.known_arrivals("online_optimum")
+    return optimal_table(distribution, horizon, max_states)
 
 
 @shared
 def optimal_table(
     distribution: Distribution, horizon: int, max_states: Count = MOST_STATES
-) -> "_Table":
-    """The solved program. Its `value` is the online optimum."""
-    return _Table(distribution, horizon, max_states)
+) -> Table:
+    """Find the states that can be reached, and then their worth, from the last arrival back."""
+    types = distribution.types
+    successors, final_states = _explore(distribution, horizon, max_states)
+    edge_value = np.append(types.value, 0)
+    worth = np.zeros(final_states)
+    choices = []
+    for successor in reversed(successors):
+        outcome = np.where(successor >= 0, worth[successor], -np.inf) + edge_value
+        best = np.repeat(outcome[:, -1:], types.n_items, axis=1)
+        choice = np.full(best.shape, -1, dtype=np.int32)
+        for e, i in enumerate(types.item.tolist()):
+            is_better = outcome[:, e] > best[:, i]
+            best[is_better, i] = outcome[is_better, e]
+            choice[is_better, i] = e
+        worth = (best * distribution.probability).sum(axis=1)
+        choices.append(choice)
+    return Table(float(worth[0]), sum(map(len, successors)), successors, choices[::-1])
 
 
-class _Table:
-    """For each time: ``successor[state, edge]`` and ``choice[state, type]``. Edge −1 passes."""
+class _Accounts:
+    """A state's columns: each buyer's slack and budgets, where some edge can draw on them."""
 
-    def __init__(self, distribution: Distribution, horizon: int, max_states: int) -> None:
-        self.types = types = distribution.types
-        self.successor: list[np.ndarray] = []
-        self.choice: list[np.ndarray] = []
-        self.states = 0
-        worth = np.zeros(self._explore(distribution, horizon, max_states))
-        for successor in reversed(self.successor):
-            outcome = np.where(successor >= 0, worth[successor], -np.inf) + np.append(
-                types.value, 0
+    def __init__(self, distribution: Distribution) -> None:
+        types = distribution.types
+        self._types = types
+        self._can_arrive = distribution.probability[types.item] > 0
+        limited_use = types.use * np.isfinite(types.budget)[:, types.buyer]
+        # One row for the slack and one a resource: what each edge adds, and what it must find.
+        self._change = np.vstack([types.excess, -limited_use]) * self._can_arrive
+        self._need = np.vstack([-types.margin, -self._change[1:]])
+        largest_draw = self._most_by_buyer(-self._change, 0.0)
+        only_draws = np.where(self._change < 0, self._change, -np.inf)
+        least_draw = -self._most_by_buyer(only_draws, -np.inf)
+        self._is_tracked = largest_draw > 0
+        self._column = np.cumsum(self._is_tracked).reshape(largest_draw.shape) - 1
+        opening = np.vstack([np.zeros(types.n_buyers), types.spending_limit])
+        self.first_state = opening[self._is_tracked]
+        self.largest_draw = largest_draw[self._is_tracked] * (1 + 1e-9)
+        # States that differ by less than this differ only by rounding.
+        self.grain = or_one(least_draw[self._is_tracked]) * 1e-11
+
+    def moves(self, states: Floats) -> tuple[Floats, Mask]:
+        """By state and edge: the state afterwards, and whether the edge fits. The last passes."""
+        buyer = self._types.buyer
+        after = np.repeat(states[:, np.newaxis], len(buyer) + 1, axis=1)
+        fits = np.tile(np.append(self._can_arrive, True), (len(states), 1))
+        for row, is_tracked in enumerate(self._is_tracked):
+            edges = np.flatnonzero(is_tracked[buyer])
+            columns = self._column[row, buyer[edges]]
+            fits[:, edges] &= states[:, columns] >= self._need[row, edges]
+            after[:, edges, columns] += self._change[row, edges]
+        return after, fits
+
+    def _most_by_buyer(self, rows: Floats, least: float) -> Floats:
+        types = self._types
+        return np.array([max_by(types.buyer, row, types.n_buyers, least) for row in rows])
+
+
+def _explore(
+    distribution: Distribution, horizon: int, max_states: int
+) -> tuple[list[np.ndarray], int]:
+    """Each time's successors, and the number of final states."""
+    types = distribution.types
+    accounts = _Accounts(distribution)
+    states = accounts.first_state[np.newaxis]
+    entries_per_state = (types.n_edges + types.n_items) * (1 + states.shape[1] // 4)
+    most_entries = _ENTRIES_PER_STATE * max_states
+    successors = []
+    count = 0
+    for remaining in range(horizon - 1, -1, -1):
+        count += len(states)
+        if count + remaining > max_states or count * entries_per_state > most_entries:
+            raise UnsupportedError(
+                f"online_optimum would need more than {max_states:,} states, or more than "
+                f"{most_entries:,} table entries. Shorten the horizon, "
+                "raise max_states, or use online_lp as the bound and resolving as the policy."
             )
-            best = np.repeat(outcome[:, -1:], types.n_items, axis=1)
-            choice = np.full(best.shape, -1, dtype=np.int32)
-            for e, i in enumerate(types.item.tolist()):
-                is_better = outcome[:, e] > best[:, i]
-                best[is_better, i], choice[is_better, i] = outcome[is_better, e], e
-            worth = (best * distribution.probability).sum(axis=1)
-            self.choice.append(choice)
-        self.choice.reverse()
-        self.value = float(worth[0])
-
-    def _explore(self, distribution: Distribution, horizon: int, max_states: int) -> int:
-        """Fill in the successors, and return the number of final states."""
-        types = self.types
-        arrives = distribution.probability[types.item] > 0
-        limited = np.isfinite(types.budget)
-        # One row for the slack and one a resource: what an edge adds, and what it must find.
-        change = np.vstack([types.excess, -types.use * limited[:, types.buyer]]) * arrives
-        need = np.vstack([-types.margin, -change[1:]])
-        drain = np.array([max_by(types.buyer, -row, types.n_buyers) for row in change])
-        least = -np.array(
-            [
-                max_by(types.buyer, np.where(r < 0, r, -np.inf), types.n_buyers, -np.inf)
-                for r in change
-            ]
-        )
-        is_tracked = drain > 0
-        column = np.cumsum(is_tracked).reshape(drain.shape) - 1
-        state = np.vstack([np.zeros(types.n_buyers), types.spending_limit])[is_tracked][np.newaxis]
-        grain, drain = or_one(least[is_tracked]) * 1e-11, drain[is_tracked] * (1 + 1e-9)
-        entries = 0
-        for remaining in range(horizon - 1, -1, -1):
-            self.states += len(state)
-            entries += len(state) * (types.n_edges + types.n_items) * (1 + state.shape[1] // 4)
-            if self.states + remaining > max_states or entries > _ENTRIES_PER_STATE * max_states:
-                raise UnsupportedError(
-                    f"online_optimum would need more than {max_states:,} states, or more than "
-                    f"{_ENTRIES_PER_STATE * max_states:,} table entries. Shorten the horizon, "
-                    "raise max_states, or use online_lp as the bound and resolving as the policy."
-                )
-            after = np.repeat(state[:, np.newaxis], types.n_edges + 1, axis=1)
-            fits = np.tile(np.append(arrives, True), (len(state), 1))
-            for row, tracked in enumerate(is_tracked):
-                edges = np.flatnonzero(tracked[types.buyer])
-                columns = column[row, types.buyer[edges]]
-                fits[:, edges] &= state[:, columns] >= need[row, edges]
-                after[:, edges, columns] += change[row, edges]
-            reached = np.clip(after[fits], 0, drain * remaining)
-            successor = np.full(fits.shape, -1, dtype=np.int32)
-            first, successor[fits] = _distinct_rows(np.rint(reached / grain))
-            self.successor.append(successor)
-            state = reached[first]
-        return len(state)
+        after, fits = accounts.moves(states)
+        reached = np.clip(after[fits], 0, accounts.largest_draw * remaining)
+        distinct, number = _distinct_rows(np.rint(reached / accounts.grain))
+        successor = np.full(fits.shape, -1, dtype=np.int32)
+        successor[fits] = number
+        successors.append(successor)
+        states = reached[distinct]
+    return successors, len(states)
 
 
 def _distinct_rows(rows: Floats) -> tuple[Ints, Ints]:

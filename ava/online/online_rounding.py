@@ -1,179 +1,243 @@
 """Algorithm 5.1: rounds OPTon-Bundle-LP, with the budget checks of Appendix D.
 
+This is the fast version. ava/plain/online_rounding.py draws from the same distribution, and is
+the one to read first.
+
 Line 6 flips a coin for every open bundle. All that matters is whether exactly one comes up
 heads, and which. Those chances are fixed once the first half ends, so they are worked out then,
-and each later arrival draws from them with one number. The distribution is the printed one.
+and each later arrival draws from them with one number.
 """
 
 import math
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ava.model import Floats, Instance, Ints, Mask
 from ava.model.arrays import starts_of
 from ava.model.budgets import spend
-from ava.online.protocol import Player, Setting
+from ava.model.sharing import shared
+from ava.online.compiled import CompiledPolicy
+from ava.online.protocol import Setting
 from ava.parameters import Probability
 from ava.programs.bundle_lp import Formulation, online_lp
-from ava.programs.bundle_solution import small_deficits
+from ava.programs.bundle_solution import BundleSolution, small_deficits
 from ava.runtime.coins import new_key, uniform
-from ava.runtime.jit import kernel
+from ava.runtime.jit import inlined, kernel
 from ava.theory.guarantees import BUNDLING_LOSS, online_lp_ratio, sharper_online_ratio
 from ava.theory.optimisers import best_beta
 
-GUARANTEE = "57 against the online optimum at alpha = 0.64 (Theorem 5.4; unit costs, no budgets)"
+GUARANTEE = (
+    "56.26 against the online optimum at alpha = 0.64 (Theorem 5.4 at its best beta; "
+    "the paper rounds up to 57; unit costs, no budgets)"
+)
 PAPER_ALPHA = 0.64
+# The columns of `OnlineRounding.events`.
+_ALONE, _TAKEN = range(2)
 
 
 class _Plan(NamedTuple):
-    """The LP's support: bundle types by P-type, and triples by N-type."""
+    """The LP's support: bundles by P-type, and triples (i, j, p) by N-type."""
 
-    opener: Ints
+    buyer: Ints  # this and the next two have an entry for each edge of the types
+    margin: Floats
+    use: Floats
+    opener: Ints  # each bundle's P-edge
     opener_start: Ints
     opening_chance: Floats
-    member: Ints
+    member: Ints  # each triple's N-edge
     member_start: Ints
-    bundle: Ints
+    bundle: Ints  # each triple's bundle
     hazard: Floats  # −ln(1 − chance that one open copy of the bundle makes an offer)
     odds: Floats  # that chance over its complement
-    admitted: Mask
+    is_admitted: Mask  # whether β allows the triple
 
 
 class _Trial(NamedTuple):
-    copies: Ints  # how many of each bundle type are open
-    first_copy: Ints
+    copies: Ints  # how many copies of each bundle are open
+    first_copy: Ints  # where each bundle's copies begin in `room`
     room: Floats  # each open copy's unspent excess
     alone: Floats  # each triple's chance of being the only offer, summed up within its type
-    left: Floats
+    left: Floats  # what is left of the budgets
+    events: Ints
 
 
-class OnlineRounding(Player):
+class _Preparation(NamedTuple):
+    """What all trials have in common."""
+
+    lp: BundleSolution
+    plan: _Plan
+    half: int
+    guarantees: dict[str, float]
+    details: dict[str, float]
+
+
+class OnlineRounding(CompiledPolicy):
     """Opens bundles in the first half, then offers them N-items at rate α (Algorithm 5.1).
+
+    Parameters
+    ----------
+    alpha
+        The α of line 6.
+    beta
+        If given, a bundle refuses deficits above β times its excess.
+    formulation
+        Whether the LP has a variable for each edge, or each x_ijp. Both have the same value.
 
     Attributes
     ----------
     events
-        For each triple, how often so far it made the only offer, and how often that was taken:
-        the events of Lemmas 5.2 and 5.3.
+        For each triple, how often it made the only offer, and how often that was taken: the
+        events of Lemmas 5.2 and 5.3.
     """
 
     needs_distribution = True
-    is_random = True
 
     def __init__(
         self,
         setting: Setting,
+        rng: np.random.Generator,
         alpha: Probability = PAPER_ALPHA,
         beta: Probability | None = None,
         formulation: Formulation = "edge",
     ) -> None:
-        distribution, horizon = setting.known_arrivals("online_rounding")
-        types, expected = distribution.types, distribution.probability * horizon
-        self.lp = lp = online_lp(distribution, horizon, formulation)
-        p_type, n_type = types.item[lp.opener], types.item[lp.member]
-        offer = alpha * lp.share / (lp.opened[lp.bundle] * expected[n_type])  # line 6
-        offer = np.minimum(offer, 1 - 2.0**-53)
-        self._plan = _Plan(
-            lp.opener,
-            starts_of(p_type, types.n_items),
-            lp.opened / expected[p_type],  # line 3
-            lp.member,
-            starts_of(n_type, types.n_items),
-            lp.bundle,
-            -np.log1p(-offer),
-            offer / (1 - offer),
-            small_deficits(types, lp, beta),
+        super().__init__(setting)
+        prepared = _prepare(setting, alpha, beta, formulation)
+        self.lp = prepared.lp
+        self.guarantees = prepared.guarantees
+        self.details = prepared.details
+        self.events = np.zeros((len(self.lp.member), 2), dtype=np.int64)
+        self._plan = prepared.plan
+        self._key = new_key(rng)
+        self._time = 0
+        self._trial = _Trial(
+            copies=np.zeros(len(self.lp.opener), dtype=np.int64),
+            first_copy=np.zeros(len(self.lp.opener), dtype=np.int64),
+            room=np.empty(prepared.half),
+            alone=np.empty(len(self.lp.member)),
+            left=setting.spending_limit,
+            events=self.events,
         )
-        self._setting, self._half = setting, horizon // 2
-        self.events = np.zeros((len(lp.member), 2), dtype=np.int64)
-        self.details = {"lp_value": lp.value}
-        ratio = lp.weaken(best_beta(partial(online_lp_ratio, horizon=horizon), alpha, beta).ratio)
-        if setting.is_iid and types.has_unit_costs and not types.has_budgets and ratio is not None:
-            self.guarantees = {"online_lp": ratio, "online_optimum": BUNDLING_LOSS * ratio}
-            sharper = best_beta(partial(sharper_online_ratio, horizon=horizon), alpha, beta)
-            self.details |= {"sharper_guarantee": lp.weaken(sharper.ratio) or math.inf}
 
-    def start(self, rng: np.random.Generator) -> None:
-        self._key, self._time = new_key(rng), 0
-        copies, first_copy = np.zeros((2, len(self.lp.opener)), dtype=np.int64)
-        room, alone = np.empty(self._half), np.empty(len(self.lp.member))
-        self._trial = _Trial(copies, first_copy, room, alone, self._setting.spending_limit)
-
-    def play(self, types: Instance, sequence: Ints) -> Ints:
-        arrays: Any = (types.buyer, types.margin, types.use, *self._plan, *self._trial, self.events)
-        edge = _play(sequence, self._time, self._key, *arrays)
+    def decide_each(self, types: Instance, sequence: Ints) -> Ints:
+        chosen = _decide_each(sequence, self._time, self._key, self._plan, self._trial)
         self._time += len(sequence)
-        return edge
+        return chosen
+
+
+@shared
+def _prepare(
+    setting: Setting, alpha: float, beta: float | None, formulation: Formulation
+) -> _Preparation:
+    distribution, horizon = setting.known_arrivals("online_rounding")
+    types = distribution.types
+    lp = online_lp(distribution, horizon, formulation)  # line 1
+    expected = distribution.probability * horizon
+    p_type = types.item[lp.opener]
+    n_type = types.item[lp.member]
+    offer_chance = alpha * lp.share / (lp.opened[lp.bundle] * expected[n_type])  # line 6
+    offer_chance = np.minimum(offer_chance, 1 - 2.0**-53)
+    plan = _Plan(
+        buyer=types.buyer,
+        margin=types.margin,
+        use=types.use,
+        opener=lp.opener,
+        opener_start=starts_of(p_type, types.n_items),
+        opening_chance=lp.opened / expected[p_type],  # line 3
+        member=lp.member,
+        member_start=starts_of(n_type, types.n_items),
+        bundle=lp.bundle,
+        hazard=-np.log1p(-offer_chance),
+        odds=offer_chance / (1 - offer_chance),
+        is_admitted=small_deficits(types, lp, beta),
+    )
+    guarantees = {}
+    details = {"lp_value": lp.value}
+    ratio = lp.weaken(best_beta(partial(online_lp_ratio, horizon=horizon), alpha, beta).ratio)
+    if setting.is_iid and types.has_unit_costs and not types.has_budgets and ratio is not None:
+        guarantees = {"online_lp": ratio, "online_optimum": BUNDLING_LOSS * ratio}
+        sharper = best_beta(partial(sharper_online_ratio, horizon=horizon), alpha, beta)
+        details["sharper_guarantee"] = lp.weaken(sharper.ratio) or math.inf
+    return _Preparation(lp, plan, horizon // 2, guarantees, details)
 
 
 @kernel
-def _play(
-    sequence: Ints,
-    time: int,
-    key: int,
-    buyer: Ints,
-    margin: Floats,
-    use: Floats,
-    opener: Ints,
-    opener_start: Ints,
-    opening_chance: Floats,
-    member: Ints,
-    member_start: Ints,
-    bundle: Ints,
-    hazard: Floats,
-    odds: Floats,
-    admitted: Mask,
-    copies: Ints,
-    first_copy: Ints,
-    room: Floats,
-    alone: Floats,
-    left: Floats,
-    events: Ints,
-) -> Ints:
-    edge, half, has_budgets = np.full(len(sequence), -1), len(room), len(left) > 0
+def _decide_each(sequence: Ints, time: int, key: int, plan: _Plan, trial: _Trial) -> Ints:
+    """Arrival t has the coins 2t and 2t + 1."""
+    chosen = np.full(len(sequence), -1)
+    half = len(trial.room)
+    has_budgets = len(trial.left) > 0
     for k, i in enumerate(sequence):
-        coin = uniform(key, 2 * (time + k))
-        if time + k < half:  # lines 2–3; the chances may sum below 1
-            for b in range(opener_start[i], opener_start[i + 1]):
-                coin -= opening_chance[b]
-                if coin < 0:
-                    if not has_budgets or spend(left, use, opener[b], buyer[opener[b]]):
-                        edge[k] = opener[b]
-                        copies[b] += 1
-                    break
+        t = time + k
+        coin = uniform(key, 2 * t)
+        if t < half:  # lines 2–3
+            b = _pick_bundle(plan.opener_start, plan.opening_chance, i, coin)
+            if b >= 0:
+                e = plan.opener[b]
+                if not has_budgets or spend(trial.left, plan.use, e, plan.buyer[e]):
+                    chosen[k] = e
+                    trial.copies[b] += 1
             continue
-        if time + k == half:
-            laid_out = 0
-            for b in range(len(copies)):
-                first_copy[b], laid_out = laid_out, laid_out + copies[b]
-                room[first_copy[b] : laid_out] = margin[opener[b]]
-            _chances_of_one_offer(member_start, bundle, hazard, odds, copies, alone)
-        t, end = member_start[i], member_start[i + 1]
-        if t < end and coin < alone[end - 1]:  # lines 5–9: |S| = 1
-            while alone[t] <= coin:
-                t += 1
-            e, b = member[t], bundle[t]
-            copy = first_copy[b] + int(uniform(key, 2 * (time + k) + 1) * copies[b])
-            events[t, 0] += 1
-            fits = admitted[t] and room[copy] + margin[e] >= 0  # line 10
-            if fits and (not has_budgets or spend(left, use, e, buyer[e])):
-                edge[k] = e  # line 11
-                room[copy] += margin[e]
-                events[t, 1] += 1
-    return edge
+        if t == half:
+            _lay_out_copies(plan, trial)
+            _work_out_lone_offers(plan, trial)
+        triple = _pick_lone_offer(plan.member_start, trial.alone, i, coin)  # lines 5–9
+        if triple >= 0:
+            e = plan.member[triple]
+            b = plan.bundle[triple]
+            copy = trial.first_copy[b] + int(uniform(key, 2 * t + 1) * trial.copies[b])
+            trial.events[triple, _ALONE] += 1
+            fits = plan.is_admitted[triple] and trial.room[copy] + plan.margin[e] >= 0  # line 10
+            if fits and (not has_budgets or spend(trial.left, plan.use, e, plan.buyer[e])):
+                chosen[k] = e  # line 11
+                trial.room[copy] += plan.margin[e]
+                trial.events[triple, _TAKEN] += 1
+    return chosen
+
+
+@inlined
+def _pick_bundle(start: Ints, chance: Floats, p: int, coin: float) -> int:
+    """The bundle that type p opens, or −1, since its chances may sum below 1."""
+    picked = -1
+    for b in range(start[p], start[p + 1]):
+        coin -= chance[b]
+        if coin < 0:
+            picked = b
+            break
+    return picked
+
+
+@inlined
+def _pick_lone_offer(start: Ints, alone: Floats, i: int, coin: float) -> int:
+    """The triple that makes type i its only offer, or −1 if it gets none or several."""
+    picked = -1
+    if start[i] < start[i + 1] and coin < alone[start[i + 1] - 1]:
+        picked = start[i]
+        while alone[picked] <= coin:
+            picked += 1
+    return picked
 
 
 @kernel
-def _chances_of_one_offer(
-    member_start: Ints, bundle: Ints, hazard: Floats, odds: Floats, copies: Ints, alone: Floats
-) -> None:
-    for i in range(len(member_start) - 1):
-        total = weight = 0.0
-        for t in range(member_start[i], member_start[i + 1]):
-            total += copies[bundle[t]] * hazard[t]
-        nobody_offers = np.exp(-total) if total else 1.0
-        for t in range(member_start[i], member_start[i + 1]):
-            weight += copies[bundle[t]] * odds[t]
-            alone[t] = nobody_offers * weight
+def _lay_out_copies(plan: _Plan, trial: _Trial) -> None:
+    first = 0
+    for b in range(len(trial.copies)):
+        trial.first_copy[b] = first
+        trial.room[first : first + trial.copies[b]] = plan.margin[plan.opener[b]]
+        first += trial.copies[b]
+
+
+@kernel
+def _work_out_lone_offers(plan: _Plan, trial: _Trial) -> None:
+    """P(only this copy offers) = P(no copy offers) × this copy's odds."""
+    for i in range(len(plan.member_start) - 1):
+        triples = range(plan.member_start[i], plan.member_start[i + 1])
+        hazard = 0.0
+        for triple in triples:
+            hazard += trial.copies[plan.bundle[triple]] * plan.hazard[triple]
+        nobody_offers = np.exp(-hazard) if hazard else 1.0
+        odds = 0.0
+        for triple in triples:
+            odds += trial.copies[plan.bundle[triple]] * plan.odds[triple]
+            trial.alone[triple] = nobody_offers * odds

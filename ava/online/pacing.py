@@ -6,24 +6,41 @@ level drifts for as long as the slack is off target. The reserve grows as √t a
 horizon is known, is spent towards the end.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from ava.model import Floats, Instance, Ints
 from ava.model.budgets import affords, spend
-from ava.online.protocol import Player, Setting
+from ava.online.compiled import CompiledPolicy, Edges
+from ava.online.protocol import Setting
 from ava.parameters import Positive
-from ava.runtime.jit import kernel
+from ava.runtime.jit import inlined, kernel
 
 GUARANTEE = "none; feasible at every prefix"
 
-# The rows of the state. Those from _USED on are one a resource.
-_SLACK, _LEVEL, _OFFERS, _VALUES, _SQUARES, _USED = range(6)
-_LOWEST_LEVEL, _HIGHEST_LEVEL = -4.0, 6.0
+# The rows of `_State.buyers`. Slack and level aside, they are sums over the edges offered so far.
+_SLACK, _LEVEL, _OFFERS, _VALUES, _SQUARED_EXCESSES = range(5)
+_LOWEST_LEVEL = -4.0
+_HIGHEST_LEVEL = 6.0
 
 
-class Pacing(Player):
+class _Tuning(NamedTuple):
+    horizon: int  # 0 where it is unknown
+    reserve: float
+    learning_rate: float
+
+
+class _State(NamedTuple):
+    """Each array has a column for each buyer. All but the first have a row for each resource."""
+
+    buyers: Floats
+    offered_use: Floats
+    left: Floats
+    limit: Floats
+
+
+class Pacing(CompiledPolicy):
     """Prices each buyer's slack and budgets as items arrive.
 
     Parameters
@@ -34,64 +51,74 @@ class Pacing(Player):
         How fast a price's level drifts.
     """
 
-    def __init__(self, setting: Setting, reserve: Positive = 0.4, learning_rate: Positive = 0.03):
-        self._setting, self._tuning = setting, (reserve, learning_rate)
+    def __init__(
+        self, setting: Setting, reserve: Positive = 0.4, learning_rate: Positive = 0.03
+    ) -> None:
+        super().__init__(setting)
+        self._tuning = _Tuning(setting.horizon or 0, reserve, learning_rate)
+        self._time = 0
+        limit = setting.spending_limit
+        self._state = _State(
+            buyers=np.zeros((_SQUARED_EXCESSES + 1, len(setting.rho))),
+            offered_use=np.zeros(limit.shape),
+            left=limit.copy(),
+            limit=limit,
+        )
 
-    def start(self, rng: np.random.Generator) -> None:
-        self._time, self._left = 0, self._setting.spending_limit
-        self._state = np.zeros((_USED + len(self._left), len(self._setting.rho)))
-
-    def play(self, types: Instance, sequence: Ints) -> Ints:
-        clock, self._time = (self._time, self._setting.horizon or 0), self._time + len(sequence)
-        edges = types.item_start, types.buyer, types.value, types.margin, types.use
-        state = self._state, self._left, self._setting.spending_limit
-        arguments: Any = (*clock, *edges, *self._tuning, *state)
-        return _play(sequence, *arguments)
+    def decide_each(self, types: Instance, sequence: Ints) -> Ints:
+        chosen = _decide_each(sequence, self._time, Edges.of(types), self._tuning, self._state)
+        self._time += len(sequence)
+        return chosen
 
 
 @kernel
-def _play(
-    sequence: Ints,
-    time: int,
-    horizon: int,
-    start: Ints,
-    buyer: Ints,
-    value: Floats,
-    margin: Floats,
-    use: Floats,
-    reserve: float,
-    learning_rate: float,
-    state: Floats,
-    left: Floats,
-    limit: Floats,
-) -> Ints:
-    edge = np.full(len(sequence), -1)
+def _decide_each(sequence: Ints, time: int, edges: Edges, tuning: _Tuning, state: _State) -> Ints:
+    chosen = np.full(len(sequence), -1)
+    buyers = state.buyers
     for k, i in enumerate(sequence):
-        seen, best = time + k + 1, 0.0
-        is_timed = seen <= horizon
-        span = min(seen, horizon - seen) if is_timed else seen
-        for e in range(start[i], start[i + 1]):
-            j = buyer[e]
-            state[_OFFERS, j] += 1
-            state[_VALUES, j] += value[e]
-            state[_SQUARES, j] += margin[e] ** 2
-            offers = state[_OFFERS, j]
-            target = reserve * np.sqrt(state[_SQUARES, j] / offers * span / state.shape[1])
-            shortage = 1 - state[_SLACK, j] / target if target > 0 else -np.inf
-            level = state[_LEVEL, j] + learning_rate * max(shortage, -2.0) / np.sqrt(offers)
-            state[_LEVEL, j] = min(max(level, _LOWEST_LEVEL), _HIGHEST_LEVEL)
-            score = value[e] + np.exp(state[_LEVEL, j] + shortage) * margin[e]
-            for r in range(len(left)):
-                state[_USED + r, j] += use[r, e]
-                if use[r, e] > 0 and 0 < limit[r, j] < np.inf:
-                    # A budget's price rises steeply once spending runs ahead of the clock.
-                    lead = 1 - left[r, j] / limit[r, j] - (seen / horizon if is_timed else 1.0)
-                    steepness = 3 * np.sqrt(limit[r, j] * offers / state[_USED + r, j])
-                    rate = state[_VALUES, j] / state[_USED + r, j]
-                    score -= 0.5 * rate * np.exp(min(steepness * lead, 50.0)) * use[r, e]
-            if score > best and state[_SLACK, j] + margin[e] >= 0 and affords(left, use, e, j):
-                edge[k], best = e, score
-        if edge[k] >= 0:
-            state[_SLACK, buyer[edge[k]]] += margin[edge[k]]
-            spend(left, use, edge[k], buyer[edge[k]])
-    return edge
+        seen = time + k + 1
+        is_timed = seen <= tuning.horizon
+        span = min(seen, tuning.horizon - seen) if is_timed else seen
+        elapsed = seen / tuning.horizon if is_timed else 1.0
+        best = 0.0
+        for e in range(edges.start[i], edges.start[i + 1]):
+            j = edges.buyer[e]
+            margin = edges.margin[e]
+            buyers[_OFFERS, j] += 1
+            buyers[_VALUES, j] += edges.value[e]
+            buyers[_SQUARED_EXCESSES, j] += margin**2
+            score = edges.value[e] + _learn_slack_price(buyers, j, span, tuning) * margin
+            for r in range(len(state.left)):
+                state.offered_use[r, j] += edges.use[r, e]
+                if edges.use[r, e] > 0 and 0 < state.limit[r, j] < np.inf:
+                    score -= _budget_price(state, r, j, elapsed) * edges.use[r, e]
+            has_slack = buyers[_SLACK, j] + margin >= 0
+            if score > best and has_slack and affords(state.left, edges.use, e, j):
+                chosen[k] = e
+                best = score
+        e = chosen[k]
+        if e >= 0:
+            buyers[_SLACK, edges.buyer[e]] += edges.margin[e]
+            spend(state.left, edges.use, e, edges.buyer[e])
+    return chosen
+
+
+@inlined
+def _learn_slack_price(buyers: Floats, j: int, span: int, tuning: _Tuning) -> float:
+    """Let buyer j's level drift by how short it is of its reserve, and return its price."""
+    offers = buyers[_OFFERS, j]
+    variance = buyers[_SQUARED_EXCESSES, j] / offers * span / buyers.shape[1]
+    target = tuning.reserve * np.sqrt(variance)
+    shortage = 1 - buyers[_SLACK, j] / target if target > 0 else -np.inf
+    level = buyers[_LEVEL, j] + tuning.learning_rate * max(shortage, -2.0) / np.sqrt(offers)
+    buyers[_LEVEL, j] = min(max(level, _LOWEST_LEVEL), _HIGHEST_LEVEL)
+    return np.exp(buyers[_LEVEL, j] + shortage)
+
+
+@inlined
+def _budget_price(state: _State, r: int, j: int, elapsed: float) -> float:
+    """It rises steeply once the share spent runs ahead of the share of time that has passed."""
+    lead = 1 - state.left[r, j] / state.limit[r, j] - elapsed
+    steepness = 3 * np.sqrt(state.limit[r, j] * state.buyers[_OFFERS, j] / state.offered_use[r, j])
+    value_per_use = state.buyers[_VALUES, j] / state.offered_use[r, j]
+    return 0.5 * value_per_use * np.exp(min(steepness * lead, 50.0))

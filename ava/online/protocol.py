@@ -1,33 +1,33 @@
-"""What an online policy is.
+"""What an online policy is: a class with ``decide(arrival)``, built anew for each trial.
 
-A policy is a function ``policy(arrival, ...)``, or a class with ``decide(arrival)``. Either
-returns the number of a buyer, or None. Both may ask for ``setting`` and ``rng`` among their
-parameters. A class is built anew for each trial.
+Its ``__init__`` may ask for ``setting``, and has the parameter ``rng`` if and only if the policy is
+random. A function ``f(arrival, ...)`` is short for such a class that remembers nothing.
 """
 
-import inspect
-import numbers
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
-import numpy as np
-
 from ava.errors import InputError
-from ava.model import TOLERANCE, UNALLOCATED, Distribution, Floats, Instance, Ints, Mask
-from ava.parameters import accepts, check_parameters
-
-SUPPLIED = ("arrival", "setting", "rng")
+from ava.model import TOLERANCE, Distribution, Floats, Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)
 class Setting:
-    """What is known before the first arrival. `budget` is resources × buyers.
+    """What a policy knows before the first arrival.
 
-    `distribution` is None unless arrivals are i.i.d. or the policy sets ``needs_distribution``.
-    For a fixed sequence it then holds the sequence's frequencies, and `is_iid` is false.
+    Parameters
+    ----------
+    rho
+        Each buyer's threshold.
+    budget
+        Resources × buyers: each buyer's budgets.
+    horizon
+        The number of arrivals, if it is known.
+    distribution
+        The types and their probabilities, if arrivals are i.i.d. For a fixed set of items it is
+        None, unless the policy sets ``needs_distribution``. It then holds their frequencies.
+    is_iid
+        Whether the arrivals are drawn independently from `distribution`.
     """
 
     rho: Floats
@@ -35,13 +35,22 @@ class Setting:
     horizon: int | None = None
     distribution: Distribution | None = None
     is_iid: bool = False
+    # What a policy works out once, and then uses in every trial.
+    memo: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def spending_limit(self) -> Floats:
+        """The budgets plus the tolerance, as a new array."""
         return self.budget * (1 + TOLERANCE)
 
     def known_arrivals(self, policy: str) -> tuple[Distribution, int]:
-        """The distribution and the horizon, for a policy that cannot do without them."""
+        """The distribution and the horizon, or an `InputError` if either is unknown.
+
+        Parameters
+        ----------
+        policy
+            The name of the policy that cannot do without them, for the error.
+        """
         if self.distribution is None or self.horizon is None:
             raise InputError(f"{policy} needs a distribution and a horizon. Without, use pacing.")
         return self.distribution, self.horizon
@@ -49,14 +58,20 @@ class Setting:
 
 @dataclass(frozen=True, eq=False)
 class Arrival:
-    """One item. Each array has one entry for each of its edges; `use` has a row a resource.
+    """One item, as a policy meets it. Each array has one entry for each of the item's edges.
 
-    Attributes
+    Parameters
     ----------
     time
         The number of earlier arrivals.
     type
-        Its number in the setting's distribution, if there is one.
+        The item's number in the setting's distribution, if there is one.
+    buyer
+        The buyers who want it.
+    value, cost, excess
+        What it is worth to each, what it costs each, and value − ρ·cost.
+    use
+        Resources × edges: what it takes from each buyer's budgets.
     slack
         What each of these buyers has earned so far beyond ρ·Σcost.
     fits
@@ -75,81 +90,26 @@ class Arrival:
 
 
 class Policy(Protocol):
-    """A policy that keeps state between arrivals."""
+    """An online algorithm. A class is one if it has `decide`; it need not inherit from this.
 
-    def decide(self, arrival: Arrival) -> int | None: ...
-
-
-class Player(ABC):
-    """A policy as the simulator drives it. The shipped ones loop over arrivals in compiled code.
+    It may also have these attributes.
 
     Attributes
     ----------
+    needs_distribution
+        Set on the class: on a fixed set of items, the setting is to hold their frequencies.
     guarantees
-        The proven ratio against each yardstick that a theorem covers.
+        For each yardstick that your theorem covers, the most that it can be as a multiple of the
+        expected value. The yardsticks are "optimum", "online_optimum" and "online_lp".
+    details
+        Further figures by name. Each number becomes a column of a sweep.
     """
 
-    needs_distribution = False
-    is_random = False
-    guarantees: Mapping[str, float] = {}
-    details: Mapping[str, Any] = {}
+    def decide(self, arrival: Arrival) -> int | None:
+        """The buyer who gets the item, which is one of ``arrival.buyer``; or None for nobody.
 
-    @abstractmethod
-    def start(self, rng: np.random.Generator) -> None:
-        """Forget the last trial."""
-
-    @abstractmethod
-    def play(self, types: Instance, sequence: Ints) -> Ints:
-        """Decide these further arrivals in turn: an edge of `types` each, or −1."""
-
-
-def make_player(policy: Callable[..., Any], setting: Setting, given: Mapping[str, Any]) -> Player:
-    parameters = check_parameters(policy, given, SUPPLIED)
-    if accepts(policy, "setting"):
-        parameters["setting"] = setting
-    if inspect.isclass(policy) and issubclass(policy, Player):
-        return policy(**parameters)
-    return _OneAtATime(policy, setting, parameters)
-
-
-class _OneAtATime(Player):
-    """Shows a user's policy one `Arrival` at a time, and nothing else."""
-
-    def __init__(self, policy: Callable[..., Any], setting: Setting, parameters: dict[str, Any]):
-        self._policy, self._setting, self._parameters = policy, setting, parameters
-        self.is_random = accepts(policy, "rng")
-
-    def start(self, rng: np.random.Generator) -> None:
-        parameters = self._parameters | ({"rng": rng} if self.is_random else {})
-        bound: Callable[..., Any] = partial(self._policy, **parameters)
-        self._decide = bound().decide if inspect.isclass(self._policy) else bound
-        self._time = 0
-        self._slack, self._margin = np.zeros((2, len(self._setting.rho)))
-        self._left = self._setting.spending_limit
-
-    def play(self, types: Instance, sequence: Ints) -> Ints:
-        return np.array([self._step(types, i) for i in sequence.tolist()], dtype=np.int64)
-
-    def _step(self, types: Instance, i: int) -> int:
-        own = np.arange(types.item_start[i], types.item_start[i + 1])
-        buyer, use = types.buyer[own], types.use[:, own]
-        fits = (self._margin[buyer] + types.margin[own] >= 0) & (use <= self._left[:, buyer]).all(0)
-        kind = None if self._setting.distribution is None else i
-        numbers_of = types.value[own], types.cost[own], types.excess[own]
-        choice = self._decide(
-            Arrival(self._time, kind, buyer, *numbers_of, use, self._slack[buyer], fits)
-        )
-        self._time += 1
-        is_number = isinstance(choice, numbers.Integral) and not isinstance(choice, bool)
-        if choice is None or (is_number and choice == UNALLOCATED):
-            return UNALLOCATED
-        if not is_number or choice not in types.buyer[own]:
-            raise InputError(
-                f"arrival {self._time}: the policy returned {choice!r}. It must return None or "
-                f"one of arrival.buyer, here {types.buyer[own].tolist()[:20]}."
-            )
-        edge = int(own[types.buyer[own] == choice][0])
-        self._slack[choice] += types.excess[edge]
-        self._margin[choice] += types.margin[edge]
-        self._left[:, choice] -= types.use[:, edge]
-        return edge
+        Parameters
+        ----------
+        arrival
+            The item. The decision is final.
+        """

@@ -10,10 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ava.model import Floats, Instance, Ints
+from ava.model import Distribution, Floats, Instance, Ints
 from ava.model.arrays import or_one, sum_by
 from ava.model.budgets import affords, spend
-from ava.online.protocol import Player, Setting
+from ava.model.sharing import shared
+from ava.online.compiled import CompiledPolicy, Edges
+from ava.online.protocol import Setting
 from ava.parameters import OpenFraction
 from ava.programs.natural_lp import NaturalLp
 from ava.runtime.jit import kernel
@@ -22,8 +24,11 @@ GUARANTEE = "none; feasible at every prefix"
 _PLANS_KEPT_CELLS = 2_000_000
 # A plan overrates slack that is too little for any item, so taking is favoured over passing.
 _BIAS_TO_TAKE = 0.5
+# An unplanned N-item must leave the buyer this share of the deficits that it plans to take on.
 _SPARED = 0.2
+# The slack to hold back, in standard deviations of the planned excess.
 _RESERVE = 0.6
+# The largest share of its planned excess that a buyer saves towards that reserve.
 _MOST_SAVED = 0.3
 _ARRIVALS_FOR_A_RESERVE = 50
 _NO_SHARE = 1e-9
@@ -37,111 +42,156 @@ class _Plan(NamedTuple):
     drain: Floats  # the deficits that each buyer is to take on
 
 
-class Resolving(Player):
-    """Re-solves the natural LP each time a share `step` of the remaining arrivals has passed."""
+class _Progress(NamedTuple):
+    """What has happened since the plan was made."""
+
+    taken: Floats  # for each edge
+    passed: Floats  # for each type
+    arrived: Floats  # for each type
+
+
+class Resolving(CompiledPolicy):
+    """Follows the natural LP of the arrivals still expected, and solves it again from time to time.
+
+    Parameters
+    ----------
+    step
+        The share of the remaining arrivals that may pass between two solves.
+    """
 
     needs_distribution = True
 
     def __init__(self, setting: Setting, step: OpenFraction = 0.2) -> None:
-        self._distribution, self._horizon = setting.known_arrivals("resolving")
-        self._types = types = self._distribution.types
+        super().__init__(setting)
+        self._planner = _planner(setting, step)
         self._step = step
-        expected = self._distribution.probability * self._horizon
-        self._lp = NaturalLp(types, expected, np.arange(types.n_edges))
-        self._plans: dict[bytes, _Plan] = {}
+        self._time = 0
+        self._next_solve = 0
+        self._slack = np.zeros(len(setting.rho))
+        self._left = setting.spending_limit
 
-    def start(self, rng: np.random.Generator) -> None:
-        self._time = self._next_solve = 0
-        self._slack, self._left = np.zeros(self._types.n_buyers), self._types.spending_limit.copy()
-
-    def play(self, types: Instance, sequence: Ints) -> Ints:
-        edge, done = np.empty_like(sequence), 0
-        edges = types.item_start, types.buyer, types.margin, types.use
+    def decide_each(self, types: Instance, sequence: Ints) -> Ints:
+        chosen = np.empty_like(sequence)
+        edges = Edges.of(types)
+        done = 0
         while done < len(sequence):
             if self._time == self._next_solve:
-                remaining = max(self._horizon - self._time, 1)
-                self._plan = self._plan_for(remaining)
-                self._counts = np.zeros(types.n_edges), *np.zeros((2, types.n_items))
-                self._next_solve += max(1, math.floor(self._step * remaining))
+                self._solve(types)
             part = sequence[done : done + self._next_solve - self._time]
-            state = *self._counts, self._slack, self._left
-            edge[done : done + len(part)] = _follow(part, *edges, *self._plan, *state)
-            done, self._time = done + len(part), self._time + len(part)
-        return edge
+            chosen[done : done + len(part)] = _follow(
+                part, edges, self._plan, self._progress, self._slack, self._left
+            )
+            done += len(part)
+            self._time += len(part)
+        return chosen
 
-    def _plan_for(self, remaining: int) -> _Plan:
-        types = self._types
-        key = np.concatenate([[remaining], self._slack, self._left.ravel()]).tobytes()
+    def _solve(self, types: Instance) -> None:
+        remaining = max(self._planner.horizon - self._time, 1)
+        self._plan = self._planner.plan(remaining, self._slack, self._left)
+        self._progress = _Progress(
+            np.zeros(types.n_edges), np.zeros(types.n_items), np.zeros(types.n_items)
+        )
+        self._next_solve += max(1, math.floor(self._step * remaining))
+
+
+class _Planner:
+    """Makes the plans of all trials. It keeps the LP warm, and remembers states that recur."""
+
+    def __init__(self, distribution: Distribution, horizon: int, step: float) -> None:
+        self.horizon = horizon
+        self._probability = distribution.probability
+        self._types = distribution.types
+        self._step = step
+        expected = distribution.probability * horizon
+        self._lp = NaturalLp(self._types, expected, np.arange(self._types.n_edges))
+        self._plans: dict[bytes, _Plan] = {}
+
+    def plan(self, remaining: int, slack: Floats, left: Floats) -> _Plan:
+        key = np.concatenate([[remaining], slack, left.ravel()]).tobytes()
         if key in self._plans:
             return self._plans[key]
-        supply = self._distribution.probability * remaining
-        if remaining == 1:  # slack is worth nothing afterwards, so the best edge that fits wins
-            supply, mass, profit = 0 * supply, np.zeros(types.n_edges), types.value.copy()
-        else:
-            mass, profit = self._lp.solve_from(supply, self._slack, self._left)
-        if remaining >= _ARRIVALS_FOR_A_RESERVE:
-            mass, profit = self._lp.solve_from(supply, self._spendable(mass), self._left)
-        share = mass / or_one(supply)[types.item]
-        passed = (supply > 0) - sum_by(types.item, share, types.n_items)
-        drain = sum_by(types.buyer, mass * np.maximum(-types.excess, 0), types.n_buyers)
-        plan = _Plan(mass, share, passed, profit, drain)
-        if len(self._plans) * types.n_edges < _PLANS_KEPT_CELLS:
+        plan = self._new_plan(remaining, slack, left)
+        if len(self._plans) * self._types.n_edges < _PLANS_KEPT_CELLS:
             self._plans[key] = plan
         return plan
 
-    def _spendable(self, mass: Floats) -> Floats:
+    def _new_plan(self, remaining: int, slack: Floats, left: Floats) -> _Plan:
+        types = self._types
+        if remaining == 1:  # slack is worth nothing afterwards, so the best edge that fits wins
+            supply = np.zeros(types.n_items)
+            mass = np.zeros(types.n_edges)
+            profit = types.value.copy()
+        else:
+            supply = self._probability * remaining
+            mass, profit = self._lp.solve_from(supply, slack, left)
+        if remaining >= _ARRIVALS_FOR_A_RESERVE:
+            mass, profit = self._lp.solve_from(supply, self._spendable(slack, mass), left)
+        share = mass / or_one(supply)[types.item]
+        passed_share = (supply > 0) - sum_by(types.item, share, types.n_items)
+        drain = sum_by(types.buyer, mass * np.maximum(-types.excess, 0), types.n_buyers)
+        return _Plan(mass, share, passed_share, profit, drain)
+
+    def _spendable(self, slack: Floats, mass: Floats) -> Floats:
         """The slack less a reserve against the plan's own swings; negative where it must save."""
         types = self._types
         swing = np.sqrt(sum_by(types.buyer, np.maximum(mass, 0) * types.excess**2, types.n_buyers))
         income = sum_by(types.buyer, mass * np.maximum(types.excess, 0), types.n_buyers)
-        spare = self._slack - _RESERVE * swing
+        spare = slack - _RESERVE * swing
         # A shortfall is to be made up by the next solve, not by the end.
         return np.maximum(np.minimum(spare, spare / self._step), -_MOST_SAVED * income)
 
 
+@shared
+def _planner(setting: Setting, step: float) -> _Planner:
+    distribution, horizon = setting.known_arrivals("resolving")
+    return _Planner(distribution, horizon, step)
+
+
 @kernel
 def _follow(
-    sequence: Ints,
-    start: Ints,
-    buyer: Ints,
-    margin: Floats,
-    use: Floats,
-    mass: Floats,
-    share: Floats,
-    passed_share: Floats,
-    profit: Floats,
-    drain: Floats,
-    taken: Floats,
-    passed: Floats,
-    arrived: Floats,
-    slack: Floats,
-    left: Floats,
+    sequence: Ints, edges: Edges, plan: _Plan, progress: _Progress, slack: Floats, left: Floats
 ) -> Ints:
-    edge = np.full(len(sequence), -1)
+    chosen = np.full(len(sequence), -1)
     for t, i in enumerate(sequence):
-        arrived[i] += 1
-        planned, most_due = -1, -np.inf
-        if passed_share[i] > _NO_SHARE:
-            most_due = passed_share[i] * arrived[i] - passed[i] - _BIAS_TO_TAKE
-        neediest, shortest = -1, 1.0
-        fallback, best = -1, 0.0
-        for e in range(start[i], start[i + 1]):
-            j = buyer[e]
-            if slack[j] + margin[e] < 0 or not affords(left, use, e, j):
+        progress.arrived[i] += 1
+        # Among the edges that fit: the one furthest behind its share, where −1 is passing; ...
+        planned = -1
+        most_due = -np.inf
+        if plan.passed_share[i] > _NO_SHARE:
+            most_due = plan.passed_share[i] * progress.arrived[i] - progress.passed[i]
+            most_due -= _BIAS_TO_TAKE
+        # ... the planned P-edge whose buyer can cover the least of its planned deficits; ...
+        neediest = -1
+        least_cover = 1.0
+        # ... and the most profitable one, in case the plan has nothing that fits.
+        fallback = -1
+        most_profit = 0.0
+        for e in range(edges.start[i], edges.start[i + 1]):
+            j = edges.buyer[e]
+            margin = edges.margin[e]
+            if slack[j] + margin < 0 or not affords(left, edges.use, e, j):
                 continue
-            if share[e] > _NO_SHARE and share[e] * arrived[i] - taken[e] > most_due:
-                planned, most_due = e, share[e] * arrived[i] - taken[e]
-            if margin[e] > 0 and mass[e] - taken[e] >= 0.5 and slack[j] < shortest * drain[j]:
-                neediest, shortest = e, slack[j] / drain[j]
-            # An unplanned N-item must leave the buyer enough for its own plan for a while.
-            if profit[e] > best and (margin[e] >= 0 or slack[j] + margin[e] >= _SPARED * drain[j]):
-                fallback, best = e, profit[e]
+            due = plan.share[e] * progress.arrived[i] - progress.taken[e]
+            if plan.share[e] > _NO_SHARE and due > most_due:
+                planned = e
+                most_due = due
+            is_planned_income = margin > 0 and plan.mass[e] - progress.taken[e] >= 0.5
+            if is_planned_income and slack[j] < least_cover * plan.drain[j]:
+                neediest = e
+                least_cover = slack[j] / plan.drain[j]
+            leaves_enough = margin >= 0 or slack[j] + margin >= _SPARED * plan.drain[j]
+            if plan.profit[e] > most_profit and leaves_enough:
+                fallback = e
+                most_profit = plan.profit[e]
+
         e = fallback if most_due == -np.inf else planned
-        edge[t] = e = neediest if neediest >= 0 and e >= 0 and margin[e] > 0 else e
+        if neediest >= 0 and e >= 0 and edges.margin[e] > 0:
+            e = neediest
+        chosen[t] = e
         if e < 0:
-            passed[i] += 1
+            progress.passed[i] += 1
         else:
-            taken[e] += 1
-            slack[buyer[e]] += margin[e]
-            spend(left, use, e, buyer[e])
-    return edge
+            progress.taken[e] += 1
+            slack[edges.buyer[e]] += edges.margin[e]
+            spend(left, edges.use, e, edges.buyer[e])
+    return chosen

@@ -1,23 +1,24 @@
 """Runs a policy on arrivals, and referees every prefix."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 
 from ava import catalog
 from ava.errors import InputError
-from ava.model import Allocation, Arrivals, Distribution, Instance, Ints, Result
+from ava.model import Allocation, Arrivals, Distribution, Floats, Instance, Ints, Result
 from ava.model.merging import merge_identical
 from ava.model.referee import referee_edges, referee_prefixes
 from ava.model.result import standard_error
 from ava.model.sharing import Stopwatch, shared
-from ava.online.protocol import Setting, make_player
+from ava.online.driver import Driver, needs_distribution
+from ava.online.protocol import Setting
 from ava.online.rare_types import SamplingError, sampling_error
 from ava.parameters import Count, Seed, checked
 from ava.runtime.progress import report_trials
 from ava.runtime.seeds import generator_for
+from ava.signatures import name_of_function
 
 Order = Literal["given", "random"]
 Source = Instance | Arrivals | Distribution
@@ -44,56 +45,88 @@ def run_online(
     The arrivals depend on `seed` alone, so policies that are compared see the same ones.
     """
     stopwatch = Stopwatch()
-    setting, arrivals = _setting(policy, source, horizon)
-    types = source.types if arrivals is None else arrivals.types  # type: ignore[union-attr]
-    player = make_player(policy, setting, parameters or {})
-    is_certain = arrivals is not None and order == "given" and not player.is_random
-    rng, parts = generator_for(seed, "policy"), []
-    kept: tuple[float, Ints] | None = None
-    violations: tuple[str, ...] = ()
-    trials = 1 if is_certain else trials
-    done = 0
-    for sequences, positions in _batches(setting, arrivals, order, trials, seed):
-        edge = np.empty_like(sequences)
-        for trial, sequence in enumerate(sequences):
-            report_trials(done + trial, trials)
-            player.start(rng)
-            edge[trial] = player.play(types, sequence)
-        values, fault = referee_prefixes(types, sequences, edge)
-        parts.append(values)
-        done += len(values)
-        cheats = bool((fault >= 0).any())
-        row = int((fault >= 0).argmax() if cheats else values.argmax())
-        if not violations and (cheats or kept is None or values[row] > kept[0]):
-            kept = (
-                values[row],
-                edge[row] if positions is None else edge[row][np.argsort(positions[row])],
-            )
-            violations = _explain(types, edge[row], int(fault[row])) if cheats else ()
-    values = np.concatenate(parts)
-    seconds = stopwatch.seconds
     if isinstance(source, Distribution):
-        error = sampling_error(values, source, horizon_of(source, horizon))
+        arrivals = None
+        types = source.types
+        horizon = horizon_of(source, horizon)
+        setting = Setting(types.rho, types.budget, horizon, source, is_iid=True)
+    else:
+        arrivals = _as_arrivals(source, policy, seed)
+        types = arrivals.types
+        horizon = len(arrivals.sequence)
+        frequencies = _frequencies(arrivals) if needs_distribution(policy) else None
+        setting = Setting(types.rho, types.budget, horizon, frequencies)
+    driver = Driver(policy, setting, parameters or {})
+    is_certain = arrivals is not None and order == "given" and not driver.is_random
+    if is_certain:
+        trials = 1
+
+    tally = _Tally(types)
+    rng = generator_for(seed, "policy")
+    for sequences, positions in _batches(arrivals or source, horizon, order, trials, seed):
+        edge = np.empty_like(sequences)
+        for row, sequence in enumerate(sequences):
+            report_trials(tally.trials + row, trials)
+            edge[row] = driver.start(rng)(types, sequence)
+        tally.add(sequences, positions, edge)
+    values = np.concatenate(tally.values)
+    seconds = stopwatch.seconds
+
+    if isinstance(source, Distribution):
+        error = sampling_error(values, source, horizon)
     else:
         error = SamplingError(0.0 if is_certain else standard_error(values))
     allocation = None
-    if arrivals is not None and kept is not None and keep_allocation:
-        allocation = Allocation(arrivals.instance, arrivals.item_edges(kept[1]))
-    guarantees = {} if violations else dict(player.guarantees)
-    if not types.has_unit_costs:  # the paper's approximation theorems are for unit costs
-        guarantees = {key: ratio for key, ratio in guarantees.items() if ratio == 1}
-    return Result(
-        algorithm=name or getattr(policy, "__name__", "policy"),
+    if arrivals is not None and keep_allocation:
+        allocation = Allocation(arrivals.instance, arrivals.item_edges(tally.kept_edge))
+    guarantees = {} if tally.violations else _guarantees(driver, types)
+    result = Result(
+        algorithm=name or name_of_function(policy),
         values=values,
         stderr=error.stderr,
         samples=len(values),
         seconds=seconds,
         allocation=allocation,
-        violations=violations,
+        violations=tally.violations,
         guarantee=guarantees.get("online_optimum" if setting.is_iid else "optimum"),
         guarantees=guarantees,
-        details={**player.details, **error.details},
-    ).credited_to(is_plug_in=not catalog.is_shipped(policy))
+        details={**driver.details, **error.details},
+    )
+    return result.credited_to(is_plug_in=driver.is_plug_in)
+
+
+class _Tally:
+    """The trials so far. It keeps one trial's edges: the first that cheats, or else the best."""
+
+    def __init__(self, types: Instance) -> None:
+        self.values: list[Floats] = []
+        self.trials = 0
+        self.violations: tuple[str, ...] = ()
+        self.kept_edge = np.zeros(0, dtype=np.int64)
+        self._kept_value = -np.inf
+        self._types = types
+
+    def add(self, sequences: Ints, positions: Ints | None, edge: Ints) -> None:
+        values, fault = referee_prefixes(self._types, sequences, edge)
+        self.values.append(values)
+        self.trials += len(values)
+        if self.violations:
+            return
+        cheats = fault >= 0
+        row = int(cheats.argmax() if cheats.any() else values.argmax())
+        if cheats[row]:
+            self.violations = _explain(self._types, edge[row], int(fault[row]))
+        if cheats[row] or values[row] > self._kept_value:
+            self._kept_value = values[row]
+            in_item_order = slice(None) if positions is None else np.argsort(positions[row])
+            self.kept_edge = edge[row][in_item_order]
+
+
+def _guarantees(driver: Driver, types: Instance) -> dict[str, float]:
+    if driver.is_plug_in or types.has_unit_costs:
+        return driver.guarantees
+    # The paper's approximation theorems are for unit costs, and a setting does not show costs.
+    return {yardstick: ratio for yardstick, ratio in driver.guarantees.items() if ratio == 1}
 
 
 def iid_sequences(
@@ -114,43 +147,42 @@ def horizon_of(distribution: Distribution, horizon: int | None) -> int:
     return horizon
 
 
-def _setting(
-    policy: Callable[..., Any], source: Source, horizon: int | None
-) -> tuple[Setting, Arrivals | None]:
-    if isinstance(source, Distribution):
-        types = source.types
-        return Setting(types.rho, types.budget, horizon_of(source, horizon), source, True), None
-    is_told = getattr(policy, "needs_distribution", False)
-    if isinstance(source, Arrivals):
-        arrivals = source
-    elif is_told:
-        arrivals = shared(merge_identical)(source)
-    else:
-        arrivals = Arrivals.one_each(source)
-    setting = Setting(arrivals.types.rho, arrivals.types.budget, len(arrivals.sequence))
-    if is_told:
-        setting = replace(
-            setting, distribution=Distribution(arrivals.types, arrivals.counts.astype(float))
-        )
-    return setting, arrivals
+def _as_arrivals(source: Instance | Arrivals, policy: Callable[..., Any], seed: int) -> Arrivals:
+    if not needs_distribution(policy):
+        return source if isinstance(source, Arrivals) else Arrivals.one_each(source)
+    arrivals = source if isinstance(source, Arrivals) else _merged(source)
+    if catalog.is_shipped(policy):
+        return arrivals
+    # The policy is shown the types, whose order and names could give away the order of arrival.
+    shuffled = generator_for(seed, "types").permutation(arrivals.types.n_items)
+    types = arrivals.types.take_items(shuffled)
+    return Arrivals.of_items(arrivals.instance, types, np.argsort(shuffled)[arrivals.sequence])
+
+
+@shared
+def _merged(instance: Instance) -> Arrivals:
+    return merge_identical(instance)
+
+
+def _frequencies(arrivals: Arrivals) -> Distribution:
+    return Distribution(arrivals.types, arrivals.counts.astype(float))
 
 
 def _batches(
-    setting: Setting, arrivals: Arrivals | None, order: Order, trials: int, seed: int
+    source: Source, horizon: int, order: Order, trials: int, seed: int
 ) -> Iterator[tuple[Ints, Ints | None]]:
-    """Sequences and, where they are shuffled, which item each arrival is."""
-    assert setting.horizon is not None
-    if arrivals is None:
-        assert setting.distribution is not None
-        for sequences in iid_sequences(setting.distribution, setting.horizon, trials, seed):
+    """Trials × horizon types and, for a fixed set of items, which item each arrival is."""
+    if isinstance(source, Distribution):
+        for sequences in iid_sequences(source, horizon, trials, seed):
             yield sequences, None
         return
+    assert isinstance(source, Arrivals)
     rng = generator_for(seed, "arrivals")
-    for size in _batch_sizes(trials, setting.horizon):
-        positions = np.tile(np.arange(setting.horizon), (size, 1))
+    for size in _batch_sizes(trials, horizon):
+        positions = np.tile(np.arange(horizon), (size, 1))
         if order == "random":
             rng.permuted(positions, axis=1, out=positions)
-        yield arrivals.sequence[positions], positions
+        yield source.sequence[positions], positions
 
 
 def _batch_sizes(trials: int, horizon: int) -> list[int]:

@@ -1,19 +1,17 @@
 """What a value is compared with. Each yardstick has its own name, and they are never mixed."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from ava.errors import UnsupportedError
 from ava.model import Distribution, Interval
+from ava.model.guarantee import Yardstick
 from ava.offline.optimum import optimum_interval
 from ava.online.online_optimum import optimal_table
 from ava.online.rare_types import sampling_error
 from ava.online.simulator import Source, horizon_of, iid_sequences
 from ava.programs.bundle_lp import online_lp
-
-Yardstick = Literal["optimum", "online_lp", "online_optimum"]
 
 
 @dataclass(frozen=True)
@@ -45,6 +43,12 @@ def measure_yardstick(
     if kind == "online_optimum":
         value = optimal_table(source, horizon).value
         return Estimate(Interval(value, value))
+    return _mean_expost_optimum(source, horizon, trials, seed, work_limit, gap)
+
+
+def _mean_expost_optimum(
+    source: Distribution, horizon: int, trials: int, seed: int, work_limit: float, gap: float
+) -> Estimate:
     known: dict[bytes, Interval] = {}
     intervals = []
     for sequences in iid_sequences(source, horizon, trials, seed):

@@ -13,8 +13,8 @@ from typing import Any
 
 from ava import signatures
 from ava.errors import InputError, notice, unknown_name
+from ava.model.guarantee import Yardstick
 from ava.online.simulator import Order
-from ava.online.yardsticks import Yardstick
 from ava.parameters import Count, Positive, Seed, accepts, check_parameters, check_value
 from ava.runtime.plug_ins import import_target, local_sources
 from ava.sweep.config import Experiment

@@ -13,7 +13,6 @@ from ava.claims.reproduction import judge
 from ava.generators import constructions, reductions
 from ava.model import Allocation
 from ava.offline.committed_bundling import Bundling
-from ava.online.protocol import Player
 from ava.theory import guarantees
 
 CORRECTED = {"budgets", "adversarial", "max_coverage", "iid_clique"}
@@ -88,15 +87,8 @@ def nothing(instance, gap=0, eps=0):
     return np.full(instance.n_items, -1)
 
 
-class TakesNothing(Player):
-    def __init__(self, alpha):
-        pass
-
-    def start(self, rng):
-        pass
-
-    def play(self, types, sequence):
-        return np.full(len(sequence), -1)
+def takes_nothing(arrival, alpha):
+    return None
 
 
 def dearer(instance):
@@ -148,7 +140,7 @@ FAULTS = [
         "at least half",
     ),
     ("online_lemmas", halved_alpha("OnlineRounding"), "Lemma 5.2"),
-    ("online_constant", algorithm("online_rounding", TakesNothing), "refutes"),
+    ("online_constant", algorithm("online_rounding", takes_nothing), "refutes"),
     (
         "adversarial",
         altered(constructions, "adversarial", lambda a: replace(a, sequence=a.sequence[::-1])),
@@ -186,7 +178,7 @@ FAULTS = [
         altered(offline, "bundle_lp", lambda lp: replace(lp, value=0.9 * lp.value)),
         "at least the optimum",
     ),
-    ("sharper_online", algorithm("online_rounding", TakesNothing), "sharper ratio"),
+    ("sharper_online", algorithm("online_rounding", takes_nothing), "sharper ratio"),
 ]
 
 
