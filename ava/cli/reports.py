@@ -27,23 +27,16 @@ def report(folder: Annotated[Path, Argument(metavar="DIR", help="A result folder
 
 def show_sweep(folder: Path) -> int:
     """Write the report, print the summary, and return the number of failed rows."""
-    from ava.report.sweep_report import sampling_warning, write_sweep_report
+    from ava.report.notices import table_warnings
+    from ava.report.sweep_report import write_sweep_report
 
     with working("drawing"):
-        frame, summary = write_sweep_report(folder)
+        table, summary = write_sweep_report(folder)
     print_table(summary)
-    if warning := sampling_warning(frame):
+    for warning in table_warnings(table):
         notice(warning)
-    failed = frame[frame["status"] != "ok"]
-    for row in failed.drop_duplicates(["algorithm", "status"]).head(5).itertuples():
-        notice(f"{row.status}: {row.algorithm} on {row.instance}: {row.message}")
-    if len(failed) or frame.attrs["pending"]:
-        notice(
-            f"{len(failed)} rows failed and {frame.attrs['pending']} are not computed. "
-            "The next run tries them."
-        )
     print(f"\nReport: {folder / 'report.html'}")
-    return len(failed) + frame.attrs["pending"]
+    return int((table["status"] != "ok").sum()) + table.attrs["pending"]
 
 
 COMMANDS = (report,)

@@ -44,7 +44,7 @@ def headline(result: Result) -> list[str]:
             f"mean {result.mean:.6g} ± {result.stderr:.2g} (standard error)"
         )
     if result.guarantee is not None:
-        lines.append(f"proven guarantee: optimum / expected value ≤ {result.guarantee:.4g}")
+        lines.append(_guarantee_line(result))
     if result.overshoot is not None:
         lines.append(
             f"bicriteria: ρ·cost passes a buyer's value by up to {100 * result.overshoot:.3g}%"
@@ -54,6 +54,15 @@ def headline(result: Result) -> list[str]:
     if result.details.get("interrupted"):
         lines.append("interrupted: this is the best found so far")
     return lines
+
+
+def _guarantee_line(result: Result) -> str:
+    statement = f"optimum / expected value ≤ {result.guarantee:.4g}"
+    if result.guarantee_status == "refuted":
+        return f"REFUTED guarantee: {statement} does not hold on this instance"
+    if result.guarantee_status == "proven":
+        return f"proven guarantee: {statement}"
+    return f"claimed guarantee: {statement} (the algorithm's own word)"
 
 
 def write_allocation_report(result: Result, source: str, path: Path) -> None:
@@ -82,6 +91,9 @@ def write_allocation_report(result: Result, source: str, path: Path) -> None:
         "allocated.",
     ]
     sections = [Section("Buyers", image=image, caption=f"{who}."), Section("Totals", table=table)]
+    if result.guarantee_status == "refuted":
+        lead.remove(_guarantee_line(result))
+        sections.insert(0, Section("Guarantee", [_guarantee_line(result)], badge="refuted"))
     write_page(path, f"Allocation of {source}", lead, sections)
 
 

@@ -9,84 +9,88 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from ava.model.interval import ratio
+from ava.report.settings import axis_column, checked, labelled
 
 CONFIDENCE = 0.95
-_INSTANCE_KEYS = ["instance_label", "yardstick", "seed", "draw"]
+_FIGURES = ["value", "ratio_lower", "ratio_upper", "ci_low", "ci_high", "guarantee", "seconds"]
+
+# The rows of one grid point, column by column.
+Columns = dict[str, np.ndarray]
 
 
-def labelled(frame: pd.DataFrame, axes: Sequence[str] = ()) -> pd.DataFrame:
-    """Adds `instance_label` and `algorithm_label`: the name, and whatever varies under it.
+def summarise(table: pd.DataFrame, axes: Sequence[str] = ()) -> pd.DataFrame:
+    """Average a sweep's table over its draws. This is what summary.csv holds.
 
-    Rows that share both labels and the `axes` differ only in their draw, so they may be averaged.
+    Parameters
+    ----------
+    table
+        The table of `ava.run` or `ava.load_results`. It may have been filtered, joined to
+        another with `pandas.concat`, or read from results.csv.
+    axes
+        Parameters that get a column of their own. Any other that varies is named in
+        ``instance_label`` or ``algorithm_label``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each instance setting, algorithm setting and yardstick. The ratio is the mean
+        yardstick over the mean value, and ``ci_low`` and ``ci_high`` hold it with 95% confidence.
+        A setting with a failed row has no averages, only the count in ``failed``.
     """
-    result = frame.copy()
-    for group in ("instance", "algorithm"):
-        keys = [key for key in frame.attrs[f"{group}_parameters"] if key not in axes]
-        labels = pd.Series("", index=frame.index, dtype=object)
-        for name, rows in frame.groupby(group, sort=False):
-            varying = [key for key in keys if rows[key].nunique(dropna=False) > 1]
-            settings = (
-                zip(*(rows[key].tolist() for key in varying), strict=True)
-                if varying
-                else [()] * len(rows)
-            )
-            mark = " (bicriteria)" if group == "algorithm" and rows["bicriteria"].any() else ""
-            labels[rows.index] = [_label(str(name), varying, values) + mark for values in settings]
-        result[f"{group}_label"] = labels
-    return result
-
-
-def _label(name: str, keys: list[str], values: Sequence[Any]) -> str:
-    pairs = [
-        (key.rpartition(".")[2], v) for key, v in zip(keys, values, strict=True) if not pd.isna(v)
-    ]
-    return ", ".join(
-        [name, *(f"{k}={v:.12g}" if isinstance(v, float) else f"{k}={v}" for k, v in pairs)]
-    )
-
-
-def summarise(frame: pd.DataFrame, axes: Sequence[str] = ()) -> pd.DataFrame:
-    """One row for each grid point. A point with a failed row gets no figures, only the count."""
+    rows = checked(table)
+    axes = [axis_column(rows, name) for name in ([axes] if isinstance(axes, str) else axes)]
+    rows = labelled(rows, axes)
+    if "guarantee_status" not in rows:
+        rows["guarantee_status"] = None
     keys = ["instance_label", "yardstick", "algorithm_label", *axes]
-    rows = labelled(frame, axes)
+    names = ["instance", "algorithm", *keys]
     columns = {name: rows[name].to_numpy() for name in rows.columns}
-    number = rows.groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
-    order = np.argsort(number, kind="stable")
+    number = rows.groupby(keys, sort=False, dropna=False).ngroup()
     points = []
-    for members in np.split(order, np.flatnonzero(np.diff(number[order])) + 1) if len(rows) else []:
-        names = {key: columns[key][members[0]] for key in ("instance", "algorithm", *keys)}
-        points.append(names | _point({name: column[members] for name, column in columns.items()}))
-    figures = ["value", "ratio_lower", "ratio_upper", "ci_low", "ci_high", "guarantee", "seconds"]
-    if "trials_needed" in frame:
-        figures.append("trials_needed")
-    return pd.DataFrame(
-        points, columns=["instance", "algorithm", *keys, "instances", "failed", *figures]
-    )
+    for _, members in sorted(number.groupby(number).indices.items()):
+        point = {name: column[members] for name, column in columns.items()}
+        points.append({name: point[name][0] for name in names} | _point(point))
+    shown = [*names, "instances", "failed", *_FIGURES, "guarantee_status"]
+    if "trials_needed" in rows:
+        shown.append("trials_needed")
+    return pd.DataFrame(points, columns=shown).astype(dict.fromkeys(_FIGURES, float))
 
 
-def _point(rows: dict[str, np.ndarray]) -> dict[str, float]:
-    counts = {"instances": len(rows["status"]), "failed": int((rows["status"] != "ok").sum())}
-    if counts["failed"]:
-        return dict(counts)
+def _point(rows: Columns) -> dict[str, Any]:
+    failed = int((rows["status"] != "ok").sum())
+    point = {"instances": len(rows["status"]), "failed": failed} | _guarantee(rows)
+    if failed:
+        return point
     value = rows["value"].mean()
-    lower, upper = (ratio(rows[end].mean(), value) for end in ("opt_lower", "opt_upper"))
-    return counts | {
+    lower = ratio(rows["opt_lower"].mean(), value)
+    upper = ratio(rows["opt_upper"].mean(), value)
+    return point | {
         "value": value,
         "ratio_lower": lower,
         "ratio_upper": upper,
-        "ci_low": max(lower - _half_width(rows, rows["opt_lower"], lower), 0.0)
-        if math.isfinite(lower)
-        else lower,
+        "ci_low": max(lower - _half_width(rows, rows["opt_lower"], lower), 0.0),
         "ci_high": upper + _half_width(rows, rows["opt_upper"], upper),
-        "guarantee": rows["guarantee"].max(),
         "seconds": rows["seconds"].mean(),
         "trials_needed": np.fmax.reduce(rows.get("trials_needed", [math.nan])),
     }
 
 
-def _half_width(rows: dict[str, np.ndarray], optimum: np.ndarray, estimate: float) -> float:
+def _guarantee(rows: Columns) -> dict[str, Any]:
+    """The guarantee that covers all rows. One refuted row refutes it, whatever the others say."""
+    statuses = np.array([str(status) for status in rows["guarantee_status"]])
+    is_refuted = statuses == "refuted"
+    if is_refuted.any():
+        return {"guarantee": rows["guarantee"][is_refuted].max(), "guarantee_status": "refuted"}
+    if np.isnan(rows["guarantee"]).any() or (rows["status"] != "ok").any():
+        return {}
+    status = "proven" if (statuses == "proven").all() else "claimed"
+    return {"guarantee": rows["guarantee"].max(), "guarantee_status": status}
+
+
+def _half_width(rows: Columns, optimum: np.ndarray, estimate: float) -> float:
     """By the delta method: between instances where there are several, else between trials."""
-    value, count = rows["value"], len(optimum)
+    value = rows["value"]
+    count = len(optimum)
     if not math.isfinite(estimate) or value.mean() == 0:
         return 0.0
     if count > 1:
@@ -103,42 +107,42 @@ def t_quantile(samples: int, confidence: float = CONFIDENCE) -> float:
     return float(stdtrit(samples - 1, (1 + confidence) / 2)) if samples > 1 else math.nan
 
 
-def shares(frame: pd.DataFrame, column: str = "opt_upper") -> pd.DataFrame:
-    """Instances × algorithms: the value as a share of the yardstick, and NaN where it failed."""
-    rows = labelled(frame)
-    share = (
-        (rows["value"] / rows[column]).where(rows[column] != 0, 1.0).where(rows["status"] == "ok")
-    )
-    table = rows.assign(share=share).groupby([*_INSTANCE_KEYS, "algorithm_label"], sort=False)[
-        "share"
-    ]
-    return table.first().unstack("algorithm_label")[rows["algorithm_label"].unique()]
-
-
-def paired_differences(frame: pd.DataFrame) -> pd.DataFrame:
-    """Each algorithm against the first, on the same instances, as a share of the yardstick.
+def paired_difference(first: pd.DataFrame, second: pd.DataFrame) -> dict[str, float]:
+    """`second` less `first`, as a share of the yardstick. Their rows are partners, in order.
 
     A failed run on either side leaves the difference blank, and is counted.
     """
-    table, rows = shares(frame), []
-    first, *others = table.columns
-    for (instance, yardstick), part in table.groupby(level=[0, 1], sort=False):
-        for other in others:
-            difference = (part[other] - part[first]).to_numpy()
-            count = len(difference)
-            error = difference.std(ddof=1) / math.sqrt(count) if count > 1 else math.nan
-            half = t_quantile(count) * error
-            rows.append(
-                {
-                    "instance": instance,
-                    "yardstick": yardstick,
-                    "algorithm": other,
-                    "against": first,
-                    "pairs": count,
-                    "missing": int(np.isnan(difference).sum()),
-                    "difference": difference.mean(),
-                    "ci_low": difference.mean() - half,
-                    "ci_high": difference.mean() + half,
-                }
-            )
-    return pd.DataFrame(rows)
+    is_ok = (first["status"].to_numpy() == "ok") & (second["status"].to_numpy() == "ok")
+    # One divisor for both, so that a tighter bound on one side does not pass for a gain.
+    yardstick = np.minimum(first["opt_upper"].to_numpy(), second["opt_upper"].to_numpy())
+    yardstick = np.where(yardstick == 0, math.inf, yardstick)
+    gains = (second["value"].to_numpy() - first["value"].to_numpy()) / yardstick
+    gains = np.where(is_ok, gains, math.nan)
+    if len(gains) > 1:
+        half = t_quantile(len(gains)) * gains.std(ddof=1) / math.sqrt(len(gains))
+    else:
+        half = math.nan
+    return {
+        "pairs": len(gains),
+        "failed": int((~is_ok).sum()),
+        "difference": gains.mean(),
+        "ci_low": gains.mean() - half,
+        "ci_high": gains.mean() + half,
+    }
+
+
+def paired_differences(table: pd.DataFrame) -> pd.DataFrame:
+    """Each algorithm setting against the first, on the instances that both have run."""
+    differences = []
+    for (instance, yardstick), part in labelled(table).groupby(
+        ["instance_label", "yardstick"], sort=False
+    ):
+        by_draw = part.set_index(["seed", "draw"])
+        (against, first), *others = by_draw.groupby("algorithm_label", sort=False)
+        for algorithm, second in others:
+            shared = first.index.intersection(second.index)
+            if len(shared):
+                names = {"instance": instance, "yardstick": yardstick}
+                names |= {"algorithm": algorithm, "against": against}
+                differences.append(names | paired_difference(first.loc[shared], second.loc[shared]))
+    return pd.DataFrame(differences)

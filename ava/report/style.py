@@ -15,20 +15,20 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from ava.io.files import replacing
 
 # Okabe and Ito's colour-blind-safe set, then some of Paul Tol's.
-BLUE, ORANGE, GREEN, RED, PINK, SKY = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#CC79A7",
-    "#56B4E9",
-)
-INK, GREY = "#222222", "#777777"
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+PINK = "#CC79A7"
+SKY = "#56B4E9"
+INK = "#222222"
+GREY = "#777777"
+ALARM = "#D7191C"
 PALETTE = (BLUE, RED, GREEN, ORANGE, PINK, SKY)
 _SPARE = ("#882255", "#999933", "#332288", "#44AA99", "#661100", "#AA4499")
 _OWN_COLOURS = {
@@ -49,10 +49,14 @@ _OWN_COLOURS = {
 MARKERS = "osD^vP*X<>"
 LINES = ("-", "--", "-.", ":")
 WIDTH = 8.6
+_GRID = "#e6e6e6"
+# The ticks in each decade, for a logarithmic axis that spans more than a given factor.
+_LOG_STEPS = ((150, (1,)), (8, (1, 2, 5)), (2.2, (1, 1.5, 2, 3, 4, 5, 7)))
 
+# A "$" in a user's name is a dollar sign.
+_PLAIN_TEXT = {"text.parse_math": False, "text.usetex": False}
 _SETTINGS = {
-    "text.parse_math": False,  # a "$" in a user's name is a dollar sign
-    "text.usetex": False,
+    **_PLAIN_TEXT,
     "font.size": 9.5,
     "axes.titlesize": 10.5,
     "axes.spines.top": False,
@@ -60,7 +64,7 @@ _SETTINGS = {
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
-    "grid.color": "#e6e6e6",
+    "grid.color": _GRID,
     "legend.frameon": False,
     "lines.markersize": 4,
     "pdf.fonttype": 42,
@@ -73,6 +77,16 @@ def house_style() -> Iterator[None]:
     with mpl.rc_context(_SETTINGS), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield
+
+
+@contextlib.contextmanager
+def plain_text(ax: Axes) -> Iterator[None]:
+    """Text that is put on `ax` inside this shows as it is written. Later text may be TeX."""
+    with mpl.rc_context(_PLAIN_TEXT):  # type: ignore[arg-type]
+        yield
+    for text in (ax.title, ax.xaxis.label, ax.yaxis.label):  # these were made with the Axes
+        if "$" in text.get_text():
+            text.set(parse_math=False, usetex=False)
 
 
 def colours(algorithms: Iterable[str]) -> dict[str, str]:
@@ -99,6 +113,20 @@ def new_figure(height: float) -> Figure:
     return Figure(figsize=(WIDTH, height), layout="constrained")
 
 
+def new_axes(height: float, width: float = WIDTH) -> Axes:
+    """The Axes of a new pyplot figure, which a notebook or ``plt.show()`` displays.
+
+    Call it outside any ``rc_context``, which would undo what a notebook's backend sets on loading.
+    """
+    from matplotlib import pyplot
+
+    ax = pyplot.figure(figsize=(width, height), layout="constrained").add_subplot()
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(color=_GRID)
+    ax.set_axisbelow(True)
+    return ax
+
+
 def panel_grid(count: int, height: float) -> tuple[Figure, list[Any]]:
     """A figure with a cell for each panel, at most three abreast."""
     columns = 2 if count == 4 else min(count, 3)
@@ -110,21 +138,11 @@ def panel_grid(count: int, height: float) -> tuple[Figure, list[Any]]:
 
 def log_scale(ax: Axes, which: str) -> None:
     """A logarithmic axis with plain numbers. Call it once the data is drawn."""
-    (ax.set_xscale if which == "x" else ax.set_yscale)("log")
-    axis, (low, high) = (ax.xaxis, ax.get_xlim()) if which == "x" else (ax.yaxis, ax.get_ylim())
-    span = high / low
-    steps = (
-        (1,)
-        if span > 150
-        else (1, 2, 5)
-        if span > 8
-        else (1, 1.5, 2, 3, 4, 5, 7)
-        if span > 2.2
-        else ()
-    )
-    axis.set_major_locator(
-        LogLocator(subs=steps, numticks=12) if steps else mpl.ticker.MaxNLocator(5)
-    )
+    ax.set(**{f"{which}scale": "log"})
+    axis = ax.xaxis if which == "x" else ax.yaxis
+    low, high = axis.get_view_interval()
+    steps = next((steps for span, steps in _LOG_STEPS if high / low > span), None)
+    axis.set_major_locator(LogLocator(subs=steps, numticks=12) if steps else MaxNLocator(5))
     axis.set_major_formatter(FuncFormatter(lambda x, _: _tick(x)))
     axis.set_minor_formatter(NullFormatter())
 
@@ -143,19 +161,48 @@ def wrap(text: str, width: int) -> str:
     return "\n".join(textwrap.wrap(text, width, max_lines=3, placeholder="…")) or " "
 
 
+def _unique(entries: Sequence[tuple[Any, str]]) -> dict[str, Any]:
+    """The first handle of each label."""
+    handles: dict[str, Any] = {}
+    for handle, label in entries:
+        handles.setdefault(label, handle)
+    return handles
+
+
+def add_legend(ax: Axes, entries: Sequence[tuple[Any, str]], beside: bool) -> None:
+    """Extend the legend of `ax`. It goes `beside` the plot only where the figure makes room."""
+    handles = _unique([*take_legend(ax), *entries])
+    place: dict[str, Any] = {"loc": "best", "framealpha": 0.7, "edgecolor": "none"}
+    if beside:
+        place = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "frameon": False}
+        place["ncols"] = math.ceil(len(handles) / 20)
+    legend = ax.legend(list(handles.values()), ["-"] * len(handles), fontsize="small", **place)
+    # Set afterwards, as matplotlib hides a label that begins with an underscore.
+    for text, label in zip(legend.get_texts(), handles, strict=True):
+        text.set_text(wrap(label, 36))
+        text.set_label(label)
+
+
+def take_legend(ax: Axes) -> list[tuple[Any, str]]:
+    """Remove the legend of `ax`, and return its entries."""
+    legend = ax.get_legend()
+    if legend is None:
+        return []
+    labels = [str(text.get_label()) or text.get_text() for text in legend.get_texts()]
+    legend.remove()
+    return list(zip(legend.legend_handles, labels, strict=True))
+
+
 def legend_below(figure: Figure, entries: Sequence[tuple[Any, str]]) -> None:
-    """One legend for all panels; the first handle of each label counts."""
-    unique = {label: handle for handle, label in reversed(entries)}
-    labels = list(dict.fromkeys(label for _, label in entries))
-    if not labels:
+    """One legend for all panels."""
+    handles = _unique(entries)
+    if not handles:
         return
-    columns = max(1, min(len(labels), 105 // (min(max(map(len, labels)), 45) + 8)))
-    figure.set_figheight(figure.get_figheight() + 0.2 * math.ceil(len(labels) / columns))
+    columns = max(1, min(len(handles), 105 // (min(max(map(len, handles)), 45) + 8)))
+    figure.set_figheight(figure.get_figheight() + 0.2 * math.ceil(len(handles) / columns))
     # The space keeps matplotlib from hiding a label that begins with an underscore.
-    texts = [" " + wrap(label, 45) for label in labels]
-    figure.legend(
-        [unique[label] for label in labels], texts, loc="outside lower center", ncols=columns
-    )
+    texts = [" " + wrap(label, 45) for label in handles]
+    figure.legend(list(handles.values()), texts, loc="outside lower center", ncols=columns)
 
 
 def as_png(figure: Figure) -> bytes:

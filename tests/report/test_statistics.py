@@ -3,32 +3,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from ava.report import style
-from ava.report.comparison_figures import performance_profile
 from ava.report.page import latex_table
-from ava.report.ratio_figures import ratio_dots, ratio_lines, share_planes
 from ava.report.statistics import paired_differences, summarise
-
-
-def results(**columns):
-    defaults = {
-        "instance": "i",
-        "algorithm": "a",
-        "yardstick": "optimum",
-        "seed": 0,
-        "status": "ok",
-    }
-    defaults |= {
-        "stderr": 0.0,
-        "opt_stderr": 0.0,
-        "samples": 1,
-        "guarantee": np.nan,
-        "seconds": 1.0,
-    }
-    defaults |= {"draw": range(len(columns["value"])), "bicriteria": False, "alpha": np.nan}
-    frame = pd.DataFrame(defaults | {"opt_lower": columns["opt_upper"]} | columns)
-    frame.attrs = {"instance_parameters": [], "algorithm_parameters": ["alpha"], "pending": 0}
-    return frame
+from tests.report.tables import results
 
 
 def test_a_ratio_is_a_ratio_of_means_and_nothing_earned_is_infinite():
@@ -75,40 +52,6 @@ def test_paired_differences_are_those_of_a_paired_t_test():
     assert (row["ci_low"], row["ci_high"]) == pytest.approx(
         stats.ttest_rel(second / 10, first / 10).confidence_interval()
     )
-
-
-def test_a_profile_counts_a_failure_as_never_within_reach():
-    frame = results(
-        value=[4, 4, 2, np.nan],
-        opt_upper=4.0,
-        algorithm=list("aabb"),
-        draw=[0, 1] * 2,
-        status=["ok"] * 3 + ["error"],
-    )
-    with style.house_style():
-        winner, loser = performance_profile(frame, summarise(frame)).axes[0].lines
-    assert winner.get_ydata()[-1] == 1
-    assert (loser.get_xdata()[1], loser.get_ydata()[-1]) == (2, 0.5)
-
-
-@pytest.mark.parametrize("value", [[1.0, 2.0], [0.0, 0.0], [np.nan, np.nan], [np.nan, 1.0]])
-def test_figures_survive_failures_zeros_and_hostile_names(value):
-    status = np.where(np.isnan(value), "error", "ok")
-    frame = results(
-        value=value,
-        opt_upper=2.0,
-        alpha=[0.1, 0.2],
-        status=status,
-        algorithm=r"_$\bad{$",
-        instance="$x^$",
-        beta=0.5,
-    )
-    with style.house_style():
-        lines = ratio_lines(summarise(frame, ["alpha"]), "alpha", True, {})
-        planes = share_planes(summarise(frame, ["alpha", "beta"]), "alpha", "beta")
-        for figure in (lines, ratio_dots(summarise(frame)), planes):
-            assert style.as_png(figure).startswith(b"\x89PNG")
-    assert lines.legends[0].get_texts()[0].get_text().strip() == r"_$\bad{$"
 
 
 def test_latex_shows_names_as_they_are():

@@ -1,0 +1,53 @@
+"""What a reader must be told before trusting a sweep's numbers."""
+
+import pandas as pd
+
+from ava.online.rare_types import too_few_trials
+from ava.report.settings import labelled
+
+_MOST_NAMED = 5
+
+
+def table_warnings(table: pd.DataFrame) -> list[str]:
+    """Refuted guarantees, too few trials and failed rows, each as a line for `notice`."""
+    lines = refutation_warnings(table)
+    if warning := sampling_warning(table):
+        lines.append(warning)
+    failed = table[table["status"] != "ok"]
+    for row in failed.drop_duplicates(["algorithm", "status"]).head(_MOST_NAMED).itertuples():
+        lines.append(f"{row.status}: {row.algorithm} on {row.instance}: {row.message}")
+    pending = table.attrs.get("pending", 0)
+    if len(failed) or pending:
+        lines.append(
+            f"{len(failed)} rows failed and {pending} are not computed. The next run tries them."
+        )
+    return lines
+
+
+def refutation_warnings(table: pd.DataFrame) -> list[str]:
+    """A line for each algorithm whose guarantee a row refutes, with the clearest such row."""
+    if not (table["guarantee_status"] == "refuted").any():
+        return []
+    lines = []
+    for _, rows in labelled(table).groupby("algorithm", sort=False):
+        refuted = rows[rows["guarantee_status"] == "refuted"]
+        if len(refuted):
+            worst = refuted.loc[(refuted["ratio_lower"] / refuted["guarantee"]).idxmax()]
+            lines.append(
+                f"REFUTED: {worst['algorithm_label']} states a guarantee of "
+                f"{worst['guarantee']:.4g}, and its ratio is {worst['ratio_lower']:.4g} on "
+                f"{worst['instance_label']} (instance_seed {worst['instance_seed']}). "
+                f"The guarantee fails on {len(refuted):,} of this algorithm's {len(rows):,} rows, "
+                "which the column guarantee_status marks."
+            )
+    return lines
+
+
+def sampling_warning(table: pd.DataFrame) -> str | None:
+    if "trials_needed" not in table or table["trials_needed"].isna().all():
+        return None
+    needed = table["trials_needed"]
+    return (
+        f"{too_few_trials(needed.max())} This concerns {needed.count():,} of {len(table):,} rows, "
+        "which the column trials_needed marks."
+    )
