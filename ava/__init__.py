@@ -50,9 +50,9 @@ _HOMES = {
     "offline.disambiguation": ("unambiguous",),
     "offline.protocol": ("Answer", "Sampler"),
     "programs.bundle_lp": ("bundle_lp", "online_lp"),
-    "programs.bundle_solution": ("BundleSolution",),
+    "programs.bundle_solution": ("Bundle", "BundleSolution", "Share"),
     "online.live": ("Live",),
-    "online.protocol": ("Arrival", "Setting"),
+    "online.protocol": ("Arrival", "Policy", "Setting"),
     "sweep.table": ("load_results",),
 }
 

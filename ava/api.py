@@ -18,6 +18,7 @@ from ava.model import (
     referee,
 )
 from ava.offline.running import run_offline
+from ava.online.audit import audited
 from ava.online.online_optimum import optimal_table
 from ava.online.rare_types import too_few_trials
 from ava.online.simulator import Order, Source, horizon_of, run_online
@@ -41,11 +42,28 @@ def solve(
     order: Order = "given",
     **parameters: Any,
 ) -> Result:
-    """Allocate an instance. An algorithm that uses no randomness runs once, whatever `trials`.
+    """Allocate an instance, and referee the answer.
 
-    An online algorithm sees the items in their order or, with ``order="random"``, shuffled anew
-    in each trial.
+    Parameters
+    ----------
+    instance
+        The items and buyers, or a sequence of arrivals.
+    algorithm
+        A name from ``ava list``, your own function or class, or "FILE.FUNCTION" in the working
+        folder. An online policy meets the items one at a time.
+    trials
+        How often to run a random algorithm. Any other runs once.
+    seed
+        The root of all randomness.
+    time_limit
+        Seconds, for an algorithm that can stop early: `search`, `ilp` and `best_bundling`.
+    order
+        For a policy: the items' own order, or "random" for a new shuffle in each trial.
+    **parameters
+        The algorithm's own, such as ``alpha=0.3``.
 
+    Examples
+    --------
     >>> solve(Instance.from_matrix([[9, 0], [3, 4], [2, 0]], rho=[5, 4.5]), "ilp").value
     12.0
     """
@@ -54,13 +72,18 @@ def solve(
     name, target = catalog.find_algorithm(algorithm)
     if time_limit is not None and not accepts(target, "time_limit"):
         notice(f"{name} cannot be stopped early, so the time limit is ignored.")
-    common: dict[str, Any] = {"trials": trials, "seed": seed, "name": name}
     if is_online(target):
-        return run_online(target, instance, parameters, order=order, **common)
-    if order != "given":
+        result = run_online(
+            target, instance, parameters, order=order, trials=trials, seed=seed, name=name
+        )
+    elif order != "given":
         raise InputError(f"{name} is an offline algorithm, so it takes no order.")
-    instance = instance.instance if isinstance(instance, Arrivals) else instance
-    return run_offline(target, instance, parameters, time_limit=time_limit, **common)
+    else:
+        items = instance.instance if isinstance(instance, Arrivals) else instance
+        result = run_offline(
+            target, items, parameters, trials=trials, seed=seed, time_limit=time_limit, name=name
+        )
+    return audited(result, instance, None, seed)
 
 
 @checked
@@ -73,25 +96,55 @@ def simulate(
     seed: Seed = 0,
     **parameters: Any,
 ) -> Result:
-    """Run an online algorithm on `horizon` i.i.d. arrivals, `trials` times."""
+    """Run an online policy on i.i.d. arrivals, and referee it after every arrival.
+
+    Parameters
+    ----------
+    distribution
+        The types and their probabilities. An instance's items count as equally likely, and a
+        sequence of arrivals gives its frequencies.
+    algorithm
+        A policy's name, your own class or function, or "FILE.NAME" in the working folder.
+    horizon
+        The number of arrivals; by default the distribution's own.
+    trials
+        The number of sequences to draw.
+    seed
+        The root of all randomness. Policies with the same seed meet the same arrivals.
+    **parameters
+        The policy's own.
+    """
     name, target = catalog.find_algorithm(algorithm)
     if not is_online(target):
-        online = [
-            n for n in catalog.names("algorithm") if is_online(catalog.target("algorithm", n))
-        ]
-        raise InputError(f"{name} is an offline algorithm. Simulate one of: {', '.join(online)}.")
+        raise InputError(
+            f"{name} is an offline algorithm. Simulate one of: {', '.join(catalog.policies())}. "
+            "A function of your own is a policy if its first parameter is named arrival."
+        )
     source = _as_distribution(distribution)
     result = run_online(
         target, source, parameters, horizon=horizon, trials=trials, seed=seed, name=name
     )
     if "trials_needed" in result.details:
         notice(too_few_trials(result.details["trials_needed"]))
-    return result
+    return audited(result, source, horizon, seed)
 
 
 @checked
 def bound(source: Source, kind: str, *, horizon: Count | None = None, **parameters: Any) -> float:
-    """One of `BOUNDS`. With a horizon, `natural` has each type's expected count as its supply."""
+    """The value of a linear program, or the online optimum.
+
+    Parameters
+    ----------
+    source
+        An instance, a sequence of arrivals or a distribution.
+    kind
+        "natural" or "bundle" for a fixed set of items. "natural", "online_lp", "expost_lp" or
+        "online_optimum" for a distribution, where "natural" supplies each type's expected count.
+    horizon
+        The number of arrivals; by default the distribution's own.
+    **parameters
+        `formulation` for the bundle LPs, and `max_states` for the online optimum.
+    """
     if kind not in BOUNDS:
         raise unknown_name("kind", kind, BOUNDS)
     interval = _bound_interval(source, kind, horizon, parameters)
@@ -127,13 +180,28 @@ def _bound_interval(
 
 
 def check(allocation: Allocation) -> Verdict:
-    """The referee's verdict: `feasible`, `value`, `violations`, and each buyer's totals."""
+    """The referee's verdict: `feasible`, `value`, `violations`, and each buyer's totals.
+
+    Parameters
+    ----------
+    allocation
+        Anyone's, such as ``ava.Allocation.from_buyers(instance, buyers)``.
+    """
     return referee(allocation)
 
 
 def generate(name: str, /, **parameters: Any) -> Source:
     """An instance, a distribution or a sequence of arrivals from a shipped generator.
 
+    Parameters
+    ----------
+    name
+        A generator from ``ava list``.
+    **parameters
+        The generator's own, such as ``items=100`` or ``seed=3``.
+
+    Examples
+    --------
     >>> generate("supply", k=3, copies=3).optimum
     12.0
     """

@@ -11,13 +11,15 @@ import yaml
 
 from ava.errors import unknown_name
 from ava.runtime.plug_ins import import_target
-from ava.signatures import check_signature, name_of_function
+from ava.signatures import check_signature, is_online, name_of_function
 
 Group = Literal["instance", "algorithm", "experiment", "runner"]
 
 _PACKAGE = Path(__file__).parent
 # The wheel holds conf/ inside the package; a checkout holds it beside the package.
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
+# The algorithms that also ship in plain Python, and the names of those versions.
+PLAIN = {"bundle_rounding": "plain_bundle_rounding", "online_rounding": "plain_online_rounding"}
 
 
 def names(group: Group) -> list[str]:
@@ -42,6 +44,11 @@ def name_of(group: str, target_path: str) -> str | None:
 def _targets(group: str) -> dict[str, str]:
     files = (CONF / group).glob("*.yaml")
     return {f.stem: yaml.safe_load(f.read_text(encoding="utf-8"))["_target_"] for f in files}
+
+
+def policies() -> list[str]:
+    """The names of the online algorithms."""
+    return [name for name in names("algorithm") if is_online(target("algorithm", name))]
 
 
 def is_shipped(algorithm: Callable[..., Any]) -> bool:
@@ -73,6 +80,9 @@ def summary(entry: Callable[..., Any]) -> str:
 
 def guarantee_text(algorithm: Callable[..., Any]) -> str:
     """What is proven of an algorithm, in words: its module's ``GUARANTEE``."""
+    for name, copy in PLAIN.items():
+        if algorithm is target("algorithm", copy):
+            return f"the paper's, at its alpha alone; this is {name} in plain Python"
     return getattr(inspect.getmodule(algorithm), "GUARANTEE", "none")
 
 

@@ -6,6 +6,7 @@ Run it while nothing else runs. Times leave out compiling.
 """
 
 import argparse
+import inspect
 import logging
 import os
 import resource
@@ -22,12 +23,13 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
 import pandas as pd
-import plain_loops
 
 import ava
 from ava.offline.bundle_phases import Rounding
-from ava.offline.disambiguation import make_unambiguous
+from ava.online.driver import Driver
 from ava.online.online_rounding import OnlineRounding
+from ava.plain.bundle_rounding import plain_bundle_rounding
+from ava.plain.online_rounding import PlainOnlineRounding
 from ava.programs.bundle_lp import bundle_lp
 from ava.programs.prices import BuyerRows, find_prices
 from ava.runtime.jit import working_time
@@ -56,10 +58,9 @@ def lps(_: Path) -> None:
         ("scarce", s) for s in sizes
     ]:
         instance = draw(family, *size)
-        edge, explicit = (
-            seconds(partial(bundle_lp, instance)),
-            seconds(partial(bundle_lp, instance, "explicit"), 1),
-        )
+        solve_afresh = inspect.unwrap(bundle_lp)  # without the memory of earlier answers
+        edge = seconds(partial(solve_afresh, instance))
+        explicit = seconds(partial(solve_afresh, instance, "explicit"), 1)
         print(
             f"Bundle-LP, {family} {size}: {edge:.3f} s, "
             f"{explicit / edge:.1f}× faster than written out"
@@ -76,25 +77,31 @@ def lps(_: Path) -> None:
 
 
 def roundings(_: Path) -> None:
+    """One trial of each compiled rounding against its version in ava/plain, on a solved LP."""
     for family in ("market", "scarce"):
-        instance = make_unambiguous(draw(family, 2000, 50, 8), "random", RNG).instance
-        lp = bundle_lp(instance)
-        ours = seconds(partial(Rounding(instance, lp, 0.3).draw, RNG, 200, False)) / 200
-        plain = seconds(plain_loops.offline(instance, lp, 0.3), 20)
+        instance = ava.unambiguous(draw(family, 2000, 50, 8), RNG)
+        rounding = Rounding(instance, bundle_lp(instance), 0.3)
+        ours = seconds(partial(rounding.draw, RNG, 200, False)) / 200
+        plain = seconds(partial(plain_bundle_rounding, instance, RNG), 20)
         print(
             f"Algorithm 4.1, {family} 2,000 × 50: {1e6 * ours:.1f} µs a trial, "
-            f"{plain / ours:.0f}× a Python loop"
+            f"{plain / ours:.0f}× plain Python"
         )
 
         source = ava.generate("iid", family=family, horizon=10_000)
-        types, sequence = source.types, source.draw(RNG, 10_000).sequence
-        policy = OnlineRounding(ava.Setting(types.rho, types.budget, 10_000, source))
-        ours = seconds(lambda p=policy, t=types, s=sequence: (p.start(RNG), p.play(t, s)), 20)
-        plain = seconds(plain_loops.online(source, policy.lp, 0.64, sequence))
+        sequence = source.draw(RNG, 10_000).sequence
+        ours = seconds(one_trial(OnlineRounding, source, sequence), 20)
+        plain = seconds(one_trial(PlainOnlineRounding, source, sequence))
         print(
             f"Algorithm 5.1, {family}, T = 10,000: {1e6 * ours:.0f} µs a trial, "
-            f"{plain / ours:.0f}× a Python loop"
+            f"{plain / ours:.0f}× plain Python"
         )
+
+
+def one_trial(policy: type, source: ava.Distribution, sequence: np.ndarray) -> Callable[[], object]:
+    types = source.types
+    driver = Driver(policy, ava.Setting(types.rho, types.budget, len(sequence), source), {})
+    return lambda: driver.start(RNG)(types, sequence)
 
 
 def reading(_: Path) -> None:
@@ -127,7 +134,7 @@ def scaling(_: Path) -> None:
         for items in (100_000, 1_000_000):
             instance, file = draw("market", items, 500, 10), Path(folder, f"{items}.csv")
             ava.write(instance, file)
-            inner = make_unambiguous(instance, "random", RNG).instance
+            inner = ava.unambiguous(instance, RNG)
             rows, allocation = (
                 BuyerRows.of(instance, instance.margin),
                 ava.solve(instance, "greedy").allocation,

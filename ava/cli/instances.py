@@ -1,5 +1,7 @@
 """The commands that work on one instance."""
 
+import math
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -25,7 +27,9 @@ from ava.errors import InputError, notice, unknown_name
 def solve(
     file: File,
     more: MoreSettings = None,
-    algorithm: Annotated[str, Option(metavar="NAME", help="See ava list.")] = "search",
+    algorithm: Annotated[
+        str, Option(metavar="NAME", help="See ava list; or FILE.FUNCTION.")
+    ] = "search",
     settings: Settings = None,
     trials: Trials = 100,
     seed: Seed = 0,
@@ -82,9 +86,11 @@ def solve(
         )
         figures = {
             name: getattr(result, name)
-            for name in (*names, "seconds", "gap", "guarantee", "overshoot")
+            for name in (*names, "seconds", "gap", "guarantee", "guarantee_status", "overshoot")
         }
-        print_json(figures | _size(result.allocation.instance) | {"details": dict(result.details)})
+        print_json(
+            figures | _size(result.allocation.instance) | {"details": _as_json(result.details)}
+        )
     else:
         from ava.report.allocation_report import buyer_table, headline
 
@@ -98,7 +104,7 @@ def simulate(
     file: File,
     more: MoreSettings = None,
     horizon: Horizon = None,
-    algorithm: Annotated[str, Option(metavar="NAME", help="An online algorithm.")] = "resolving",
+    algorithm: Annotated[str, Option(metavar="NAME", help="A policy; or FILE.NAME.")] = "resolving",
     settings: Settings = None,
     trials: Annotated[int, Option(help="Sequences of arrivals to draw.")] = 100,
     seed: Seed = 0,
@@ -113,16 +119,18 @@ def simulate(
         result = ava.simulate(ava.read(file, **reading), algorithm, **options)
     if as_json:
         names = ("algorithm", "mean", "stderr", "trials", "seconds", "feasible", "guarantee")
-        print_json(
-            {name: getattr(result, name) for name in names} | {"details": dict(result.details)}
-        )
+        figures = {name: getattr(result, name) for name in (*names, "guarantee_status")}
+        print_json(figures | {"details": _as_json(result.details)})
     else:
         print(
             f"{algorithm}: mean {result.mean:.6g} ± {result.stderr:.2g} (standard error) over "
             f"{result.trials} trials"
         )
         if result.guarantee is not None:
-            print(f"proven guarantee: online optimum / expected value ≤ {result.guarantee:.4g}")
+            print(
+                f"{result.guarantee_status} guarantee: "
+                f"online optimum / expected value ≤ {result.guarantee:.4g}"
+            )
     for violation in result.violations:
         notice(f"infeasible: {violation}")
     raise Exit(0 if result.feasible else 1)
@@ -222,6 +230,19 @@ def _items_of(source: Any) -> Any:
 
 def _size(instance: Any) -> dict[str, Any]:
     return {"items": instance.n_items, "buyers": instance.n_buyers, "edges": instance.n_edges}
+
+
+def _as_json(detail: Any) -> Any:
+    """A plug-in's details may be anything: NumPy's numbers and arrays, NaN, or its own objects."""
+    if hasattr(detail, "tolist"):
+        detail = detail.tolist()
+    if isinstance(detail, Mapping):
+        return {str(name): _as_json(part) for name, part in detail.items()}
+    if isinstance(detail, list | tuple):
+        return [_as_json(part) for part in detail]
+    if isinstance(detail, float):
+        return detail if math.isfinite(detail) else None
+    return detail if detail is None or isinstance(detail, int) else str(detail)
 
 
 def _checked_settings(algorithm: str, settings: dict[str, Any]) -> dict[str, Any]:

@@ -1,27 +1,59 @@
 """The commands that help a user to begin."""
 
+import inspect
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from ava.cli.options import Json
 from ava.cli.output import print_json, print_table
-from ava.errors import InputError
+from ava.errors import InputError, unknown_name
+
+_TEMPLATES = Path(__file__).parent / "starter"
 
 
-def new(folder: Annotated[Path, Argument(metavar="DIR", help="Where to put it.")]) -> None:
+def new(
+    folder: Annotated[Path, Argument(metavar="DIR", help="Where to put it.")],
+    original: Annotated[
+        str | None,
+        Option("--from", metavar="NAME", help="Copy bundle_rounding or online_rounding, to edit."),
+    ] = None,
+) -> None:
     """Write a starter experiment with an algorithm of your own."""
     from ava.io.files import write_text
 
-    starter = Path(__file__).parent / "starter"
-    files = {folder / name: starter / name for name in ("experiment.yaml", "my_methods.py")}
-    for path in files:
-        if path.exists():
-            raise InputError(f"{path}: exists already. Choose another folder.")
-    for path, template in files.items():
-        write_text(path, template.read_text(encoding="utf-8"))
-    print(f"Edit {folder / 'my_methods.py'}, then: ava run {folder / 'experiment.yaml'}")
+    files = _starter() if original is None else _copy_of(original)
+    for name in files:
+        if (folder / name).exists():
+            raise InputError(f"{folder / name}: exists already. Choose another folder.")
+    for name, text in files.items():
+        write_text(folder / name, text)
+    code, experiment = files
+    print(f"Edit {folder / code}, then: ava run {folder / experiment}")
+
+
+def _starter() -> dict[str, str]:
+    names = ("my_methods.py", "experiment.yaml")
+    return {name: (_TEMPLATES / name).read_text(encoding="utf-8") for name in names}
+
+
+def _copy_of(name: str) -> dict[str, str]:
+    """The plain version of a shipped algorithm, renamed, and an experiment that compares both."""
+    from ava import catalog
+
+    original = name.removeprefix("plain_")
+    if original not in catalog.PLAIN:
+        if name not in catalog.names("algorithm"):
+            raise unknown_name("algorithm", name, catalog.PLAIN)
+        raise InputError(f"{name} has no plain version. Copy {' or '.join(catalog.PLAIN)}.")
+    plain = catalog.target("algorithm", catalog.PLAIN[original])
+    new_name = plain.__name__.replace("plain", "my").replace("Plain", "My")
+    code = Path(inspect.getfile(plain)).read_text(encoding="utf-8")
+    return {
+        f"my_{original}.py": code.replace(plain.__name__, new_name),
+        "experiment.yaml": (_TEMPLATES / f"{original}.yaml").read_text(encoding="utf-8"),
+    }
 
 
 def list_all(as_json: Json = False) -> None:

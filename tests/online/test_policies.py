@@ -94,39 +94,6 @@ def test_online_rounding_earns_the_expectation_worked_out_by_hand(horizon, alpha
         assert_mean(result, expected)
 
 
-def test_online_rounding_matches_a_coin_for_every_open_bundle():
-    """The printed loop, on a distribution with several bundle types and buyers."""
-    from ava.programs.bundle_lp import online_lp
-
-    source, horizon, alpha = ava.generate("iid", items=10, buyers=3, degree=3, seed=4), 15, 0.9
-    types, lp, rng = source.types, online_lp(source, horizon), np.random.default_rng(0)
-    mean, values = source.probability * horizon, []
-    assert len(set(lp.bundle)) > 1
-    for sequence in source.draw_sequences(rng, horizon, 16_000):
-        bundles, value = [], 0.0
-        for p in sequence[: horizon // 2]:
-            own = np.flatnonzero(types.item[lp.opener] == p)
-            pick = np.searchsorted(np.cumsum(lp.opened[own]) / mean[p], rng.random())
-            for b in own[pick : pick + 1]:
-                bundles.append([b, types.margin[lp.opener[b]]])
-                value += types.value[lp.opener[b]]
-        for i in sequence[horizon // 2 :]:
-            offers = [
-                (lp.member[t], bundle)
-                for t in np.flatnonzero(types.item[lp.member] == i)
-                for bundle in bundles
-                if bundle[0] == lp.bundle[t]
-                and rng.random() < alpha * lp.share[t] / (lp.opened[bundle[0]] * mean[i])
-            ]
-            if len(offers) == 1 and offers[0][1][1] + types.margin[offers[0][0]] >= 0:
-                offers[0][1][1] += types.margin[offers[0][0]]
-                value += types.value[offers[0][0]]
-        values.append(value)
-    result = ava.simulate(source, "online_rounding", horizon=horizon, alpha=alpha, trials=16_000)
-    # Both saw other arrivals, so their errors add up.
-    assert abs(result.mean - np.mean(values)) < 4 * np.sqrt(2) * result.stderr < 0.05 * result.mean
-
-
 @pytest.mark.parametrize("policy", POLICIES)
 @given(types=tiny_instances(items=4, buyers=2), horizon=st.integers(1, 7), is_nudged=st.booleans())
 def test_every_prefix_is_feasible_and_the_guarantee_holds(policy, types, horizon, is_nudged):

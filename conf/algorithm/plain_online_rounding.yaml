@@ -1,0 +1,2 @@
+_target_: ava.plain.online_rounding.PlainOnlineRounding
+alpha: 0.64
