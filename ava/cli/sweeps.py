@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from ava.cli.options import INTERRUPTED, Jobs, Out
-from ava.cli.output import progress_bar, working
-from ava.cli.reports import show_sweep
+from ava.cli.output import print_table, working
 from ava.errors import InputError, notice
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ava.sweep.config import Experiment
 
 
@@ -33,54 +34,51 @@ def run(
     ] = False,
 ) -> None:
     """Run a sweep, or continue it. A config runs the code that it names."""
-    from ava.report.figure_specs import parse_figure_specs
-    from ava.sweep import store
-    from ava.sweep.config import load_experiment
-    from ava.sweep.overview import hydra_folder
-    from ava.sweep.plan import make_plan
-    from ava.sweep.run import finished_jobs, run_plan
+    import ava.experiment
     from ava.sweep.scheduler import SchedulerLostError
 
     if cfg not in (None, "job"):
         raise InputError(f"--cfg {cfg} is not supported. --cfg job prints the experiment's config.")
     if resolve and cfg is None:
         raise InputError("--resolve goes with --cfg job.")
-    extra = [] if jobs is None else [f"runner.jobs={jobs}"]
-    loaded = load_experiment(experiment, [*(overrides or ()), *extra])
+    overrides = [*(overrides or ()), *(["hydra.mode=MULTIRUN"] if multirun else ())]
     if cfg:
-        _print_config(loaded, resolve)
+        _print_config(ava.experiment.load(experiment, overrides, jobs), resolve)
         return
-    with working("planning"):
-        plan = make_plan(loaded)
-    try:
-        parse_figure_specs(plan.presentation["figures"], plan.parameter_names)
-    except InputError as error:
-        raise InputError(f"{experiment}: {error}") from None
-    folder = out or hydra_folder(loaded, multirun) or Path("runs", loaded.name)
     if dry_run:
-        waiting = plan.count_jobs(() if force else finished_jobs(folder))
-        print(
-            f"{len(plan.rows)} rows on {len(plan.draws)} instances: {plan.count_jobs()} tasks, "
-            f"{waiting} still to run"
-        )
+        _count_tasks(ava.experiment.load(experiment, overrides, jobs), out, force)
         return
-    with store.claim_folder(folder, "sweep", store.SWEEP_FILES):
-        try:
-            with progress_bar(plan.experiment.name) as progress:
-                ran = run_plan(plan, folder, force=force, progress=progress)
-        except KeyboardInterrupt:
-            notice(
-                f"Interrupted. What is finished is kept in {folder}; the same command continues."
-            )
-            sys.exit(INTERRUPTED)
-        except SchedulerLostError as error:
-            notice(
-                f"error: {error} What is finished is kept in {folder}. Start a scheduler, "
-                "and the same command continues, with the new runner.address if it differs."
-            )
-            raise Exit(1) from None
-        notice(f"{ran} tasks ran, and {plan.count_jobs() - ran} were already stored.")
-        raise Exit(int(show_sweep(folder) > 0))
+    try:
+        table = ava.experiment.run(experiment, *overrides, out=out, jobs=jobs, force=force)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except SchedulerLostError as error:
+        notice(f"error: {error}")
+        raise Exit(1) from None
+    _print_summary(table)
+    is_complete = (table["status"] == "ok").all() and not table.attrs["pending"]
+    raise Exit(0 if is_complete else 1)
+
+
+def _print_summary(table: "pd.DataFrame") -> None:
+    from ava.report.statistics import summarise
+    from ava.report.sweep_report import _for_reading
+
+    print_table(_for_reading(summarise(table)))
+    print(f"\nReport: {Path(table.attrs['folder'], 'report.html')}")
+
+
+def _count_tasks(experiment: "Experiment", out: Path | None, force: bool) -> None:
+    from ava.experiment import prepare
+    from ava.sweep.run import finished_tasks
+
+    with working("planning"):
+        plan, folder = prepare(experiment, out)
+    waiting = plan.count_tasks(() if force else finished_tasks(folder))
+    print(
+        f"{len(plan.rows)} rows on {len(plan.draws)} instances: {plan.count_tasks()} tasks, "
+        f"{waiting} still to run"
+    )
 
 
 def _print_config(experiment: "Experiment", resolve: bool) -> None:

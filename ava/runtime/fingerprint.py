@@ -4,8 +4,8 @@ import hashlib
 from pathlib import Path
 
 _ROOT = Path(__file__).parents[1]
-# These folders only show numbers, so editing them keeps kernels and results valid.
-_PRESENTATION = ("claims", "cli", "report")
+# These parts only show numbers, so editing them keeps kernels and results valid.
+_PRESENTATION = ("claims", "cli", "plot", "plot.py", "report")
 
 
 def _source_files() -> list[Path]:

@@ -13,6 +13,12 @@ import threading
 from collections.abc import Callable
 from typing import IO, Any
 
+import cloudpickle
+
+from ava.errors import InputError
+from ava.runtime import parcels
+from ava.runtime.plug_ins import describe
+
 _START = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
     "from ava.runtime.isolation import serve; serve()"
@@ -47,9 +53,14 @@ class Sandbox:
         return self._process.poll() is None
 
     def start(self, function: Callable[..., None], *arguments: Any) -> None:
-        """Begin ``function(*arguments, emit)`` in the child."""
+        """Begin ``function(*arguments, emit)`` in the child.
+
+        Users' functions and classes may be among these, wherever they were defined. Each call
+        sends them anew. Raises `InputError` if they cannot be pickled.
+        """
+        request = _pickled((function, arguments))
         with contextlib.suppress(OSError, ValueError):  # `receive` reports a dead child
-            _send(self._process.stdin, (function, arguments))
+            _send(self._process.stdin, request)
 
     def receive(self, timeout: float | None) -> Any:
         """The next thing emitted. Raises `TimeoutError`, `CrashError` or what the child raised."""
@@ -90,11 +101,32 @@ def serve() -> None:
     if sys.platform == "linux":  # covers code that holds the GIL and so starves the reader
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     while (request := inbox.get()) is not _CLOSED:
-        function, arguments = request
         try:
+            function, arguments = pickle.loads(request)
             function(*arguments, lambda message: _send(replies, message))
         except Exception as error:
-            _send(replies, error)
+            _send(replies, _sendable(error))
+
+
+def _pickled(request: Any) -> bytes:
+    # A module with a part that cannot be pickled still works if the child imports it itself.
+    for dumps in (parcels.dumps, cloudpickle.dumps):
+        try:
+            return dumps(request)
+        except Exception as error:
+            cause = error
+    raise InputError(
+        f"a function uses something that cannot be sent to a worker process: {cause}. "
+        "Create that inside the function."
+    )
+
+
+def _sendable(error: Exception) -> Exception:
+    """The parent cannot rebuild an error whose class came here by value."""
+    try:
+        return pickle.loads(pickle.dumps(error))
+    except Exception:
+        return RuntimeError(describe(error))
 
 
 def _send(pipe: IO[bytes] | None, message: Any) -> None:

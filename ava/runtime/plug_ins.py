@@ -4,6 +4,7 @@ import ast
 import contextlib
 import importlib
 import importlib.util
+import os
 import sys
 import traceback
 from collections.abc import Callable
@@ -92,10 +93,18 @@ def describe(error: BaseException) -> str:
     """An exception in one line, with the place in the user's code that it came from."""
     if isinstance(error, InputError):
         return str(error)
-    frames = [
-        f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith("<")
-    ]
-    libraries = (str(Path(ava.__file__).parent), sys.base_prefix, sys.prefix)
-    own = [frame for frame in frames if not frame.filename.startswith(libraries)]
-    place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+    others = (str(Path(ava.__file__).parent) + os.sep, sys.base_prefix, sys.prefix, "<frozen")
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if not frame.filename.startswith(others)]
+    place = f" ({_place(own[-1])})" if own else ""
     return f"{type(error).__name__}: {error}{place}"
+
+
+def _place(frame: traceback.FrameSummary) -> str:
+    """A notebook's cell has a made-up file name, so there the function's name says more."""
+    path = Path(frame.filename)
+    if path.parent.name.startswith("ipykernel_") or path.name.startswith("<ipython"):
+        return f"in {frame.name}, line {frame.lineno} of its cell"
+    if path.name.startswith("<"):
+        return f"in {frame.name}, line {frame.lineno}"
+    return f"{path.name}, line {frame.lineno}"

@@ -1,7 +1,7 @@
-"""Runs tasks on a dask.distributed cluster. Files travel with the tasks, so no disk is shared.
+"""Runs batches on a dask.distributed cluster. Files travel with the batches, so no disk is shared.
 
-When workers keep dying, dask gives up on every task that was theirs, even on those that only
-waited. Each job is therefore reported as it ends, which shows the one that was running.
+When workers keep dying, dask gives up on every batch that was theirs, even on those that only
+waited. Each task is therefore reported as it ends, which shows the one that was running.
 """
 
 import functools
@@ -14,10 +14,10 @@ from pathlib import Path
 from typing import Any
 
 from ava.errors import notice
-from ava.sweep.jobs import Job, Record, Task, failure
 from ava.sweep.scheduler import Scheduler
+from ava.sweep.tasks import Batch, Record, Task, failure
 
-# A cluster may grow, so the number of tasks in flight does not follow its size now.
+# A cluster may grow, so the number of batches in flight does not follow its size now.
 _MOST_IN_FLIGHT = 1024
 _MOST_FRUITLESS_TRIES = 3
 _POLL_SECONDS = 0.1
@@ -25,19 +25,19 @@ _POLL_SECONDS = 0.1
 
 @dataclass
 class _Attempt:
-    """One submission of a task.
+    """One submission of a batch.
 
     Attributes
     ----------
     fruitless_tries
-        How often in a row dask has given it up unstarted, with no result from any other task.
+        How often in a row dask has given it up unstarted, with no result from any other batch.
     results_before
         The run's number of results when it was submitted.
     had_company
-        Whether another task ran on its worker at the same time.
+        Whether another batch ran on its worker at the same time.
     """
 
-    task: Task
+    batch: Batch
     fruitless_tries: int = 0
     results_before: int = 0
     future: Any = None
@@ -47,30 +47,30 @@ class _Attempt:
 
 def run_on_cluster(
     scheduler: Scheduler,
-    tasks: Iterable[Task],
+    batches: Iterable[Batch],
     timeout: float | None,
     deliver: Callable[[Record], None],
 ) -> None:
-    """Deliver one record for each job, however long the workers take to come."""
-    _Run(scheduler, tasks, timeout, deliver).finish()
+    """Deliver one record for each task, however long the workers take to come."""
+    _Run(scheduler, batches, timeout, deliver).finish()
 
 
 class _Run:
     def __init__(
         self,
         scheduler: Scheduler,
-        tasks: Iterable[Task],
+        batches: Iterable[Batch],
         timeout: float | None,
         deliver: Callable[[Record], None],
     ) -> None:
         self._scheduler = scheduler
-        self._fresh = iter(tasks)
+        self._fresh = iter(batches)
         self._timeout = timeout
         self._deliver = deliver
         self._read = functools.cache(Path.read_bytes)
         self._names = map(str, itertools.count())
         self._in_flight: dict[str, _Attempt] = {}
-        self._suspects: deque[Task] = deque()
+        self._suspects: deque[Batch] = deque()
         self._delivered: set[str] = set()
         self._is_waiting = False
 
@@ -91,25 +91,25 @@ class _Run:
                 attempt.future.release()
 
     def _top_up(self) -> bool:
-        """Submit further tasks, and tell whether any is in flight."""
+        """Submit further batches, and tell whether any is in flight."""
         room = max(_MOST_IN_FLIGHT - len(self._in_flight), 0)
-        for task in itertools.islice(self._fresh, room):
-            self._submit(_Attempt(self._with_files(task)))
+        for batch in itertools.islice(self._fresh, room):
+            self._submit(_Attempt(self._with_files(batch)))
         if self._suspects and not self._in_flight:
             self._submit(_Attempt(self._suspects.popleft()))
         return bool(self._in_flight)
 
-    def _with_files(self, task: Task) -> Task:
+    def _with_files(self, batch: Batch) -> Batch:
         paths: dict[str, Path] = {}
-        for call in task.calls:
+        for call in batch.calls:
             paths |= {known: Path(path) for path, known in call.files.values()}
-            paths |= {known: Path(task.folder or "", name) for name, known in call.sources.items()}
-        return replace(task, shipped={known: self._read(path) for known, path in paths.items()})
+            paths |= {known: Path(batch.folder or "", name) for name, known in call.sources.items()}
+        return replace(batch, shipped={known: self._read(path) for known, path in paths.items()})
 
     def _submit(self, attempt: _Attempt) -> None:
         name = next(self._names)
         attempt.results_before = len(self._delivered)
-        attempt.future = self._scheduler.submit(name, attempt.task, self._timeout)
+        attempt.future = self._scheduler.submit(name, attempt.batch, self._timeout)
         self._in_flight[name] = attempt
 
     def _watch_workers(self) -> None:
@@ -132,32 +132,32 @@ class _Run:
             self._in_flight[name].had_company |= len(report["running"]) > 1
 
     def _record(self, record: Record) -> None:
-        if record["key"] not in self._delivered:  # a task that moves to another worker repeats
+        if record["key"] not in self._delivered:  # a batch that moves to another worker repeats
             self._delivered.add(record["key"])
             self._deliver(record)
 
     def _settle(self, attempt: _Attempt) -> None:
-        """Deal with the jobs that an ended attempt has left without a record."""
-        task = attempt.task
-        left = tuple(job for job in task.jobs if job.key not in self._delivered)
+        """Deal with the tasks that an ended attempt has left without a record."""
+        batch = attempt.batch
+        left = tuple(task for task in batch.tasks if task.key not in self._delivered)
         if not left:
             return
         if not attempt.has_started:
             has_progressed = len(self._delivered) > attempt.results_before
             tries = 0 if has_progressed else attempt.fruitless_tries + 1
             if tries < _MOST_FRUITLESS_TRIES:
-                self._submit(_Attempt(task, tries))
+                self._submit(_Attempt(batch, tries))
             else:
                 self._give_up(attempt, left)
             return
-        if attempt.had_company:  # the other may be the cause, so this job runs alone at the end
-            self._suspects.append(replace(task, jobs=left[:1]))
+        if attempt.had_company:  # the other may be the cause, so this task runs alone at the end
+            self._suspects.append(replace(batch, tasks=left[:1]))
         else:
             self._give_up(attempt, left[:1])
         if left[1:]:
-            self._submit(_Attempt(replace(task, jobs=left[1:])))
+            self._submit(_Attempt(replace(batch, tasks=left[1:])))
 
-    def _give_up(self, attempt: _Attempt, jobs: Iterable[Job]) -> None:
+    def _give_up(self, attempt: _Attempt, tasks: Iterable[Task]) -> None:
         from distributed import KilledWorker
 
         error = self._scheduler.cause_of_end(attempt.future)
@@ -167,5 +167,5 @@ class _Run:
             cause = "it was cancelled"
         else:
             cause = f"{type(error).__name__}: {error}"
-        for job in jobs:
-            self._record(failure(job, "crashed", f"dask gave up on the task: {cause}"))
+        for task in tasks:
+            self._record(failure(task, "crashed", f"dask gave up on the task: {cause}"))

@@ -5,7 +5,8 @@ merged once for each choice of groups, and `${…}` is resolved later, at each p
 """
 
 import itertools
-from collections.abc import Iterator, Sequence
+import os
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from ava.sweep.choices import MOST_COMPOSITIONS, compositions
 from ava.sweep.config_files import ConfigFiles, open_config_files
 from ava.sweep.interpolation import Memory
 from ava.sweep.known_keys import refuse_unknown_keys
+from ava.sweep.mappings import Given, read_mapping
 from ava.sweep.overrides import Override, parse_override
 from ava.sweep.values import GROUPS
 from ava.sweep.variants import Variant, variants
@@ -27,6 +29,10 @@ class Experiment:
 
     Attributes
     ----------
+    folder
+        Where its paths and plug-ins start from. For a mapping that is the working folder.
+    given
+        The functions that a mapping holds, by the `_target_` that stands for each.
     typed_groups
         The groups whose entries the command line has chosen.
     replaced_keys
@@ -36,7 +42,9 @@ class Experiment:
     name: str
     source: str
     folder: Path | None
-    typed_groups: set[str]
+    is_mapping: bool = False
+    given: dict[str, Given] = field(default_factory=dict)
+    typed_groups: set[str] = field(default_factory=set)
     variants: list[Variant] = field(default_factory=list)
     replaced_keys: set[str] = field(default_factory=set)
 
@@ -46,28 +54,42 @@ class Experiment:
         return self.variants[0].config
 
 
-def load_experiment(name: str, overrides: Sequence[str] = ()) -> Experiment:
-    """`name` is the path of a YAML file or, where there is no such file, a shipped name."""
-    path = Path(name)
-    folder = path.resolve().parent if path.is_file() else None
-    if folder is None:
-        if path.suffix in (".yaml", ".yml") or len(path.parts) > 1:
-            raise InputError(f"{name}: there is no such file.")
-        if name not in catalog.names("experiment"):
-            raise unknown_name("experiment", name, catalog.names("experiment"))
-        path = catalog.CONF / "experiment" / f"{name}.yaml"
-    title = folder.name if folder and path.stem == "experiment" else path.stem
+def load_experiment(
+    source: str | os.PathLike[str] | Mapping[str, Any], overrides: Sequence[str] = ()
+) -> Experiment:
+    """`source` is a mapping, a YAML file or, where there is no such file, a shipped name."""
+    content = None
+    if isinstance(source, Mapping):
+        content, given = read_mapping(source)
+        path = Path("the experiment")
+        experiment = Experiment("experiment", str(path), Path.cwd(), is_mapping=True, given=given)
+    else:
+        path, experiment = _locate(os.fspath(source))
     parsed = [parse_override(text) for text in overrides]
-    experiment = Experiment(title, name, folder, {o.key for o in parsed if o.key in GROUPS})
-    with open_config_files(path, folder) as files:
+    experiment.typed_groups = {override.key for override in parsed if override.key in GROUPS}
+    with open_config_files(path, experiment.folder, content) as files:
         found = _variants(experiment, files, parsed)
         experiment.variants = list(itertools.islice(found, MOST_COMPOSITIONS + 1))
     if len(experiment.variants) > MOST_COMPOSITIONS:
         raise InputError(
-            f"{name}: its names and groups make more than {MOST_COMPOSITIONS:,} combinations. "
-            "Split it up."
+            f"{experiment.source}: its names and groups make more than {MOST_COMPOSITIONS:,} "
+            "combinations. Split it up."
         )
     return experiment
+
+
+def _locate(name: str) -> tuple[Path, Experiment]:
+    path = Path(name)
+    if path.is_file():
+        folder = path.resolve().parent
+        return path, Experiment(
+            folder.name if path.stem == "experiment" else path.stem, name, folder
+        )
+    if path.suffix in (".yaml", ".yml") or len(path.parts) > 1:
+        raise InputError(f"{name}: there is no such file.")
+    if name not in catalog.names("experiment"):
+        raise unknown_name("experiment", name, catalog.names("experiment"))
+    return catalog.CONF / "experiment" / f"{name}.yaml", Experiment(name, name, None)
 
 
 def _variants(

@@ -72,7 +72,8 @@ class ConfigFiles:
             if path is None:
                 group, _, option = name.partition("/")
                 raise unknown_name(group, option, self.options(group))
-            self.loaded[name] = _read(path, is_experiment=name == EXPERIMENT)
+            text = "\n".join(read_lines(path))
+            self.loaded[name] = _parse(path, text, is_experiment=name == EXPERIMENT)
         return self.loaded[name]
 
     def defaults_list(
@@ -122,14 +123,22 @@ _open_files: dict[str, ConfigFiles] = {}
 
 
 @contextlib.contextmanager
-def open_config_files(experiment: Path, folder: Path | None) -> Iterator[ConfigFiles]:
+def open_config_files(
+    experiment: Path, folder: Path | None, content: dict[str, Any] | None = None
+) -> Iterator[ConfigFiles]:
+    """With `content`, the experiment has no file, and its path only names it in messages."""
     files = ConfigFiles(experiment, folder)
+    if content is not None:
+        files.loaded[EXPERIMENT] = _parse(experiment, content, is_experiment=True)
     Plugins.instance().register(_Source)
     _open_files[str(id(files))] = files
+    callers_hydra = GlobalHydra.instance().hydra  # the program that calls us may use Hydra too
+    GlobalHydra.instance().clear()
     try:
         with initialize(config_path=None, version_base="1.3"):
             yield files
     finally:
+        GlobalHydra.instance().hydra = callers_hydra
         del _open_files[str(id(files))]
 
 
@@ -170,10 +179,10 @@ def _on_top_of_base(defaults: list[Any]) -> list[Any]:
     return kept + runners
 
 
-def _read(path: Path, is_experiment: bool) -> ConfigFile:
-    text = "\n".join(read_lines(path))
+def _parse(path: Path, source: str | dict[str, Any], is_experiment: bool) -> ConfigFile:
+    text = str(source)
     try:
-        content = OmegaConf.to_container(OmegaConf.create(text))
+        content = OmegaConf.to_container(OmegaConf.create(source))
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InputError(f"{path}{line}: this is not valid YAML: {error.problem}.") from None

@@ -1,4 +1,4 @@
-"""Checks an experiment's instances and algorithms, and expands their lists into settings."""
+"""Checks an experiment's instances and algorithms, and expands their lists into cases."""
 
 import copy
 import inspect
@@ -19,9 +19,10 @@ from ava.parameters import Count, Positive, Seed, accepts, check_parameters, che
 from ava.runtime.plug_ins import import_target, local_sources
 from ava.sweep.config import Experiment
 from ava.sweep.digests import digest, file_digest, installed_digest
-from ava.sweep.jobs import Call
+from ava.sweep.mappings import shipped_target
 from ava.sweep.overrides import Override, apply_override
 from ava.sweep.points import Node, Point
+from ava.sweep.tasks import Call
 from ava.sweep.values import MOST_CELLS, SHARED_KEYS, EntryConfig, TypedText, as_list, plain
 from ava.sweep.variants import Variant, address
 
@@ -36,7 +37,7 @@ _FILE_KEYS = ("path", "buyers", "arrivals", "graph", "sets")
 
 
 @dataclass(frozen=True)
-class Setting:
+class Case:
     """One grid point of an entry. `shown` goes into the table, and `content` into the keys."""
 
     label: str
@@ -48,17 +49,31 @@ class Setting:
 
 
 class Code:
-    """The function behind a `_target_`, and the fingerprints of its files and of its inputs."""
+    """The function behind a `_target_`, and the fingerprints of its code and of its inputs.
 
-    def __init__(self, target: str, folder: Path | None) -> None:
+    Attributes
+    ----------
+    path
+        MODULE.NAME. Instances are seeded by it, so that editing a generator keeps their seeds.
+    """
+
+    def __init__(self, target: str, experiment: Experiment, group: str) -> None:
         self.target = target
-        self.folder = folder
-        self.function = import_target(target, folder)
-        self.is_shipped = target.startswith("ava.")
-        files = local_sources(target, folder)
-        self.sources = {f.relative_to(folder or "").as_posix(): file_digest(f) for f in files}
-        self.digest = self.sources or ("" if self.is_shipped else installed_digest(self.function))
+        self.folder = experiment.folder
         self._file_digest = cache(file_digest)
+        given = experiment.given.get(target)
+        self.path = given.path if given else target
+        self.parcel = given.parcel if given else None
+        self.function = given.function if given else import_target(target, self.folder)
+        self.is_shipped = shipped_target(group, self.function) is not None
+        files = [] if given else local_sources(target, self.folder)
+        self.sources = {f.relative_to(self.folder or "").as_posix(): file_digest(f) for f in files}
+
+    @cached_property
+    def digest(self) -> str:
+        if self.parcel:
+            return self.parcel.digest
+        return digest(self.sources) if self.sources else installed_digest(self.function)
 
     def file(self, key: str, value: Any, is_typed: bool) -> tuple[str, str] | None:
         """Any text that names a file counts as one for a plug-in; ours have fixed keys."""
@@ -104,7 +119,7 @@ class Entry:
         """The size of its own lists' grid. A `${…}` can add to that."""
         return math.prod(len(as_list(node.value)) for node in self._nodes().values())
 
-    def settings(self, point: Point) -> list[Setting]:
+    def cases(self, point: Point) -> list[Case]:
         """Those that agree with `point`, which may have picked another entry of the group."""
         resolver, axis = self.variant.resolver, id(self.variant.config[self.group])
         resolver.axes_read[axis] = None
@@ -114,7 +129,7 @@ class Entry:
             found = resolver.points(self._nodes(), point | {axis: self.position})
             points = list(itertools.islice(found, MOST_CELLS + 1))
             refuse_large_grid(len(points))
-            return [self._setting(further, values) for further, values in points]
+            return [self._case(further, values) for further, values in points]
         except InputError as error:
             label = self.config.get("label") or self.config["name"]
             raise InputError(f"{self.group} {label}: {error}") from None
@@ -138,7 +153,7 @@ class Entry:
             nodes["order"] = Node("given")
         return nodes
 
-    def _setting(self, point: Point, values: dict[str, Any]) -> Setting:
+    def _case(self, point: Point, values: dict[str, Any]) -> Case:
         code = self.code
         label = str(values.get("label") or values["name"])
         given = {key: plain(value) for key, value in values.items() if key not in _NAMING_KEYS}
@@ -157,8 +172,8 @@ class Entry:
         }
         shown = {key: value for key, value in parameters.items() if value is not None}
         content = parameters | {key: file_hash for key, (_, file_hash) in files.items()}
-        call = Call(code.target, parameters, files, code.sources)
-        return Setting(label, call, shared, shown, digest(code.target, content, code.digest), point)
+        call = Call(code.path, parameters, files, code.sources, code.parcel)
+        return Case(label, call, shared, shown, digest(code.path, content, code.digest), point)
 
     def _is_typed(self, key: str, value: Any) -> bool:
         # A file may be named 7, and a number does not remember where it came from.
@@ -174,7 +189,7 @@ def refuse_large_grid(cells: int) -> None:
 
 def load_entries(experiment: Experiment, group: str) -> list[Entry]:
     """The group's entries in all variants, with the overrides of their parameters applied."""
-    code: Callable[[str], Code] = cache(partial(Code, folder=experiment.folder))
+    code: Callable[[str], Code] = cache(partial(Code, experiment=experiment, group=group))
     entries = [
         Entry(variant, group, position, code(str(config["_target_"])))
         for variant in experiment.variants

@@ -39,10 +39,10 @@ def section(experiment: Experiment, name: str) -> dict[str, Any]:
     return {key: single_value(experiment, name, key) for key in keys}
 
 
-def hydra_folder(experiment: Experiment, is_multirun: bool) -> Path | None:
+def hydra_folder(experiment: Experiment) -> Path | None:
     """The result folder that `hydra.run.dir` or `hydra.sweep.dir` asks for."""
     try:
-        is_multirun |= single_value(experiment, "hydra", "mode") == "MULTIRUN"
+        is_multirun = single_value(experiment, "hydra", "mode") == "MULTIRUN"
         for kind in ("sweep", "run") if is_multirun else ("run", "sweep"):
             if (folder := single_value(experiment, "hydra", kind, "dir")) is not None:
                 return Path(str(folder)).expanduser()

@@ -1,4 +1,4 @@
-"""Turns an experiment into rows and jobs. Every mistake in the config is refused here."""
+"""Turns an experiment into rows and tasks. Every mistake in the config is refused here."""
 
 import math
 import sys
@@ -13,9 +13,9 @@ from ava.runtime.seeds import derive_seed
 from ava.sweep import overview
 from ava.sweep.config import Experiment
 from ava.sweep.digests import digest, package_digest
-from ava.sweep.entries import Entry, Setting, load_entries, refuse_large_grid
-from ava.sweep.jobs import AlgorithmJob, Draw, Job, Task, YardstickJob
+from ava.sweep.entries import Case, Entry, load_entries, refuse_large_grid
 from ava.sweep.points import Point
+from ava.sweep.tasks import AlgorithmTask, Batch, Draw, Task, YardstickTask
 from ava.sweep.values import as_list, distinct
 from ava.sweep.variants import Variant
 
@@ -36,7 +36,7 @@ class OptimumSettings:
 
 @dataclass(eq=False)
 class Plan:
-    """`rows` describe the table's rows, and name the two jobs whose records fill each.
+    """`rows` describe the table's rows, and name the two tasks whose records fill each.
 
     `presentation` holds the title, the description and the figures of the report.
     """
@@ -47,20 +47,20 @@ class Plan:
     parameter_names: set[str]
     rows: list[dict[str, Any]]
     draws: dict[str, Draw]
-    jobs: dict[str, dict[str, Job]]  # by the key of their draw, then by their own
+    tasks: dict[str, dict[str, Task]]  # by the key of their draw, then by their own
 
-    def count_jobs(self, done: Container[str] = ()) -> int:
-        return sum(key not in done for jobs in self.jobs.values() for key in jobs)
+    def count_tasks(self, done: Container[str] = ()) -> int:
+        return sum(key not in done for tasks in self.tasks.values() for key in tasks)
 
-    def tasks(self, done: Container[str], most_jobs: int) -> Iterator[Task]:
-        """The jobs that are not done. An instance with none is never built."""
+    def batches(self, done: Container[str], most_tasks: int) -> Iterator[Batch]:
+        """The tasks that are not done. An instance with none is never built."""
         folder = self.experiment.folder
         for key, draw in self.draws.items():
-            waiting = [job for job in self.jobs[key].values() if job.key not in done]
-            size = math.ceil(len(waiting) / math.ceil(len(waiting) / most_jobs)) if waiting else 1
+            waiting = [task for task in self.tasks[key].values() if task.key not in done]
+            size = math.ceil(len(waiting) / math.ceil(len(waiting) / most_tasks)) if waiting else 1
             for first in range(0, len(waiting), size):
-                jobs = tuple(waiting[first : first + size])
-                yield Task(draw, jobs, str(folder) if folder else None, package_digest())
+                tasks = tuple(waiting[first : first + size])
+                yield Batch(draw, tasks, str(folder) if folder else None, package_digest())
 
 
 def make_plan(experiment: Experiment) -> Plan:
@@ -94,7 +94,7 @@ def _make_plan(experiment: Experiment) -> Plan:
 
 
 class _Rows:
-    """Collects a plan's rows without repeats, and enters their instances and jobs in it."""
+    """Collects a plan's rows without repeats, and enters their instances and tasks in it."""
 
     def __init__(self, plan: Plan, optimum: OptimumSettings) -> None:
         self._plan = plan
@@ -104,25 +104,25 @@ class _Rows:
 
     def add(
         self,
-        source: Setting,
+        source: Case,
         shown: dict[str, Any],
         seed: int,
         number: int,
-        methods: list[tuple[Entry, Setting]],
+        methods: list[tuple[Entry, Case]],
     ) -> None:
         """One row for each method, on draw `number` of the source."""
         draw = _draw(source, seed, number)
         self._plan.draws[draw.key] = draw
-        jobs = self._plan.jobs.setdefault(draw.key, {})
+        tasks = self._plan.tasks.setdefault(draw.key, {})
         rows = self._by_instance.setdefault((source.label, draw.key), {})
         before = len(rows)
         for algorithm, method in methods:
             kind, order = method.shared["yardstick"], method.shared["order"]
-            yardstick = YardstickJob(digest(draw.key, kind, self._optimum), kind, **self._optimum)
-            job = AlgorithmJob(digest(draw.key, method.content, order), method.call, order)
-            jobs |= {yardstick.key: yardstick, job.key: job}
+            yardstick = YardstickTask(digest(draw.key, kind, self._optimum), kind, **self._optimum)
+            task = AlgorithmTask(digest(draw.key, method.content, order), method.call, order)
+            tasks |= {yardstick.key: yardstick, task.key: task}
             extra = {"order": order} if algorithm.is_online else {}
-            rows[method.label, job.key, kind] = {
+            rows[method.label, task.key, kind] = {
                 "instance": source.label,
                 "algorithm": method.label,
                 "instance_parameters": shown,
@@ -132,7 +132,7 @@ class _Rows:
                 "draw": number,
                 "instance_seed": draw.seed,
                 "trials": draw.trials,
-                "job": job.key,
+                "job": task.key,
                 "yardstick_job": yardstick.key,
             }
         self._count += len(rows) - before
@@ -148,30 +148,31 @@ class _Labels:
     def __init__(self) -> None:
         self._targets: dict[tuple[str, str], str] = {}
 
-    def add(self, entry: Entry, setting: Setting) -> None:
+    def add(self, entry: Entry, case: Case) -> None:
         target = entry.code.target
-        if self._targets.setdefault((entry.group, setting.label), target) != target:
+        if self._targets.setdefault((entry.group, case.label), target) != target:
             raise InputError(
-                f'two different {entry.group}s are named "{setting.label}". Give one a label.'
+                f'two different {entry.group}s are named "{case.label}". Give one a label, as in '
+                '{"_target_": …, "label": "mine"}.'
             )
 
 
 class _Methods:
-    """A variant's algorithm settings. They are worked out anew only where they can differ."""
+    """A variant's algorithm cases. They are worked out anew only where they can differ."""
 
     def __init__(self, variant: Variant, algorithms: list[Entry]) -> None:
         self._resolver = variant.resolver
         self._entries = [entry for entry in algorithms if entry.variant is variant]
         self.least_size = sum(entry.least_size for entry in self._entries)
         self._axes: dict[int, None] = {}
-        self._known: dict[tuple[int | None, ...], list[tuple[Entry, Setting]]] = {}
+        self._known: dict[tuple[int | None, ...], list[tuple[Entry, Case]]] = {}
 
-    def at(self, point: Point, labels: _Labels) -> list[tuple[Entry, Setting]]:
+    def at(self, point: Point, labels: _Labels) -> list[tuple[Entry, Case]]:
         if self._positions(point) not in self._known:
             self._resolver.axes_read.clear()
-            paired = [(e, setting) for e in self._entries for setting in e.settings(point)]
-            for entry, setting in paired:
-                labels.add(entry, setting)
+            paired = [(e, case) for e in self._entries for case in e.cases(point)]
+            for entry, case in paired:
+                labels.add(entry, case)
             self._axes |= self._resolver.axes_read
             self._known[self._positions(point)] = paired
         return self._known[self._positions(point)]
@@ -198,14 +199,14 @@ def _settings(kind: type, given: dict[str, Any], key: str) -> Any:
         raise InputError(str(error).replace(f"{kind.__name__} parameter", f"{key} key")) from None
 
 
-def _sources(instances: list[Entry]) -> Iterator[tuple[Entry, Setting, dict[str, Any], bool]]:
-    """Each instance setting, with its columns in the table and whether its draws differ."""
-    settings = {entry: entry.settings(entry.variant.point) for entry in instances}
+def _sources(instances: list[Entry]) -> Iterator[tuple[Entry, Case, dict[str, Any], bool]]:
+    """Each instance case, with its columns in the table and whether its draws differ."""
+    cases = {entry: entry.cases(entry.variant.point) for entry in instances}
     trials = defaultdict(set)
-    for entry, sources in settings.items():
+    for entry, sources in cases.items():
         for source in sources:
             trials[entry.position, source.label].add(source.shared["trials"])
-    for entry, sources in settings.items():
+    for entry, sources in cases.items():
         is_random = _is_random(entry, [source.shown for source in sources])
         for source in sources:
             shown = {"horizon": source.shared["horizon"], "seed": source.shared.get("seed")}
@@ -240,7 +241,7 @@ def _least_draws(entry: Entry) -> int:
     return len(distinct(as_list(config["seed"]))) * entry.least_size * count
 
 
-def _draw(source: Setting, root: int, number: int) -> Draw:
+def _draw(source: Case, root: int, number: int) -> Draw:
     # Leaving the horizon out keeps a distribution fixed while T is swept.
     named = {key: value for key, value in source.shown.items() if key != "horizon"}
     seed = derive_seed(root, source.call.target, named, number) % 2**32

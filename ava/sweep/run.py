@@ -12,32 +12,32 @@ import joblib
 from ava.io.files import write_text
 from ava.sweep import overview, store
 from ava.sweep.cluster import run_on_cluster
-from ava.sweep.jobs import Record, Task
 from ava.sweep.plan import Plan
 from ava.sweep.provenance import provenance
 from ava.sweep.scheduler import connect
 from ava.sweep.supervisor import Supervisor
+from ava.sweep.tasks import Batch, Record
 
-# A cluster's size is not known beforehand, so its tasks are short enough to spread over many.
-_MOST_LOCAL_JOBS, _MOST_CLUSTER_JOBS = 200, 12
-_TASKS_PER_WORKER = 4
+# A cluster's size is not known beforehand, so its batches are short enough to spread over many.
+_MOST_LOCAL_TASKS, _MOST_CLUSTER_TASKS = 200, 12
+_BATCHES_PER_WORKER = 4
 
 Progress = Callable[[int, int], None]
 
 
-def finished_jobs(folder: Path) -> set[str]:
-    """The keys of the jobs that need not run again. Failed ones are tried anew."""
+def finished_tasks(folder: Path) -> set[str]:
+    """The keys of the tasks that need not run again. Failed ones are tried anew."""
     return {key for key, record in store.read_records(folder).items() if record["status"] == "ok"}
 
 
 def run_plan(
     plan: Plan, folder: Path, *, force: bool = False, progress: Progress = lambda done, total: None
 ) -> int:
-    """Run into a folder that the caller has claimed. Returns the number of jobs that ran."""
+    """Run into a folder that the caller has claimed. Returns the number of tasks that ran."""
     experiment, runner = plan.experiment, plan.runner
-    stored = finished_jobs(folder)
+    stored = finished_tasks(folder)
     done = set() if force else stored
-    total, arrived = plan.count_jobs(done), list[str]()
+    total, arrived = plan.count_tasks(done), list[str]()
     with contextlib.ExitStack() as stack:
         is_remote = runner.name == "dask" and total > 0
         cluster = stack.enter_context(connect(str(runner.address))) if is_remote else None
@@ -45,7 +45,9 @@ def run_plan(
         write_text(folder / store.PLAN, json.dumps(plan.rows))
         log = stack.enter_context(contextlib.closing(store.Log(folder)))
         # Withdrawn first, so that an interrupted --force cannot leave old and new results mixed.
-        for key in (key for jobs in plan.jobs.values() for key in jobs if force and key in stored):
+        for key in (
+            key for tasks in plan.tasks.values() for key in tasks if force and key in stored
+        ):
             log.append({"key": key})
 
         def deliver(record: Record) -> None:
@@ -59,11 +61,13 @@ def run_plan(
                 (folder / name).unlink(missing_ok=True)
             progress(0, total)
         if cluster is not None:
-            run_on_cluster(cluster, plan.tasks(done, _MOST_CLUSTER_JOBS), runner.timeout, deliver)
+            run_on_cluster(
+                cluster, plan.batches(done, _MOST_CLUSTER_TASKS), runner.timeout, deliver
+            )
         elif total:
             workers = min(runner.jobs or joblib.cpu_count(), total)
-            size = min(math.ceil(total / workers / _TASKS_PER_WORKER), _MOST_LOCAL_JOBS)
-            _run_locally(plan.tasks(done, size), workers, runner.timeout, deliver)
+            size = min(math.ceil(total / workers / _BATCHES_PER_WORKER), _MOST_LOCAL_TASKS)
+            _run_locally(plan.batches(done, size), workers, runner.timeout, deliver)
     return len(arrived)
 
 
@@ -83,12 +87,12 @@ def _about(plan: Plan) -> dict[str, Any]:
 
 
 def _run_locally(
-    tasks: Iterable[Task], workers: int, timeout: float | None, deliver: Callable[[Record], None]
+    batches: Iterable[Batch], workers: int, timeout: float | None, deliver: Callable[[Record], None]
 ) -> None:
     """joblib's threads each drive one process. In its own process pool, one death ends all."""
     with contextlib.closing(Supervisor(timeout)) as supervisor:
         parallel = joblib.Parallel(
             workers, backend="threading", batch_size=1, return_as="generator_unordered"
         )
-        for _ in parallel(joblib.delayed(supervisor.run)(task, deliver) for task in tasks):
+        for _ in parallel(joblib.delayed(supervisor.run)(batch, deliver) for batch in batches):
             pass

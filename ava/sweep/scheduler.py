@@ -10,7 +10,7 @@ from typing import Any
 
 from ava.errors import InputError
 from ava.sweep import visit
-from ava.sweep.jobs import Task
+from ava.sweep.tasks import Batch
 
 _CONNECT_SECONDS = 15
 _ANSWER_SECONDS = 120
@@ -35,12 +35,12 @@ class Scheduler:
         with self._asking():
             self._reports = Queue(self._run, client)
 
-    def submit(self, name: str, task: Task, timeout: float | None) -> Any:
-        """The future of a task, which dask gives to another worker if it loses the first."""
+    def submit(self, name: str, batch: Batch, timeout: float | None) -> Any:
+        """The future of a batch, which dask gives to another worker if it loses the first."""
         with self._asking(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")  # input files travel with it
             key = f"{self._run}-{name}"
-            return self._client.submit(visit.run_task, self._run, name, task, timeout, key=key)
+            return self._client.submit(visit.run_batch, self._run, name, batch, timeout, key=key)
 
     def reports(self) -> list[dict[str, Any]]:
         """What the workers have reported since the last call."""

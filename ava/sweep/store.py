@@ -1,6 +1,6 @@
-"""A result folder: a manifest, and a log with one line for each finished job.
+"""A result folder: a manifest, and a log with one line for each finished task.
 
-A line counts only once it is whole, so a run that dies in mid-write loses that job and no other.
+A line counts only once it is whole, so a run that dies in mid-write loses that task and no other.
 """
 
 import contextlib
@@ -16,7 +16,7 @@ import filelock
 
 from ava.errors import InputError, notice
 from ava.io.files import write_text
-from ava.sweep.jobs import Record
+from ava.sweep.tasks import Record
 
 FORMAT_VERSION = 1
 MANIFEST, PLAN, LOG = "manifest.json", "plan.json", "jobs.jsonl"
@@ -97,7 +97,7 @@ def read_rows(folder: Path) -> list[dict[str, Any]]:
 
 
 def read_records(folder: Path) -> dict[str, Record]:
-    """The latest record of each job."""
+    """The latest record of each task."""
     records = {}
     with contextlib.suppress(FileNotFoundError), (folder / LOG).open("rb") as log:
         for number, line in enumerate(log, 1):
@@ -106,7 +106,9 @@ def read_records(folder: Path) -> dict[str, Record]:
                 if record is not None:
                     records[record["key"]] = record
             except (ValueError, KeyError, TypeError):
-                notice(f"{folder / LOG}, line {number}: is damaged, so its job counts as not done.")
+                notice(
+                    f"{folder / LOG}, line {number}: is damaged, so its task counts as not done."
+                )
     return {key: record for key, record in records.items() if "status" in record}
 
 

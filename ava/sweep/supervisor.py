@@ -1,4 +1,4 @@
-"""Hands tasks to worker processes, and turns a hang or a crash into a record."""
+"""Hands batches to worker processes, and turns a hang or a crash into a record."""
 
 import threading
 import time
@@ -9,13 +9,13 @@ from typing import get_args
 from ava.runtime.isolation import CrashError, Sandbox
 from ava.runtime.jit import Stage, announce_compiling
 from ava.sweep import worker
-from ava.sweep.jobs import Record, Status, Task, failure
+from ava.sweep.tasks import Batch, Record, Status, failure
 
 
 class Supervisor:
     """Keeps one worker process for each thread that calls `run`.
 
-    With `in_step`, a job begins only when the record of the one before has been delivered.
+    With `in_step`, a task begins only when the record of the one before has been delivered.
     """
 
     def __init__(self, timeout: float | None, *, in_step: bool = False) -> None:
@@ -25,16 +25,16 @@ class Supervisor:
         self._lock = threading.Lock()
         self._is_closed = False
 
-    def run(self, task: Task, deliver: Callable[[Record], None]) -> None:
-        """Deliver a record for each job. After a hang or a crash a new process does the rest."""
-        while task.jobs and (sandbox := self._sandbox()):
-            sent = 1 if self._in_step else len(task.jobs)
-            sandbox.start(worker.run_task, replace(task, jobs=task.jobs[:sent]))
-            done = self._follow(sandbox, task, sent, deliver)
-            task = replace(task, jobs=task.jobs[done:])
+    def run(self, batch: Batch, deliver: Callable[[Record], None]) -> None:
+        """Deliver a record for each task. After a hang or a crash a new process does the rest."""
+        while batch.tasks and (sandbox := self._sandbox()):
+            sent = 1 if self._in_step else len(batch.tasks)
+            sandbox.start(worker.run_batch, replace(batch, tasks=batch.tasks[:sent]))
+            done = self._follow(sandbox, batch, sent, deliver)
+            batch = replace(batch, tasks=batch.tasks[done:])
 
     def close(self) -> None:
-        """End every worker. The jobs that they were running get no record."""
+        """End every worker. The tasks that they were running get no record."""
         with self._lock:
             self._is_closed = True
             for sandbox in self._sandboxes.values():
@@ -50,7 +50,7 @@ class Supervisor:
             return self._sandboxes[thread]
 
     def _follow(
-        self, sandbox: Sandbox, task: Task, sent: int, deliver: Callable[[Record], None]
+        self, sandbox: Sandbox, batch: Batch, sent: int, deliver: Callable[[Record], None]
     ) -> int:
         """Pass on the worker's records until it finishes or fails; return how many there were."""
         done, is_built = 0, False
@@ -68,11 +68,11 @@ class Supervisor:
                     if is_crash
                     else f"stopped after runner.timeout = {self._timeout:g} s"
                 )
-                failed = task.jobs[done : done + 1] if is_built else task.jobs[done:]
-                for job in () if self._is_closed else failed:
+                failed = batch.tasks[done : done + 1] if is_built else batch.tasks[done:]
+                for task in () if self._is_closed else failed:
                     deliver(
                         failure(
-                            job, status, cause if is_built else f"building the instance: {cause}"
+                            task, status, cause if is_built else f"building the instance: {cause}"
                         )
                     )
                 return done + len(failed)

@@ -11,7 +11,7 @@ from ava.errors import InputError
 from ava.model import TOLERANCE, Interval
 from ava.model.guarantee import Evidence, guarantee_status
 from ava.sweep import store
-from ava.sweep.jobs import Record
+from ava.sweep.tasks import Record
 
 _NAMING = ("instance", "algorithm")
 _DRAWING = ("yardstick", "seed", "draw", "instance_seed", "trials")

@@ -7,8 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ava.sweep.jobs import AlgorithmJob, Call, Task
 from ava.sweep.supervisor import Supervisor
+from ava.sweep.tasks import AlgorithmTask, Batch, Call
 
 _IDLE_SECONDS = 30
 
@@ -17,18 +17,18 @@ class _Visit:
     """What one run keeps on one dask worker: its processes and its copies of the files."""
 
     def __init__(self, timeout: float | None) -> None:
-        # If this worker dies, the first job without a record must be the one that was running.
+        # If this worker dies, the first task without a record must be the one that was running.
         self.supervisor = Supervisor(timeout, in_step=True)
         self.folder = tempfile.TemporaryDirectory(prefix="ava-")
         self.active: set[str] = set()
         self.timer: threading.Timer | None = None
 
-    def unpack(self, task: Task) -> Task:
+    def unpack(self, batch: Batch) -> Batch:
         def place(name: str, known: str) -> str:
             path = Path(self.folder.name, name)
             if not path.exists():
                 path.parent.mkdir(parents=True, exist_ok=True)
-                path.write_bytes((task.shipped or {})[known])
+                path.write_bytes((batch.shipped or {})[known])
             return str(path)
 
         def moved(call: Call) -> Call:
@@ -37,22 +37,22 @@ class _Visit:
             files = {k: (place(f"{h}/{Path(p).name}", h), h) for k, (p, h) in call.files.items()}
             return replace(call, files=files)
 
-        jobs = [
-            replace(j, algorithm=moved(j.algorithm)) if isinstance(j, AlgorithmJob) else j
-            for j in task.jobs
+        tasks = [
+            replace(j, algorithm=moved(j.algorithm)) if isinstance(j, AlgorithmTask) else j
+            for j in batch.tasks
         ]
-        draw = replace(task.draw, generator=moved(task.draw.generator))
-        return Task(draw, tuple(jobs), str(Path(self.folder.name, "code")), task.package)
+        draw = replace(batch.draw, generator=moved(batch.draw.generator))
+        return Batch(draw, tuple(tasks), str(Path(self.folder.name, "code")), batch.package)
 
 
 _visits: dict[str, _Visit] = {}
 _lock = threading.RLock()
 
 
-def run_task(run: str, name: str, task: Task, timeout: float | None) -> None:
-    """Run a task, and report to the scheduler's queue `run` as it goes.
+def run_batch(run: str, name: str, batch: Batch, timeout: float | None) -> None:
+    """Run a batch, and report to the scheduler's queue `run` as it goes.
 
-    The first report is ``{"running": names}``, the run's tasks that are now on this worker.
+    The first report is ``{"running": names}``, the run's batches that are now on this worker.
     Each later one is ``{"record": record}``.
     """
     from distributed import Queue
@@ -64,12 +64,12 @@ def run_task(run: str, name: str, task: Task, timeout: float | None) -> None:
 
     with _lock:
         visit = _visits[run] = _visits.get(run) or _Visit(timeout)
-        task = visit.unpack(task)
+        batch = visit.unpack(batch)
         visit.active.add(name)
         running = list(visit.active)
     try:
         report(running=running)
-        visit.supervisor.run(task, lambda record: report(record=record))
+        visit.supervisor.run(batch, lambda record: report(record=record))
     finally:
         with _lock:
             visit.active.discard(name)

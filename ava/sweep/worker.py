@@ -1,9 +1,11 @@
-"""Runs a task's jobs. This is the part that lives in a worker process."""
+"""Runs a batch's tasks. This is the part that lives in a worker process."""
 
+import contextlib
 import dataclasses
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from ava import signatures
@@ -14,68 +16,78 @@ from ava.online.simulator import Source, run_online
 from ava.online.yardsticks import measure_yardstick
 from ava.parameters import accepts
 from ava.runtime.jit import observe_compiling
+from ava.runtime.parcels import importable
 from ava.runtime.plug_ins import describe, import_target
 from ava.runtime.seeds import generator_for
 from ava.sweep.digests import file_digest, package_digest
-from ava.sweep.jobs import AlgorithmJob, Call, Draw, Record, Task, YardstickJob, failure
+from ava.sweep.tasks import AlgorithmTask, Batch, Call, Draw, Record, Task, YardstickTask, failure
 
 # What a worker says besides records and the stages of compiling.
 STARTED, BUILT = "started", "built"
 
-_functions: dict[Any, Callable[..., Any]] = {}
+_functions: dict[Any, tuple[Callable[..., Any], dict[str, ModuleType]]] = {}
 _last_built: dict[str, Source] = {}
 
 
-def run_task(task: Task, emit: Callable[[Any], None]) -> None:
-    """Emit one record for each job, in order."""
+def run_batch(batch: Batch, emit: Callable[[Any], None]) -> None:
+    """Emit one record for each task, in order."""
     observe_compiling(emit)
     emit(STARTED)
     try:
-        if package_digest() != task.package:
+        if package_digest() != batch.package:
             raise InputError("the worker has other versions of ava or of its numerical packages.")
-        source = _build(task)
+        source = _build(batch)
     except (Exception, SystemExit) as error:
-        for job in task.jobs:
-            emit(failure(job, "error", f"building the instance: {describe(error)}"))
+        for task in batch.tasks:
+            emit(failure(task, "error", f"building the instance: {describe(error)}"))
         return
     emit(BUILT)
-    for job in task.jobs:
+    for task in batch.tasks:
         try:
-            is_yardstick = isinstance(job, YardstickJob)
-            figures = _measure(job, source, task.draw) if is_yardstick else _run(job, source, task)  # type: ignore[arg-type]
-            emit({"key": job.key, "status": "ok", "message": ""} | figures)
-        except (Exception, SystemExit) as error:
-            emit(
-                failure(
-                    job, "crashed" if isinstance(error, SystemExit) else "error", describe(error)
-                )
-            )
+            emit({"key": task.key, "status": "ok", "message": ""} | _figures(task, source, batch))
+        except SystemExit as error:
+            emit(failure(task, "crashed", describe(error)))
+        except Exception as error:
+            emit(failure(task, "error", describe(error)))
 
 
-def _load(call: Call, folder: str | None) -> tuple[Callable[..., Any], dict[str, Any]]:
+def _figures(task: Task, source: Source, batch: Batch) -> Record:
+    if isinstance(task, YardstickTask):
+        return _measure(task, source, batch.draw)
+    with _loaded(task.algorithm, batch.folder) as (algorithm, parameters):
+        return _run(task, source, batch.draw, algorithm, parameters)
+
+
+@contextlib.contextmanager
+def _loaded(call: Call, folder: str | None) -> Iterator[tuple[Callable[..., Any], dict[str, Any]]]:
     """The function and its arguments, provided that no file has changed since the plan."""
-    key = (call.target, folder, *call.sources.values())
+    key = call.parcel.digest if call.parcel else (call.target, folder, *call.sources.values())
     files = list(call.files.values())
     if key not in _functions:
         files += [(str(Path(folder or "") / name), known) for name, known in call.sources.items()]
     for path, known in files:
         if file_digest(Path(path)) != known:
             raise InputError(f"{Path(path).name} changed while the sweep ran. Run it again.")
-    if key not in _functions:
-        _functions[key] = import_target(call.target, Path(folder) if folder else None)
-    return _functions[key], {**call.parameters, **{k: path for k, (path, _) in call.files.items()}}
+    if key not in _functions and call.parcel:
+        _functions[key] = call.parcel.open()
+    elif key not in _functions:
+        _functions[key] = import_target(call.target, Path(folder) if folder else None), {}
+    function, modules = _functions[key]
+    paths = {name: path for name, (path, _) in call.files.items()}
+    with importable(modules):
+        yield function, {**call.parameters, **paths}
 
 
-def _build(task: Task) -> Source:
-    draw = task.draw
+def _build(batch: Batch) -> Source:
+    draw = batch.draw
     if draw.key not in _last_built:
         _last_built.clear()
-        generator, arguments = _load(draw.generator, task.folder)
-        if accepts(generator, "seed"):
-            arguments["seed"] = draw.seed
-        if accepts(generator, "rng"):
-            arguments["rng"] = generator_for(draw.seed, "instance")
-        source = generator(**arguments)
+        with _loaded(draw.generator, batch.folder) as (generator, arguments):
+            if accepts(generator, "seed"):
+                arguments["seed"] = draw.seed
+            if accepts(generator, "rng"):
+                arguments["rng"] = generator_for(draw.seed, "instance")
+            source = generator(**arguments)
         if not isinstance(source, Instance | Arrivals | Distribution):
             raise InputError(
                 "a generator must return an Instance or a Distribution, "
@@ -85,18 +97,24 @@ def _build(task: Task) -> Source:
     return _last_built[draw.key]
 
 
-def _measure(job: YardstickJob, source: Source, draw: Draw) -> Record:
-    arguments: Any = job.kind, source, draw.horizon, draw.trials, draw.seed, job.work_limit, job.gap
-    estimate = measure_yardstick(*arguments)
+def _measure(task: YardstickTask, source: Source, draw: Draw) -> Record:
+    estimate = measure_yardstick(
+        task.kind, source, draw.horizon, draw.trials, draw.seed, task.work_limit, task.gap
+    )
     error = {"stderr": estimate.stderr, "trials_needed": estimate.trials_needed}
     return dataclasses.asdict(estimate.interval) | error
 
 
-def _run(job: AlgorithmJob, source: Source, task: Task) -> Record:
-    algorithm, parameters = _load(job.algorithm, task.folder)
-    common: dict[str, Any] = {"trials": task.draw.trials, "seed": task.draw.seed}
+def _run(
+    task: AlgorithmTask,
+    source: Source,
+    draw: Draw,
+    algorithm: Callable[..., Any],
+    parameters: dict[str, Any],
+) -> Record:
+    common: dict[str, Any] = {"trials": draw.trials, "seed": draw.seed}
     if signatures.is_online(algorithm):
-        common |= {"horizon": task.draw.horizon, "order": job.order, "keep_allocation": False}
+        common |= {"horizon": draw.horizon, "order": task.order, "keep_allocation": False}
         result = run_online(algorithm, source, parameters, **common)
         guarantees = dict(result.guarantees)
     elif isinstance(source, Distribution):
@@ -107,7 +125,7 @@ def _run(job: AlgorithmJob, source: Source, task: Task) -> Record:
         result = run_offline(algorithm, instance, parameters, time_limit=time_limit, **common)
         guarantees = {} if result.guarantee is None else {"optimum": result.guarantee}
     if not result.feasible and not result.bicriteria:
-        return failure(job, "infeasible", "; ".join(result.violations[:3]))
+        return failure(task, "infeasible", "; ".join(result.violations[:3]))
     record = _summary(result) | {"guarantees": guarantees, "is_plug_in": result.is_plug_in}
     if result.feasible and not isinstance(source, Distribution):
         record |= {"best": result.value, "upper_bound": result.upper_bound}

@@ -141,7 +141,7 @@ def our_points(folder, overrides):
     plan = make_plan(load_experiment(str(folder / "study.yaml"), texts))
     calls = {
         key: (plan.draws[draw].generator.target, job.algorithm.target)
-        for draw, jobs in plan.jobs.items()
+        for draw, jobs in plan.tasks.items()
         for key, job in jobs.items()
         if hasattr(job, "algorithm")
     }

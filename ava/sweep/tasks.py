@@ -1,11 +1,14 @@
-"""The units of a sweep. A job's key covers everything that its result depends on."""
+"""The units of a sweep. A task's key covers everything that its result depends on."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from ava.online.yardsticks import Yardstick
+from ava.runtime.parcels import Parcel
+
 Status = Literal["ok", "timeout", "crashed", "error", "infeasible"]
-# What a job measured, as JSON: its key, status, message and figures.
+# What a task measured, as JSON: its key, status, message and figures.
 Record = dict[str, Any]
 
 
@@ -19,12 +22,15 @@ class Call:
         For each argument that names a file: its full path and its digest.
     sources
         The digest of each of the plug-in's files, by its path within the experiment's folder.
+    parcel
+        The function itself, if it was given as an object. Otherwise a worker imports `target`.
     """
 
     target: str
     parameters: Mapping[str, Any]
     files: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     sources: Mapping[str, str] = field(default_factory=dict)
+    parcel: Parcel | None = None
 
 
 @dataclass(frozen=True)
@@ -39,41 +45,41 @@ class Draw:
 
 
 @dataclass(frozen=True)
-class AlgorithmJob:
+class AlgorithmTask:
     key: str
     algorithm: Call
     order: str
 
 
 @dataclass(frozen=True)
-class YardstickJob:
+class YardstickTask:
     key: str
-    kind: str
+    kind: Yardstick
     work_limit: float
     gap: float
 
 
-Job = AlgorithmJob | YardstickJob
+Task = AlgorithmTask | YardstickTask
 
 
 @dataclass(frozen=True)
-class Task:
-    """Jobs on one instance, which a worker runs in turn so that they share its LPs.
+class Batch:
+    """Tasks on one instance, which a worker runs in turn so that they share its LPs.
 
     `shipped` holds the content of every file, by digest, for a worker that shares no disk.
     """
 
     draw: Draw
-    jobs: tuple[Job, ...]
+    tasks: tuple[Task, ...]
     folder: str | None
     package: str
     shipped: Mapping[str, bytes] | None = None
 
     @property
     def calls(self) -> list[Call]:
-        algorithms = [job.algorithm for job in self.jobs if isinstance(job, AlgorithmJob)]
+        algorithms = [task.algorithm for task in self.tasks if isinstance(task, AlgorithmTask)]
         return [self.draw.generator, *algorithms]
 
 
-def failure(job: Job, status: Status, message: str) -> Record:
-    return {"key": job.key, "status": status, "message": message}
+def failure(task: Task, status: Status, message: str) -> Record:
+    return {"key": task.key, "status": status, "message": message}

@@ -1,0 +1,160 @@
+"""Runs a sweep from start to report. `ava.run` and the command `ava run` are both this."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ava.errors import InputError, notice
+from ava.parameters import Count, check_value
+from ava.report.figure_specs import parse_figure_specs
+from ava.runtime.display import Display, display
+from ava.sweep import store
+from ava.sweep.config import Experiment, load_experiment
+from ava.sweep.digests import digest
+from ava.sweep.overview import hydra_folder
+from ava.sweep.plan import Plan, make_plan
+from ava.sweep.run import run_plan
+from ava.sweep.scheduler import SchedulerLostError
+from ava.sweep.table import load_results
+
+PathLike = str | os.PathLike[str]
+_MOST_FAILURES_TOLD = 5
+
+
+def run(
+    experiment: PathLike | Mapping[str, Any],
+    *overrides: str,
+    out: PathLike | None = None,
+    jobs: int | None = None,
+    force: bool = False,
+    report: bool = True,
+    progress: bool = True,
+) -> pd.DataFrame:
+    """Run a sweep, or continue it, and return its table.
+
+    Each result is stored as it arrives, so after Ctrl-C the same call continues. A task that
+    fails raises nothing: its row gets a `status` and a `message`, and a notice tells of it.
+
+    Parameters
+    ----------
+    experiment
+        A shipped name, a YAML file, or a mapping with the keys of such a file. In a mapping, an
+        algorithm or a generator may be a function or a class, and an instance may be an object.
+    *overrides
+        Changes as on the command line, such as ``"algorithm.alpha=0.3,0.9"``.
+    out
+        The result folder; by default ``runs/NAME``. A mapping has no name, so it gets
+        ``runs/experiment-CODE``, where any change to the sweep gives another CODE.
+    jobs
+        The number of worker processes; by default one for each core.
+    force
+        Whether to recompute stored results too.
+    report
+        Whether to write the tables, the figures and ``report.html``. `ava report` can add them.
+    progress
+        Whether to show a progress bar, and to say how many tasks ran.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table, as `load_results` gives it. ``attrs["folder"]`` names the result folder.
+    """
+    loaded = load(experiment, overrides, jobs)
+    with display(loaded.name, progress) as show:
+        show("planning")
+        plan, folder = prepare(loaded, out)
+        with store.claim_folder(folder, "sweep", store.SWEEP_FILES):
+            ran = _compute(plan, folder, force, show)
+            if progress:
+                notice(f"{ran} tasks ran, and {plan.count_tasks() - ran} were already stored.")
+            table = _draw(folder, show) if report else load_results(folder)
+    if progress and out is None and isinstance(experiment, Mapping):
+        notice(f"The results are in {folder}. Choose a folder with out= to build on them later.")
+    tell_of_failures(table)
+    table.attrs["folder"] = str(folder)
+    return table
+
+
+def load(
+    experiment: PathLike | Mapping[str, Any],
+    overrides: Sequence[str],
+    jobs: int | None,
+) -> Experiment:
+    """Check the arguments of `run`, and read the experiment."""
+    if not isinstance(experiment, str | os.PathLike | Mapping):
+        raise InputError(
+            "the experiment must be a shipped name, a YAML file or a mapping, "
+            f"and not a {type(experiment).__name__}."
+        )
+    for override in overrides:
+        if not isinstance(override, str):
+            raise InputError(
+                f'each override is one text, such as "instances=2", and {override!r} is not. '
+                "Pass out and jobs by name."
+            )
+    if jobs is not None:
+        overrides = [*overrides, f"runner.jobs={check_value('jobs', jobs, Count)}"]
+    return load_experiment(experiment, overrides)
+
+
+def prepare(experiment: Experiment, out: PathLike | None) -> tuple[Plan, Path]:
+    """The plan and its result folder. Nothing is written yet."""
+    if not isinstance(out, str | os.PathLike | None):
+        raise InputError(f"out must be the path of a folder, and {out!r} is not.")
+    plan = make_plan(experiment)
+    try:
+        parse_figure_specs(plan.presentation["figures"], plan.parameter_names)
+    except InputError as error:
+        raise InputError(f"{experiment.source}: {error}") from None
+    if out is not None:
+        return plan, Path(out).expanduser()
+    name = experiment.name
+    if experiment.is_mapping:
+        # The rows hold every task's key, so only the very same sweep comes to this folder.
+        name += f"-{digest(plan.rows, plan.presentation)[:10]}"
+    return plan, hydra_folder(experiment) or Path("runs", name)
+
+
+def tell_of_failures(table: pd.DataFrame) -> int:
+    """Give notice of the rows that failed or are missing, and return their number."""
+    failed = table[table["status"] != "ok"]
+    pending = table.attrs["pending"]
+    examples = failed.drop_duplicates(["algorithm", "status"]).head(_MOST_FAILURES_TOLD)
+    for row in examples.itertuples():
+        notice(f"{row.status}: {row.algorithm} on {row.instance}: {row.message}")
+    if len(failed) or pending:
+        notice(
+            f"{len(failed)} rows failed and {pending} are not computed. The next run tries them."
+        )
+    return len(failed) + pending
+
+
+def _compute(plan: Plan, folder: Path, force: bool, show: Display) -> int:
+    def count(done: int, total: int) -> None:
+        show(f"{done:,} of {total:,} tasks", done, total)
+
+    kept = f"What is finished is kept in {folder}"
+    try:
+        return run_plan(plan, folder, force=force, progress=count)
+    except KeyboardInterrupt:
+        notice(f"Interrupted. {kept}; the same command continues.")
+        raise
+    except SchedulerLostError as error:
+        raise SchedulerLostError(
+            f"{error} {kept}. Start a scheduler, and the same command continues, with the new "
+            "runner.address if it differs."
+        ) from None
+
+
+def _draw(folder: Path, show: Display) -> pd.DataFrame:
+    from ava.report.sweep_report import sampling_warning, write_sweep_report  # slow to import
+
+    show("drawing")
+    write_sweep_report(folder)
+    table = load_results(folder)
+    if warning := sampling_warning(table):
+        notice(warning)
+    return table

@@ -1,0 +1,114 @@
+"""Tells a user's own code from installed libraries, and finds the names that a function uses."""
+
+import contextlib
+import dis
+import functools
+import importlib
+import importlib.util
+import sys
+import sysconfig
+from collections.abc import Iterator
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+_STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
+_INSTALL_FOLDERS = {"site-packages", "dist-packages"}
+# These say how a module was loaded, and not what it does.
+_LOADING_KEYS = ("__builtins__", "__cached__", "__loader__", "__spec__", "__warningregistry__")
+
+
+def is_own_module(module: ModuleType) -> bool:
+    """Whether this is the user's script, notebook or Python file, and not a library."""
+    if module.__name__ == "__main__" or sys.modules.get(module.__name__) is not module:
+        return True
+    places = [getattr(module, "__file__", None), *vars(module).get("__path__", ())]
+    place = next(filter(None, places), None)
+    return place is not None and _is_own_place(module.__name__, place)
+
+
+@functools.cache
+def _is_own_place(module_name: str, place: str) -> bool:
+    path = Path(place)
+    if module_name.partition(".")[0] == "ava" or _INSTALL_FOLDERS.intersection(path.parts):
+        return False
+    return not path.is_relative_to(_STANDARD_LIBRARY) and (path.suffix == ".py" or path.is_dir())
+
+
+def library_of(thing: Any) -> ModuleType | None:
+    """The library from which any process can import this function or class by its name."""
+    module = sys.modules.get(getattr(thing, "__module__", None) or "")
+    name = getattr(thing, "__qualname__", None)
+    if module is None or not isinstance(name, str) or is_own_module(module):
+        return None
+    found: Any = module
+    for part in name.split("."):
+        found = getattr(found, part, None)
+    return module if found is thing else None
+
+
+def module_content(module: ModuleType) -> dict[str, Any]:
+    return {name: value for name, value in vars(module).items() if name not in _LOADING_KEYS}
+
+
+def codes_within(code: CodeType) -> Iterator[CodeType]:
+    """`code`, and that of the functions, classes and comprehensions written inside it."""
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from codes_within(constant)
+
+
+def globals_used(function: FunctionType) -> dict[str, Any]:
+    names = {
+        step.argval
+        for code in codes_within(function.__code__)
+        for step in dis.get_instructions(code)
+        if step.opname in ("LOAD_GLOBAL", "LOAD_NAME", "STORE_GLOBAL", "DELETE_GLOBAL")
+    }
+    return {
+        name: function.__globals__[name] for name in sorted(names & function.__globals__.keys())
+    }
+
+
+def own_imports(function: FunctionType) -> dict[str, ModuleType]:
+    """The user's modules that the body of `function` imports. This imports them."""
+    modules = {}
+    for name in _imported_names(function):
+        parts = name.split(".")
+        # An import that fails here also fails in the function, which may expect that.
+        with contextlib.suppress(Exception, SystemExit):
+            if not _may_be_own(parts[0]):
+                continue
+            for depth in range(1, len(parts) + 1):
+                module = importlib.import_module(".".join(parts[:depth]))
+                if is_own_module(module):
+                    modules[module.__name__] = module
+    return modules
+
+
+def _may_be_own(package: str) -> bool:
+    """Answers without importing, since a library can be slow to load."""
+    if package in sys.modules:
+        return package != "__main__" and is_own_module(sys.modules[package])
+    spec = importlib.util.find_spec(package)
+    if spec is None:
+        return False
+    places = [spec.origin] if spec.has_location else spec.submodule_search_locations or ()
+    return any(_is_own_place(package, place) for place in places)
+
+
+def _imported_names(function: FunctionType) -> Iterator[str]:
+    """Each module that is imported, and each MODULE.NAME that is taken from one."""
+    for code in codes_within(function.__code__):
+        steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+        for position, step in enumerate(steps):
+            if step.opname != "IMPORT_NAME":
+                continue
+            level = steps[position - 2].argval
+            members = steps[position - 1].argval or ()
+            package = function.__globals__.get("__package__")
+            with contextlib.suppress(ImportError):
+                name = importlib.util.resolve_name("." * level + step.argval, package)
+                yield name
+                yield from (f"{name}.{member}" for member in members)

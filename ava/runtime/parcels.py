@@ -1,0 +1,123 @@
+"""Packs users' functions and objects for another process.
+
+A user's own code travels by value, as it is in memory. A worker therefore never runs a script
+again, needs no file of the user's, and cannot load another version than the one that was given.
+"""
+
+import contextlib
+import functools
+import io
+import pickle
+import sys
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from types import FunctionType, ModuleType
+from typing import Any
+
+import cloudpickle
+
+from ava.errors import InputError
+from ava.runtime.object_digest import CACHED_FUNCTION, ObjectDigest, is_numba_state
+from ava.runtime.own_code import is_own_module, library_of, module_content
+
+_registry_lock = threading.RLock()  # cloudpickle has one list of by-value modules for all threads
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """An object and all that it uses. `digest` is the same in every process for the same code."""
+
+    digest: str
+    content: bytes = field(repr=False)
+
+    def open(self) -> tuple[Any, dict[str, ModuleType]]:
+        """The object, and the modules that it needs `importable` while it runs."""
+        return pickle.loads(self.content)
+
+
+def pack(thing: Any, name: str) -> Parcel:
+    """Raises `InputError`, which calls the thing `name`, if some part of it cannot be sent."""
+    digest = ObjectDigest(name)
+    digest.add(thing)
+    try:
+        return Parcel(digest.text(), dumps((thing, digest.imports)))
+    except Exception as error:
+        raise InputError(f"{name} cannot be sent to a worker process: {error}.") from None
+
+
+@contextlib.contextmanager
+def importable(modules: Mapping[str, ModuleType]) -> Iterator[None]:
+    """Let `import` find these modules in place of any on disk."""
+    hidden = {name: sys.modules[name] for name in modules if name in sys.modules}
+    sys.modules.update(modules)
+    try:
+        yield
+    finally:
+        for name in modules:
+            sys.modules.pop(name, None)
+        sys.modules.update(hidden)
+
+
+def dumps(thing: Any) -> bytes:
+    """Like `pickle.dumps`, with the user's own code by value."""
+    file = io.BytesIO()
+    with _registry_lock, contextlib.ExitStack() as cleanup:
+        _Pickler(file, cleanup).dump(thing)
+    return file.getvalue()
+
+
+class _Call:
+    """Is unpickled as the result of a call."""
+
+    def __init__(self, function: Callable[..., Any], *arguments: Any) -> None:
+        self._reduced = function, arguments
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._reduced
+
+
+class _Pickler(cloudpickle.Pickler):
+    def __init__(self, file: io.BytesIO, cleanup: contextlib.ExitStack) -> None:
+        super().__init__(file, pickle.HIGHEST_PROTOCOL)
+        self._cleanup = cleanup
+        self._copies: dict[int, _Call] = {}
+
+    def reducer_override(self, thing: Any) -> Any:
+        if isinstance(thing, ModuleType) and is_own_module(thing):
+            return _same, (self._copy_of(thing),), module_content(thing)
+        if isinstance(thing, CACHED_FUNCTION) and library_of(thing) is None:
+            return _cached, (thing.__wrapped__, thing.cache_parameters())
+        if is_numba_state(thing):  # numba's own pickler would name the user's functions
+            return thing._reduce()
+        if isinstance(thing, FunctionType | type):
+            self._send_by_value(sys.modules.get(thing.__module__))
+        return super().reducer_override(thing)
+
+    def _send_by_value(self, module: ModuleType | None) -> None:
+        if module is None or not is_own_module(module):
+            return
+        # A module and its functions must go on sharing one set of globals.
+        self.globals_ref.setdefault(id(vars(module)), _Call(vars, self._copy_of(module)))
+        if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
+            cloudpickle.register_pickle_by_value(module)
+            self._cleanup.callback(cloudpickle.unregister_pickle_by_value, module)
+
+    def _copy_of(self, module: ModuleType) -> _Call:
+        """The module in the other process, which starts empty."""
+        package = getattr(module, "__package__", None)
+        return self._copies.setdefault(id(module), _Call(_empty_module, module.__name__, package))
+
+
+def _empty_module(name: str, package: str | None) -> ModuleType:
+    module = ModuleType(name)
+    module.__package__ = package
+    return module
+
+
+def _same(thing: Any) -> Any:
+    return thing
+
+
+def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Callable[..., Any]:
+    return functools.lru_cache(**options)(function)
