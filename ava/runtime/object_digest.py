@@ -12,7 +12,6 @@ import sys
 import types
 import typing
 from collections.abc import Iterator
-from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -43,10 +42,19 @@ def is_numba_state(thing: Any) -> bool:
 
 
 class ObjectDigest:
-    """Takes in objects. `imports` collects the user's modules that function bodies import."""
+    """Takes in objects.
+
+    Attributes
+    ----------
+    imports
+        The user's modules that the bodies of their functions import.
+    functions
+        Every function that was read, and not just named.
+    """
 
     def __init__(self, name: str) -> None:
         self.imports: dict[str, ModuleType] = {}
+        self.functions: list[FunctionType] = []
         self._hash = hashlib.sha256()
         self._trail = [name]
         # Holding each object keeps its id from being reused.
@@ -102,7 +110,7 @@ class ObjectDigest:
         elif isinstance(thing, ModuleType):
             self._visit_module(thing)
         elif library := own_code.library_of(thing):
-            self._write(f"{_release(library)} {thing.__qualname__}")
+            self._write(f"{own_code.release(library)} {thing.__qualname__}")
         elif isinstance(thing, FunctionType):
             self._visit_function(thing)
         elif isinstance(thing, type):
@@ -136,7 +144,7 @@ class ObjectDigest:
 
     def _visit_module(self, module: ModuleType) -> None:
         if not own_code.is_own_module(module):
-            self._write(_release(module))
+            self._write(own_code.release(module))
             return
         content = own_code.module_content(module)
         content.pop("__file__", None)
@@ -152,6 +160,7 @@ class ObjectDigest:
                 closure[name] = cell.cell_contents
         imports = own_code.own_imports(function)
         self.imports |= imports
+        self.functions.append(function)
         self._visit_all("function", [function.__name__, function.__code__, function.__defaults__])
         self._visit_named("keyword defaults", function.__kwdefaults__ or {})
         self._visit_named("annotations", function.__annotations__)
@@ -189,17 +198,3 @@ def _parts(thing: Any) -> list[Any]:
             raise pickle.PicklingError(f"a {kind.__name__} is pickled by its name alone")
         return [kind, getattr(thing, "__module__", None), reduced]
     return [list(part) if isinstance(part, Iterator) else part for part in reduced]
-
-
-@functools.cache
-def _release(library: ModuleType) -> str:
-    """A library's name and version, and the content of the one file."""
-    name = library.__name__
-    package = name.partition(".")[0]
-    if package in sys.stdlib_module_names:
-        return name
-    version = getattr(sys.modules.get(package), "__version__", "")
-    content = b""
-    with contextlib.suppress(OSError):
-        content = Path(getattr(library, "__file__", None) or "").read_bytes()
-    return f"{name} {version} {hashlib.sha256(content).hexdigest()}"

@@ -3,11 +3,13 @@
 import contextlib
 import dis
 import functools
+import hashlib
 import importlib
 import importlib.util
 import sys
 import sysconfig
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -45,6 +47,50 @@ def library_of(thing: Any) -> ModuleType | None:
     for part in name.split("."):
         found = getattr(found, part, None)
     return module if found is thing else None
+
+
+def release(library: ModuleType) -> str:
+    """A library's name with its version and a fingerprint, as a new one may keep its number."""
+    name = library.__name__
+    package = name.partition(".")[0]
+    if package in sys.stdlib_module_names:
+        return name
+    # All of ava that computes has a fingerprint already, and a new plot must not renew results.
+    top = library if package == "ava" else sys.modules.get(package, library)
+    version = getattr(top, "__version__", "")
+    file = Path(getattr(top, "__file__", None) or getattr(library, "__file__", None) or "")
+    if not file.is_file():
+        return f"{name} {version}"
+    is_package = file.name == "__init__.py" and package != "ava"
+    return f"{name} {version} {_files_digest(file, is_package, file.stat().st_ctime_ns)}"
+
+
+@functools.cache
+def _files_digest(file: Path, is_package: bool, installed_at: int) -> str:
+    digest = hashlib.sha256()
+    for path in sorted(file.parent.rglob("*.py")) if is_package else [file]:
+        with contextlib.suppress(OSError):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+def edited_files(functions: Iterable[FunctionType]) -> list[str]:
+    """The imported files that no longer hold these functions as they are in memory."""
+    loaded = defaultdict(set)
+    for function in functions:
+        file = function.__code__.co_filename
+        module = function.__globals__
+        if module.get("__file__") == file and module.get("__name__") != "__main__":
+            loaded[file].add(function.__code__)
+    return [file for file, codes in loaded.items() if not _holds(file, codes)]
+
+
+def _holds(file: str, codes: set[CodeType]) -> bool:
+    try:
+        written = compile(Path(file).read_bytes(), file, "exec", dont_inherit=True)
+    except (OSError, SyntaxError, ValueError):
+        return False
+    return codes.issubset(codes_within(written))
 
 
 def module_content(module: ModuleType) -> dict[str, Any]:

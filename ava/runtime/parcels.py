@@ -12,14 +12,15 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from types import FunctionType, ModuleType
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
 
-from ava.errors import InputError
+from ava.errors import InputError, notice
 from ava.runtime.object_digest import CACHED_FUNCTION, ObjectDigest, is_numba_state
-from ava.runtime.own_code import is_own_module, library_of, module_content
+from ava.runtime.own_code import edited_files, is_own_module, library_of, module_content
 
 _registry_lock = threading.RLock()  # cloudpickle has one list of by-value modules for all threads
 
@@ -40,6 +41,11 @@ def pack(thing: Any, name: str) -> Parcel:
     """Raises `InputError`, which calls the thing `name`, if some part of it cannot be sent."""
     digest = ObjectDigest(name)
     digest.add(thing)
+    for file in edited_files(digest.functions):
+        notice(
+            f"{Path(file).name} has changed since it was imported, and {name} runs as it was then. "
+            "For the new version, reload the module or restart Python."
+        )
     try:
         return Parcel(digest.text(), dumps((thing, digest.imports)))
     except Exception as error:
@@ -90,6 +96,9 @@ class _Pickler(cloudpickle.Pickler):
             return _cached, (thing.__wrapped__, thing.cache_parameters())
         if is_numba_state(thing):  # numba's own pickler would name the user's functions
             return thing._reduce()
+        if isinstance(thing, CodeType):  # cloudpickle drops the file's name, which errors need
+            build, arguments = self.dispatch_table[CodeType](thing)
+            return _in_file, (_Call(build, *arguments), thing.co_filename)
         if isinstance(thing, FunctionType | type):
             self._send_by_value(sys.modules.get(thing.__module__))
         return super().reducer_override(thing)
@@ -117,6 +126,10 @@ def _empty_module(name: str, package: str | None) -> ModuleType:
 
 def _same(thing: Any) -> Any:
     return thing
+
+
+def _in_file(code: CodeType, file: str) -> CodeType:
+    return code.replace(co_filename=file)
 
 
 def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Callable[..., Any]:

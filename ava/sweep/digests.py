@@ -2,9 +2,7 @@
 
 import functools
 import hashlib
-import importlib
 import importlib.metadata
-import importlib.util
 import inspect
 import json
 from collections.abc import Callable
@@ -13,6 +11,8 @@ from typing import Any
 
 from ava.errors import InputError
 from ava.runtime.fingerprint import CODE_DIGEST
+from ava.runtime.own_code import is_own_module, release
+from ava.runtime.plug_ins import local_sources
 
 NUMERICAL_PACKAGES = ("highspy", "numba", "numpy", "scipy")
 
@@ -37,6 +37,16 @@ def package_digest() -> str:
 
 
 def installed_digest(function: Callable[..., Any]) -> str:
-    """For a plug-in from outside the experiment's folder: covers the file that defines it."""
-    file = getattr(inspect.getmodule(function), "__file__", None)
-    return file_digest(Path(file)) if file else ""
+    """For a function from outside the experiment's folder.
+
+    It covers a library as a whole, and a user's own file with those beside it that it imports.
+    """
+    module = inspect.getmodule(function)
+    if module is None or not getattr(module, "__file__", None):
+        return ""
+    if not is_own_module(module):
+        return digest(release(module))
+    file = Path(str(module.__file__))
+    root = file.parents[module.__name__.count(".") + (file.stem == "__init__")]
+    files = [file, *local_sources(f"{module.__name__}.", root)]
+    return digest([file_digest(path) for path in files])
