@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
-from ava.cli.output import print_table, working
-from ava.errors import notice
+from ava.cli.output import print_table, printable, working
+from ava.errors import InputError, notice
 
 
 def report(folder: Annotated[Path, Argument(metavar="DIR", help="A result folder.")]) -> None:
@@ -14,6 +14,8 @@ def report(folder: Annotated[Path, Argument(metavar="DIR", help="A result folder
     from ava.sweep import store
 
     kind = store.read_manifest(folder)["ava"]
+    if kind == "comparison":
+        raise InputError(f"{folder}: holds a comparison. Run ava compare again to redraw it.")
     with store.claim_folder(folder, kind, ()):
         if kind == "sweep":
             show_sweep(folder)
@@ -39,4 +41,26 @@ def show_sweep(folder: Path) -> int:
     return int((table["status"] != "ok").sum()) + table.attrs["pending"]
 
 
-COMMANDS = (report,)
+def compare(
+    folders: Annotated[
+        list[Path],
+        Argument(metavar="DIR DIR...", help="Result folders. Each is set against those before it."),
+    ],
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="The report's folder; by default runs/compare.")
+    ] = None,
+) -> None:
+    """Compare sweeps on the instances that they share."""
+    import ava
+    from ava.report.sections import differences_for_reading
+
+    with working("comparing"):
+        found = ava.compare(*folders, out=out)
+    if found.differences.empty:
+        print("The folders share no instance, so no rows are paired.")
+    else:
+        print_table(differences_for_reading(found.differences))
+    print(f"\nReport: {printable(str(found.report))}")
+
+
+COMMANDS = (report, compare)

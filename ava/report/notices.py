@@ -8,11 +8,15 @@ from ava.report.settings import labelled
 _MOST_NAMED = 5
 
 
+def result_warnings(table: pd.DataFrame) -> list[str]:
+    """Refuted guarantees and too few trials, each as a line for `notice`."""
+    sampling = sampling_warning(table)
+    return [*refutation_warnings(table), *([sampling] if sampling else [])]
+
+
 def table_warnings(table: pd.DataFrame) -> list[str]:
-    """Refuted guarantees, too few trials and failed rows, each as a line for `notice`."""
-    lines = refutation_warnings(table)
-    if warning := sampling_warning(table):
-        lines.append(warning)
+    """The `result_warnings` of a sweep, and its failed and missing rows."""
+    lines = result_warnings(table)
     failed = table[table["status"] != "ok"]
     for row in failed.drop_duplicates(["algorithm", "status"]).head(_MOST_NAMED).itertuples():
         lines.append(f"{row.status}: {row.algorithm} on {row.instance}: {row.message}")

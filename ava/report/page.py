@@ -11,35 +11,19 @@ import jinja2
 import pandas as pd
 
 from ava.io.files import write_text
+from ava.report.sorting import ranks
 
-MOST_TABLE_ROWS = 400
+MOST_TABLE_ROWS = 5000
+# A table of more than LONG_TABLE_ROWS is folded to its first FOLDED_ROWS.
+LONG_TABLE_ROWS = 30
+FOLDED_ROWS = 12
 
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {mark: "\\" + mark for mark in "&%$#_{}"} | {"[": "{[}", "*": "{*}", "–": "--", "\n": " "}
 _LATEX |= {mark: f"${mark}$" for mark in "<>|"} | {"−": "$-$", "²": "$^2$", "Σ": r"$\Sigma$"}
-_LATEX |= {
-    mark: f"$\\{name}$"
-    for mark, name in zip(
-        "αβγεκρ≤≥≈×·±→∞",
-        [
-            "alpha",
-            "beta",
-            "gamma",
-            "varepsilon",
-            "kappa",
-            "rho",
-            "le",
-            "ge",
-            "approx",
-            "times",
-            "cdot",
-            "pm",
-            "to",
-            "infty",
-        ],
-        strict=True,
-    )
-}
+_LATEX |= {"α": r"$\alpha$", "β": r"$\beta$", "γ": r"$\gamma$", "ε": r"$\varepsilon$"}
+_LATEX |= {"κ": r"$\kappa$", "ρ": r"$\rho$", "≤": r"$\le$", "≥": r"$\ge$", "≈": r"$\approx$"}
+_LATEX |= {"×": r"$\times$", "·": r"$\cdot$", "±": r"$\pm$", "→": r"$\to$", "∞": r"$\infty$"}
 
 
 @dataclass
@@ -60,10 +44,20 @@ def write_page(path: Path, title: str, lead: Sequence[str], sections: Sequence[S
     loader = jinja2.PackageLoader("ava.report")
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
     environment.filters["cell"] = cell_text
+    environment.filters["column_ranks"] = _column_ranks
     page = environment.get_template("page.html").render(
-        title=title, lead=lead, sections=sections, most_rows=MOST_TABLE_ROWS
+        title=title,
+        lead=lead,
+        sections=sections,
+        most_rows=MOST_TABLE_ROWS,
+        long_rows=LONG_TABLE_ROWS,
+        folded_rows=FOLDED_ROWS,
     )
     write_text(path, page)
+
+
+def _column_ranks(table: pd.DataFrame) -> list[list[int | None]]:
+    return [ranks(column.tolist()) for _, column in table.items()]
 
 
 def cell_text(value: Any) -> str:
@@ -72,17 +66,13 @@ def cell_text(value: Any) -> str:
     >>> [cell_text(x) for x in (1.23456, 123456.7, float("inf"), float("nan"))]
     ['1.235', '123,457', '∞', '–']
     """
-    if value is None or (isinstance(value, float) and math.isnan(value)):
+    if pd.isna(value) is True:
         return "–"
-    if isinstance(value, float):
-        return (
-            "∞"
-            if math.isinf(value)
-            else f"{value:,.0f}"
-            if 1e4 <= abs(value) < 1e15
-            else f"{value:.4g}"
-        )
-    return str(value)
+    if not isinstance(value, float):
+        return str(value)
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e15 else f"{value:.4g}"
 
 
 def latex_table(frame: pd.DataFrame, widths: Sequence[str] | None = None) -> str:

@@ -152,5 +152,12 @@ def differences_for_reading(differences: pd.DataFrame) -> pd.DataFrame:
         "yardstick": (shown["yardstick"] == "optimum").all(),
         "failed": not shown["failed"].any(),
     }
-    headings = {"difference": "difference, %", "ci_low": "95% from", "ci_high": "95% to"}
+    if "unverified" in shown:
+        is_idle["unverified"] = not shown["unverified"].any()
+    headings = {
+        "against_folder": "against folder",
+        "difference": "difference, %",
+        "ci_low": "95% from",
+        "ci_high": "95% to",
+    }
     return shown.drop(columns=[name for name in is_idle if is_idle[name]]).rename(columns=headings)

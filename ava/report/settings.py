@@ -13,6 +13,8 @@ import pandas as pd
 
 from ava.errors import InputError, unknown_name
 
+# A comparison's column for the result folder. A label always names it.
+FOLDER = "folder"
 _NAMES = ["instance", "algorithm", "yardstick"]
 _DRAW = ["seed", "draw"]
 _MEASURED = ["value", "stderr", "samples", "opt_lower", "opt_upper", "opt_stderr", "guarantee"]
@@ -169,7 +171,9 @@ def axis_column(rows: pd.DataFrame, name: str) -> str:
     return matches[0]
 
 
-def labelled(table: pd.DataFrame, axes: Sequence[str] = ()) -> pd.DataFrame:
+def labelled(
+    table: pd.DataFrame, axes: Sequence[str] = (), drop_repeats: bool = True
+) -> pd.DataFrame:
     """Adds `instance_label` and `algorithm_label`: the name, and whatever varies under it.
 
     Rows that share both labels and the `axes` differ only in their draw, so they may be averaged.
@@ -181,12 +185,15 @@ def labelled(table: pd.DataFrame, axes: Sequence[str] = ()) -> pd.DataFrame:
         labels = rows[group].astype(object)
         for name in (name for name in names if name not in axes):
             texts = _texts(rows[name])
-            is_shown = (texts.groupby(rows[group]).transform("nunique") > 1) & (texts != "")
+            varies = texts.groupby(rows[group]).transform("nunique") > 1
+            is_shown = (varies | (name == FOLDER)) & (texts != "")
             labels = labels.mask(is_shown, labels + f", {str(name).rpartition('.')[2]}=" + texts)
         rows[f"{group}_label"] = labels
     is_bicriteria = rows["bicriteria"].astype(bool).groupby(rows["algorithm"]).transform("any")
     rows.loc[is_bicriteria, "algorithm_label"] += " (bicriteria)"
     rows.attrs |= {"instance_parameters": found.instance, "algorithm_parameters": found.algorithm}
+    if not drop_repeats:
+        return rows
     return _without_repeats(rows, ["instance_label", "algorithm_label", "yardstick", *axes, *_DRAW])
 
 

@@ -121,7 +121,7 @@ def paired_difference(first: pd.DataFrame, second: pd.DataFrame) -> dict[str, fl
     if len(gains) > 1:
         half = t_quantile(len(gains)) * gains.std(ddof=1) / math.sqrt(len(gains))
     else:
-        half = math.nan
+        half = _half_width_of_one_pair(first.iloc[0], second.iloc[0]) / yardstick[0]
     return {
         "pairs": len(gains),
         "failed": int((~is_ok).sum()),
@@ -129,6 +129,12 @@ def paired_difference(first: pd.DataFrame, second: pd.DataFrame) -> dict[str, fl
         "ci_low": gains.mean() - half,
         "ci_high": gains.mean() + half,
     }
+
+
+def _half_width_of_one_pair(first: pd.Series, second: pd.Series) -> float:
+    """Between trials. The two runs may share their coins, so their errors are simply added."""
+    sides = [side for side in (first, second) if side["stderr"] != 0]
+    return sum(t_quantile(side["samples"]) * side["stderr"] for side in sides)
 
 
 def paired_differences(table: pd.DataFrame) -> pd.DataFrame:

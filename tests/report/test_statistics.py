@@ -57,3 +57,32 @@ def test_paired_differences_are_those_of_a_paired_t_test():
 def test_latex_shows_names_as_they_are():
     body = latex_table(pd.DataFrame({"name": [r"a_b & 5% \input{x} ε"]})).splitlines()[4]
     assert body == r"a\_b \& 5\% \textbackslash{}input\{x\} $\varepsilon$ \\"
+
+
+@pytest.mark.parametrize(
+    ("statuses", "outcomes", "expected"),
+    [
+        (["proven", "proven"], ["ok", "ok"], (9, "proven")),
+        (["claimed", "claimed"], ["ok", "ok"], (9, "claimed")),
+        (["refuted", "claimed"], ["ok", "ok"], (2, "refuted")),
+        (["refuted", None], ["ok", "error"], (2, "refuted")),
+    ],
+)
+def test_one_refuted_row_refutes_its_grid_point(statuses, outcomes, expected):
+    table = results(
+        value=[1.0, 1], opt_upper=5.0, guarantee=[2, 9], guarantee_status=statuses, status=outcomes
+    )
+    assert tuple(summarise(table).loc[0, ["guarantee", "guarantee_status"]]) == expected
+
+
+def test_a_single_pair_takes_its_confidence_from_the_trials():
+    table = results(
+        value=[4.0, 6],
+        opt_upper=10.0,
+        algorithm=list("ab"),
+        draw=0,
+        stderr=[0, 0.5],
+        samples=[1, 9],
+    )
+    row = paired_differences(table).iloc[0]
+    assert (row["ci_low"], row["ci_high"]) == pytest.approx(stats.t.interval(0.95, 8, 0.2, 0.05))

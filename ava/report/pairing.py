@@ -1,0 +1,177 @@
+"""Pairs the rows of several result folders that were measured on the same instance."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from ava.report.folders import Folder, Origin, joined_table
+from ava.report.settings import labelled
+from ava.report.statistics import paired_difference
+
+Sameness = Literal["same", "unverified", "different"]
+_LAST_DIGITS = 1e-6
+_DIFFERENCE_COLUMNS = [
+    *("instance", "yardstick", "folder", "algorithm", "against_folder", "against"),
+    *("pairs", "unverified", "failed", "difference", "ci_low", "ci_high"),
+]
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row of the joined table, at `position`. `folder` counts in the order given."""
+
+    position: int
+    folder: int
+    origin: Origin
+    yardstick: str
+    optimum: tuple[float, float] | None  # None where it is sampled, or failed
+
+
+@dataclass(frozen=True)
+class Pair:
+    earlier: Row
+    later: Row
+    is_verified: bool
+
+
+def sameness(first: Row, second: Row) -> Sameness:
+    """Whether two rows with one recipe and one yardstick are on the same instance."""
+    if first.optimum and second.optimum:
+        lowers, uppers = zip(first.optimum, second.optimum, strict=True)
+        if max(lowers) > min(uppers) * (1 + _LAST_DIGITS):
+            return "different"
+    one, other = first.origin, second.origin
+    if one.yardstick_key == other.yardstick_key or one.task_key == other.task_key:
+        return "same"
+    if one.conditions == other.conditions:  # so only the instance can have changed the key
+        return "different"
+    return "same" if one.is_described else "unverified"
+
+
+def _on_one_instance(candidates: list[tuple[Row, Row]]) -> Iterator[Pair]:
+    for earlier, later in candidates:
+        if (found := sameness(earlier, later)) != "different":
+            yield Pair(earlier, later, is_verified=found == "same")
+
+
+class Pairing:
+    """The rows of `folders` as one `table`, and the `pairs` among them."""
+
+    def __init__(self, folders: Sequence[Folder]) -> None:
+        self.folders = folders
+        self.table = joined_table(folders)
+        self._rows = list(self._read_rows())
+        self._by_recipe: dict[str, list[Row]] = defaultdict(list)
+        for row in self._rows:
+            self._by_recipe[row.origin.recipe].append(row)
+        self._rename_namesakes()
+        self._labelled = labelled(self.table, ["folder"], drop_repeats=False)
+        self._names = self.table["algorithm"].tolist()
+        naming = self._labelled[["instance_label", "yardstick", "folder", "algorithm_label"]]
+        self._settings = [tuple(names) for names in naming.to_numpy()]
+        self.pairs = list(self._find_pairs())
+
+    def _read_rows(self) -> Iterator[Row]:
+        origins = [
+            (k, origin) for k, folder in enumerate(self.folders) for origin in folder.origins
+        ]
+        measured = self.table[["yardstick", "opt_lower", "opt_upper", "opt_stderr"]].to_numpy()
+        for position, (number, origin) in enumerate(origins):
+            yardstick, lower, upper, error = measured[position]
+            yield Row(position, number, origin, yardstick, (lower, upper) if error == 0 else None)
+
+    def _elsewhere(self, row: Row) -> list[Row]:
+        """The rows of other folders with the same recipe."""
+        return [other for other in self._by_recipe[row.origin.recipe] if other.folder != row.folder]
+
+    def _rename_namesakes(self) -> None:
+        """Instances that share only their name get their folder's too, so no figure mixes them."""
+        names = self.table["instance"].tolist()
+        groups: dict[tuple[int, str], list[Row]] = defaultdict(list)
+        for row in self._rows:
+            groups[row.folder, names[row.position]].append(row)
+        kinds: dict[str, dict[str, list[Row]]] = defaultdict(dict)
+        for (number, name), rows in groups.items():
+            fitting = (label for label, known in kinds[name].items() if _are_alike(known, rows))
+            label = next(fitting, f"{name} ({self.folders[number].name})" if kinds[name] else name)
+            kinds[name].setdefault(label, []).extend(rows)
+            self.table.loc[[row.position for row in rows], "instance"] = label
+
+    def _likeness(self, row: Row, other: Row) -> tuple[bool, bool, int, int]:
+        """Higher for the same setting, then the same name, equal parameters, an earlier folder."""
+        own = row.origin.algorithm_parameters
+        theirs = other.origin.algorithm_parameters
+        has_name = self._names[row.position] == self._names[other.position]
+        equal = sum(key in theirs and theirs[key] == value for key, value in own.items())
+        return has_name and own == theirs, has_name, equal, -other.folder
+
+    def _find_pairs(self) -> Iterator[Pair]:
+        """Each setting gets the most alike of those that earlier folders ran on its instances."""
+        by_setting: dict[tuple[str, ...], list[Row]] = defaultdict(list)
+        for row in self._rows:
+            by_setting[self._settings[row.position]].append(row)
+        for rows in by_setting.values():
+            ranked: dict[tuple[int, ...], list[tuple[Row, Row]]] = defaultdict(list)
+            for row in rows:
+                for other in self._elsewhere(row):
+                    if other.folder < row.folder and other.yardstick == row.yardstick:
+                        ranked[self._likeness(row, other)].append((other, row))
+            for likeness in sorted(ranked, reverse=True):
+                if pairs := list(_on_one_instance(ranked[likeness])):
+                    yield from pairs
+                    break
+
+    def differences(self) -> pd.DataFrame:
+        """One row for each instance setting and each two algorithm settings that are paired."""
+        groups: dict[tuple[str, ...], dict[str, Pair]] = defaultdict(dict)
+        for pair in self.pairs:
+            key = (*self._settings[pair.later.position], *self._settings[pair.earlier.position][2:])
+            # An instance counts once, even if a folder has it under two names.
+            groups[key].setdefault(pair.later.origin.recipe, pair)
+        differences = []
+        for key, by_recipe in groups.items():
+            pairs = by_recipe.values()
+            first = self.table.iloc[[pair.earlier.position for pair in pairs]]
+            second = self.table.iloc[[pair.later.position for pair in pairs]]
+            line = dict(zip(_DIFFERENCE_COLUMNS, key, strict=False))
+            unverified = {"unverified": sum(not pair.is_verified for pair in pairs)}
+            differences.append(line | unverified | paired_difference(first, second))
+        return pd.DataFrame(differences, columns=_DIFFERENCE_COLUMNS)
+
+    def unpaired(self) -> pd.DataFrame:
+        """The rows that are in no pair, each with the reason."""
+        is_alone = np.ones(len(self._rows), bool)
+        for pair in self.pairs:
+            is_alone[[pair.earlier.position, pair.later.position]] = False
+        columns = ["folder", "instance_label", "algorithm_label", "yardstick", "seed", "draw"]
+        alone = self._labelled.loc[is_alone, columns].reset_index(drop=True)
+        alone = alone.rename(columns=lambda name: name.removesuffix("_label"))
+        alone.attrs = {}
+        return alone.assign(reason=[self._reason(self._rows[k]) for k in np.flatnonzero(is_alone)])
+
+    def _reason(self, row: Row) -> str:
+        others = self._elsewhere(row)
+        if not others:
+            return "no other folder has a result with this generator, parameters and seed"
+        others = [other for other in others if other.yardstick == row.yardstick]
+        if not others:
+            return "the other folders measure this instance against another yardstick"
+        if all(sameness(row, other) == "different" for other in others):
+            return "the instance differs: its file or its generator's code is not the same"
+        return "the other folders have this instance, but not this algorithm setting"
+
+
+def _are_alike(known: list[Row], rows: list[Row]) -> bool:
+    """Whether two groups of rows have one generator, which never gave different instances."""
+    if known[0].origin.generator != rows[0].origin.generator:
+        return False
+    examples = {(row.origin.recipe, row.yardstick): row for row in known}
+    return not any(
+        sameness(example, row) == "different"
+        for row in rows
+        if (example := examples.get((row.origin.recipe, row.yardstick)))
+    )
