@@ -133,8 +133,8 @@ def _write(found: Comparison, folders: Sequence[Folder], out: Path) -> None:
         *sections.warning_sections(found.table),
         Section("What differs between the runs", found.notes or [unchanged]),
         _differences_section(found.differences),
-        *_unpaired_sections(found),
         *sections.figure_sections(found.table, asked, out / "figures"),
+        *_unpaired_sections(found),
         Section(
             "Summary",
             ["These averages, like the figures, cover all of a folder's rows, paired or not."],

@@ -97,7 +97,7 @@ def _draw_reference(ax: Axes, curve: str, along: pd.Series) -> Entries:
 
 
 def _dots(panels: list[_Panel]) -> Figure:
-    columns = min(len(panels), 2)
+    columns = min(len(panels), 2) if _have_same_series(panels) else 1  # labels need the width
     lines = -(-len(panels) // columns)
     most_dots = max(len(panel.points) for panel in panels)
     figure = style.new_figure(lines * (0.3 * most_dots + 1.0) + 0.3)

@@ -4,13 +4,16 @@
 and the parameters are then recognised from the table itself.
 """
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import yaml
 
+from ava import catalog
 from ava.errors import InputError, unknown_name
 
 # A comparison's column for the result folder. A label always names it.
@@ -127,12 +130,24 @@ def _could_be_set(rows: pd.DataFrame, name: str, parameters: list[str]) -> bool:
     """Each value of a parameter is run from the first draw on. A measurement changes with it."""
     if str(name).startswith(("instance.", "algorithm.", "detail.")):
         return not name.startswith("detail.")
+    if name in _shipped_parameters():
+        return True
     # A failed row has its parameters and no measurements.
     rows = rows[(rows["status"] == "ok") | rows[name].notna()]
     run = [*_NAMES, "seed", *parameters]
     first_of_run = rows["draw"].groupby(_groups(rows, run)).transform("min")
     first_of_value = rows["draw"].groupby(_groups(rows, [*run, name])).transform("min")
-    return bool((first_of_run == first_of_value).all())
+    if (first_of_run == first_of_value).all():
+        return True
+    # A filter may have taken first draws out. The values then still recur, and share draws.
+    recurs = 2 * _groups(rows, [*run, name]).nunique() <= len(rows)
+    return recurs and _varies(rows, name, [*run, "draw"])
+
+
+@functools.cache
+def _shipped_parameters() -> set[str]:
+    files = [*catalog.CONF.glob("algorithm/*.yaml"), *catalog.CONF.glob("instance/*.yaml")]
+    return {key for file in files for key in yaml.safe_load(file.read_bytes())}
 
 
 def _enter(found: Parameters, rows: pd.DataFrame, name: str) -> None:

@@ -71,6 +71,17 @@ def test_an_appended_parameter_is_found_even_where_no_draw_repeats():
     }
 
 
+def test_a_filter_that_takes_out_first_draws_merges_no_appended_parameter():
+    own = pd.concat([sweep("b"), sweep("a", draws=3, eagerness=[1, 2])])
+    kept = own[(own["eagerness"] != 2) | (own["draw"] > 0)]
+    assert means(kept)["i", "a, eagerness=2"] == 5.5
+    shipped = pd.concat([sweep("b"), sweep("a", alpha=[0, 1])])
+    assert means(shipped[shipped["alpha"] == shipped["draw"]]) == {
+        ("i", "a, alpha=0"): 2,
+        ("i", "a, alpha=1"): 4,
+    }
+
+
 def test_a_detail_that_follows_the_axis_does_not_break_the_curve():
     first = sweep("b").assign(rate=np.nan)
     second = sweep("a", alpha=[0.25, 0.5]).eval("rate = 2 * alpha")
