@@ -5,10 +5,11 @@ from matplotlib.axes import Axes
 
 from ava.errors import InputError
 from ava.report import marks, style
+from ava.report.parameter_columns import axis_column, swept
 from ava.report.profiles import draw_profile, shared_values
 from ava.report.ratio_dots import draw_dots
 from ava.report.ratio_lines import draw_lines
-from ava.report.settings import axis_column, checked, labelled, swept
+from ava.report.settings import checked, labelled
 from ava.report.share_plane import draw_plane
 from ava.report.statistics import summarise
 

@@ -11,8 +11,9 @@ from ava.report.figure_specs import FigureSpec, parse_figure_specs
 from ava.report.notices import refutation_warnings, sampling_warning
 from ava.report.page import Section
 from ava.report.panels import ratio_figure
+from ava.report.parameter_columns import swept
 from ava.report.profiles import draw_times, shared_values
-from ava.report.settings import labelled, swept
+from ava.report.settings import labelled
 from ava.report.statistics import summarise
 
 HOW_TO_READ = (

@@ -9,7 +9,8 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from ava.model.interval import ratio
-from ava.report.settings import axis_column, checked, labelled
+from ava.report.parameter_columns import axis_column
+from ava.report.settings import checked, labelled
 
 CONFIDENCE = 0.95
 _FIGURES = ["value", "ratio_lower", "ratio_upper", "ci_low", "ci_high", "guarantee", "seconds"]
