@@ -150,11 +150,12 @@ def _compute(plan: Plan, folder: Path, force: bool, show: Display) -> int:
 
 
 def _draw(folder: Path, show: Display) -> pd.DataFrame:
-    from ava.report.sweep_report import sampling_warning, write_sweep_report  # slow to import
+    from ava.report.notices import result_warnings
+    from ava.report.sweep_report import write_sweep_report  # slow to import
 
     show("drawing")
     write_sweep_report(folder)
     table = load_results(folder)
-    if warning := sampling_warning(table):
+    for warning in result_warnings(table):
         notice(warning)
     return table

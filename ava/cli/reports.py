@@ -18,7 +18,7 @@ def report(folder: Annotated[Path, Argument(metavar="DIR", help="A result folder
         raise InputError(f"{folder}: holds a comparison. Run ava compare again to redraw it.")
     with store.claim_folder(folder, kind, ()):
         if kind == "sweep":
-            show_sweep(folder)
+            _show_sweep(folder)
         else:
             from ava.claims.presentation import write_claims_report
 
@@ -27,18 +27,18 @@ def report(folder: Annotated[Path, Argument(metavar="DIR", help="A result folder
             print(f"Report: {folder / 'report.html'}")
 
 
-def show_sweep(folder: Path) -> int:
-    """Write the report, print the summary, and return the number of failed rows."""
-    from ava.report.notices import table_warnings
+def _show_sweep(folder: Path) -> None:
+    from ava.experiment import tell_of_failures
+    from ava.report.notices import result_warnings
     from ava.report.sweep_report import write_sweep_report
 
     with working("drawing"):
         table, summary = write_sweep_report(folder)
     print_table(summary)
-    for warning in table_warnings(table):
+    for warning in result_warnings(table):
         notice(warning)
+    tell_of_failures(table)
     print(f"\nReport: {folder / 'report.html'}")
-    return int((table["status"] != "ok").sum()) + table.attrs["pending"]
 
 
 def compare(

@@ -61,10 +61,10 @@ def run(
 
 
 def _print_summary(table: "pd.DataFrame") -> None:
+    from ava.report.sections import summary_for_reading
     from ava.report.statistics import summarise
-    from ava.report.sweep_report import _for_reading
 
-    print_table(_for_reading(summarise(table)))
+    print_table(summary_for_reading(summarise(table)))
     print(f"\nReport: {Path(table.attrs['folder'], 'report.html')}")
 
 

@@ -5,27 +5,11 @@ import pandas as pd
 from ava.online.rare_types import too_few_trials
 from ava.report.settings import labelled
 
-_MOST_NAMED = 5
-
 
 def result_warnings(table: pd.DataFrame) -> list[str]:
     """Refuted guarantees and too few trials, each as a line for `notice`."""
     sampling = sampling_warning(table)
     return [*refutation_warnings(table), *([sampling] if sampling else [])]
-
-
-def table_warnings(table: pd.DataFrame) -> list[str]:
-    """The `result_warnings` of a sweep, and its failed and missing rows."""
-    lines = result_warnings(table)
-    failed = table[table["status"] != "ok"]
-    for row in failed.drop_duplicates(["algorithm", "status"]).head(_MOST_NAMED).itertuples():
-        lines.append(f"{row.status}: {row.algorithm} on {row.instance}: {row.message}")
-    pending = table.attrs.get("pending", 0)
-    if len(failed) or pending:
-        lines.append(
-            f"{len(failed)} rows failed and {pending} are not computed. The next run tries them."
-        )
-    return lines
 
 
 def refutation_warnings(table: pd.DataFrame) -> list[str]:

@@ -189,6 +189,7 @@ def test_a_wrong_argument_is_named_and_writes_nothing(compare, tmp_path, folders
     assert content(tmp_path) == {}
 
 
+@pytest.mark.slow
 def test_the_command_reports_and_leaves_its_inputs_alone(command, tmp_path):
     copy = shutil.copytree(FORMAT_1, tmp_path / "copy")
     before = content(copy)
@@ -208,3 +209,14 @@ def test_a_false_guarantee_is_flagged_and_a_true_one_only_claimed(runs, compare,
     assert warning in caplog.messages
     page = found.report.read_text()
     assert page.index("Refuted guarantees") < page.index("Paired differences")
+
+
+@pytest.mark.slow
+def test_the_commands_print_a_refutation_and_store_the_summary(runs, command, tmp_path):
+    for arguments in (("run", runs / "source/sweep.yaml", "--jobs", 1, "--out"), ("report",)):
+        done = command(*arguments, "mine")
+        assert "REFUTED" in done.stdout
+        assert "REFUTED: first states a guarantee of 2.5" in done.stderr
+    stored = pd.read_csv(tmp_path / "mine/summary.csv")
+    for table in (ava.load_results(tmp_path / "mine"), pd.read_csv(tmp_path / "mine/results.csv")):
+        pd.testing.assert_frame_equal(ava.summarise(table), stored)
