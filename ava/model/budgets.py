@@ -1,10 +1,10 @@
 """Budget bookkeeping for compiled loops. `left` is resources × buyers."""
 
 from ava.arrays import Floats
-from ava.runtime.jit import kernel
+from ava.runtime.jit import subkernel
 
 
-@kernel
+@subkernel
 def affords(left: Floats, use: Floats, edge: int, buyer: int) -> bool:
     """Whether the buyer has enough of every resource for this edge."""
     enough = True
@@ -13,7 +13,7 @@ def affords(left: Floats, use: Floats, edge: int, buyer: int) -> bool:
     return enough
 
 
-@kernel
+@subkernel
 def spend(left: Floats, use: Floats, edge: int, buyer: int) -> bool:
     """Charge the edge to the buyer if it can afford it, and say whether it could."""
     if not affords(left, use, edge, buyer):

@@ -1,4 +1,7 @@
-"""Phases I and II of Algorithm 4.1, compiled, for many trials on one LP solution."""
+"""Phases I and II of Algorithm 4.1, compiled, for many trials on one LP solution.
+
+The innermost loops index by `np.uint64`, which spares numba its test for a negative index.
+"""
 
 from typing import NamedTuple
 
@@ -8,7 +11,7 @@ from ava.model import Floats, Instance, Ints, Mask
 from ava.model.budgets import spend
 from ava.programs.bundle_solution import BundleSolution, small_deficits
 from ava.runtime.coins import new_key, random_bits, uniform
-from ava.runtime.jit import inlined, kernel
+from ava.runtime.jit import kernel, subkernel
 
 # The columns of `Rounding.events`.
 _OFFERED, _ALONE, _TAKEN = range(3)
@@ -111,7 +114,7 @@ def _round(key: int, plan: _Plan, edge: Ints, leader: Ints, events: Ints) -> Non
         _accept_lone_offers(plan, trial, offers[:count], events)
 
 
-@inlined
+@subkernel
 def _open_bundles(plan: _Plan, trial: _Trial, key: int, first_coin: int) -> None:
     """Lines 3–4. A P-item opens the bundle whose stretch of [0, 1) holds its coin, if any does."""
     bundles = plan.bundles
@@ -130,24 +133,24 @@ def _open_bundles(plan: _Plan, trial: _Trial, key: int, first_coin: int) -> None
                 trial.leader[p] = p
 
 
-@inlined
+@subkernel
 def _make_offers(plan: _Plan, trial: _Trial, key: int, first_coin: int, offers: Ints) -> int:
     """Lines 6–9. Writes the sets S_i into `offers`, one after another, and returns their size."""
     count = 0
     for t in range(len(plan.bundle)):
         is_heads = random_bits(key, first_coin + t) < plan.threshold[t]
-        offers[count] = t
-        count += is_heads & trial.is_open[plan.bundle[t]]
+        offers[np.uint64(count)] = t
+        count += is_heads & trial.is_open[np.uint64(plan.bundle[t])]
     return count
 
 
-@inlined
+@subkernel
 def _accept_lone_offers(plan: _Plan, trial: _Trial, offers: Ints, events: Ints) -> None:
     """Lines 10–12."""
     triples = plan.triples
     has_budgets = len(trial.left) > 0
     for k in range(len(offers)):
-        t = offers[k]
+        t = np.uint64(offers[k])
         i = triples.item[t]
         events[t, _OFFERED] += 1
         # Line 10. The offers to one item stand side by side.
@@ -156,7 +159,7 @@ def _accept_lone_offers(plan: _Plan, trial: _Trial, offers: Ints, events: Ints) 
         if k + 1 < len(offers) and triples.item[offers[k + 1]] == i:
             continue
         events[t, _ALONE] += 1
-        b = plan.bundle[t]
+        b = np.uint64(plan.bundle[t])
         fits = plan.is_admitted[t] & (trial.room[b] + triples.margin[t] >= 0)  # line 11
         if has_budgets and fits:
             fits = spend(trial.left, plan.use, triples.edge[t], triples.buyer[t])

@@ -24,7 +24,7 @@ from ava.parameters import Probability
 from ava.programs.bundle_lp import Formulation, online_lp
 from ava.programs.bundle_solution import BundleSolution, small_deficits
 from ava.runtime.coins import new_key, uniform
-from ava.runtime.jit import inlined, kernel
+from ava.runtime.jit import kernel, subkernel
 from ava.theory.guarantees import BUNDLING_LOSS, online_lp_ratio, sharper_online_ratio
 from ava.theory.optimisers import best_beta
 
@@ -59,6 +59,7 @@ class _Trial(NamedTuple):
     first_copy: Ints  # where each bundle's copies begin in `room`
     room: Floats  # each open copy's unspent excess
     alone: Floats  # each triple's chance of being the only offer, summed up within its type
+    one_offer: Floats  # each type's chance of exactly one offer
     left: Floats  # what is left of the budgets
     events: Ints
 
@@ -116,6 +117,7 @@ class OnlineRounding(CompiledPolicy):
             first_copy=np.zeros(len(self.lp.opener), dtype=np.int64),
             room=np.empty(prepared.half),
             alone=np.empty(len(self.lp.member)),
+            one_offer=np.empty(len(self._plan.member_start) - 1),
             left=setting.spending_limit,
             events=self.events,
         )
@@ -167,59 +169,58 @@ def _decide_each(sequence: Ints, time: int, key: int, plan: _Plan, trial: _Trial
     """Arrival t has the coins 2t and 2t + 1."""
     chosen = np.full(len(sequence), -1)
     half = len(trial.room)
+    early = min(max(half - time, 0), len(sequence))
+    _open_bundles(sequence[:early], time, key, plan, trial, chosen[:early])
+    if early < len(sequence) and time + early == half:
+        _lay_out_copies(plan, trial)
+        _work_out_lone_offers(plan, trial)
+    _fill_bundles(sequence[early:], time + early, key, plan, trial, chosen[early:])
+    return chosen
+
+
+@subkernel
+def _open_bundles(
+    sequence: Ints, time: int, key: int, plan: _Plan, trial: _Trial, chosen: Ints
+) -> None:
+    """Lines 2–3. A type's chances may sum below 1, and then it may open nothing."""
     has_budgets = len(trial.left) > 0
-    for k, i in enumerate(sequence):
-        t = time + k
-        coin = uniform(key, 2 * t)
-        if t < half:  # lines 2–3
-            b = _pick_bundle(plan.opener_start, plan.opening_chance, i, coin)
-            if b >= 0:
+    for k, p in enumerate(sequence):
+        coin = uniform(key, 2 * (time + k))
+        for b in range(plan.opener_start[p], plan.opener_start[p + 1]):
+            coin -= plan.opening_chance[b]
+            if coin < 0:
                 e = plan.opener[b]
                 if not has_budgets or spend(trial.left, plan.use, e, plan.buyer[e]):
                     chosen[k] = e
                     trial.copies[b] += 1
-            continue
-        if t == half:
-            _lay_out_copies(plan, trial)
-            _work_out_lone_offers(plan, trial)
-        triple = _pick_lone_offer(plan.member_start, trial.alone, i, coin)  # lines 5–9
-        if triple >= 0:
-            e = plan.member[triple]
-            b = plan.bundle[triple]
-            copy = trial.first_copy[b] + int(uniform(key, 2 * t + 1) * trial.copies[b])
-            trial.events[triple, _ALONE] += 1
-            fits = plan.is_admitted[triple] and trial.room[copy] + plan.margin[e] >= 0  # line 10
-            if fits and (not has_budgets or spend(trial.left, plan.use, e, plan.buyer[e])):
-                chosen[k] = e  # line 11
-                trial.room[copy] += plan.margin[e]
-                trial.events[triple, _TAKEN] += 1
-    return chosen
+                break
 
 
-@inlined
-def _pick_bundle(start: Ints, chance: Floats, p: int, coin: float) -> int:
-    """The bundle that type p opens, or −1, since its chances may sum below 1."""
-    picked = -1
-    for b in range(start[p], start[p + 1]):
-        coin -= chance[b]
-        if coin < 0:
-            picked = b
-            break
-    return picked
+@subkernel
+def _fill_bundles(
+    sequence: Ints, time: int, key: int, plan: _Plan, trial: _Trial, chosen: Ints
+) -> None:
+    """Lines 4–11."""
+    has_budgets = len(trial.left) > 0
+    for k, i in enumerate(sequence):
+        coin = uniform(key, 2 * (time + k))
+        if coin >= trial.one_offer[i]:
+            continue  # line 9: no offer, or several
+        triple = plan.member_start[i]
+        while trial.alone[triple] <= coin:
+            triple += 1
+        trial.events[triple, _ALONE] += 1
+        e = plan.member[triple]
+        b = plan.bundle[triple]
+        copy = trial.first_copy[b] + int(uniform(key, 2 * (time + k) + 1) * trial.copies[b])
+        fits = plan.is_admitted[triple] and trial.room[copy] + plan.margin[e] >= 0  # line 10
+        if fits and (not has_budgets or spend(trial.left, plan.use, e, plan.buyer[e])):
+            chosen[k] = e  # line 11
+            trial.room[copy] += plan.margin[e]
+            trial.events[triple, _TAKEN] += 1
 
 
-@inlined
-def _pick_lone_offer(start: Ints, alone: Floats, i: int, coin: float) -> int:
-    """The triple that makes type i its only offer, or −1 if it gets none or several."""
-    picked = -1
-    if start[i] < start[i + 1] and coin < alone[start[i + 1] - 1]:
-        picked = start[i]
-        while alone[picked] <= coin:
-            picked += 1
-    return picked
-
-
-@kernel
+@subkernel
 def _lay_out_copies(plan: _Plan, trial: _Trial) -> None:
     first = 0
     for b in range(len(trial.copies)):
@@ -228,7 +229,7 @@ def _lay_out_copies(plan: _Plan, trial: _Trial) -> None:
         first += trial.copies[b]
 
 
-@kernel
+@subkernel
 def _work_out_lone_offers(plan: _Plan, trial: _Trial) -> None:
     """P(only this copy offers) = P(no copy offers) × this copy's odds."""
     for i in range(len(plan.member_start) - 1):
@@ -241,3 +242,4 @@ def _work_out_lone_offers(plan: _Plan, trial: _Trial) -> None:
         for triple in triples:
             odds += trial.copies[plan.bundle[triple]] * plan.odds[triple]
             trial.alone[triple] = nobody_offers * odds
+        trial.one_offer[i] = nobody_offers * odds

@@ -15,7 +15,7 @@ from ava.model.budgets import affords, spend
 from ava.online.compiled import CompiledPolicy, Edges
 from ava.online.protocol import Setting
 from ava.parameters import Positive
-from ava.runtime.jit import inlined, kernel
+from ava.runtime.jit import kernel, subkernel
 
 GUARANTEE = "none; feasible at every prefix"
 
@@ -103,7 +103,7 @@ def _decide_each(sequence: Ints, time: int, edges: Edges, tuning: _Tuning, state
     return chosen
 
 
-@inlined
+@subkernel
 def _learn_slack_price(buyers: Floats, j: int, span: int, tuning: _Tuning) -> float:
     """Let buyer j's level drift by how short it is of its reserve, and return its price."""
     offers = buyers[_OFFERS, j]
@@ -115,7 +115,7 @@ def _learn_slack_price(buyers: Floats, j: int, span: int, tuning: _Tuning) -> fl
     return np.exp(buyers[_LEVEL, j] + shortage)
 
 
-@inlined
+@subkernel
 def _budget_price(state: _State, r: int, j: int, elapsed: float) -> float:
     """It rises steeply once the share spent runs ahead of the share of time that has passed."""
     lead = 1 - state.left[r, j] / state.limit[r, j] - elapsed

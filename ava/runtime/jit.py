@@ -21,7 +21,19 @@ def kernel(function: F) -> F:
 
     Assigning an array to a slice, `np.diff` and `np.sort` each add seconds of compiling.
     """
-    compiled = numba.njit(nogil=True)(function)
+    return _compiled(function)
+
+
+def subkernel(function: F) -> F:
+    """A kernel for other kernels to call, which makes no array and returns none.
+
+    numba can then leave out the counting of references, which takes most of a short call's time.
+    """
+    return _compiled(function, _nrt=False, forceinline=True)
+
+
+def _compiled(function: F, **options: bool) -> F:
+    compiled = numba.njit(nogil=True, **options)(function)
     compiled._cache = KernelCache(function, on_miss=lambda: _clock.observer("compiles"))
     return cast(F, compiled)
 
