@@ -24,11 +24,17 @@ def search(
 
     Parameters
     ----------
+    instance
+        The instance to allocate.
     gap
         Stop once (bound − value) / bound is at most this.
     work_limit
         Stop after this much counted work; a unit takes roughly a second. Without a time limit
-        the run then repeats exactly. With neither limit, it has 10 seconds.
+        the run then repeats exactly.
+    time_limit
+        Stop after this many seconds. With neither limit, the search has 10 seconds.
+    seed
+        Fixes the annealing's random choices.
     """
     seconds = DEFAULT_SECONDS if time_limit is None and work_limit is None else time_limit
     return Search(instance, Effort(seconds, work_limit), gap, seed).run()

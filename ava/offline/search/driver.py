@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ava.model import TOLERANCE, Allocation, Instance, Ints
-from ava.model.arrays import max_by
+from ava.arrays import max_by
+from ava.model import TOLERANCE, Allocation, Floats, Instance, Ints
 from ava.model.merging import merge_identical, unmerge
 from ava.model.referee import referee_trials
 from ava.offline.ilp import copies_used
@@ -23,49 +23,71 @@ from ava.runtime.progress import report_gap
 from ava.runtime.seeds import generator_for
 
 # The most of the allowance that each method may take.
-_PRICES_SHARE, _FIRST_RUN_SHARE, _BOUND_SHARE, _ILP_SHARE = 0.3, 0.05, 0.2, 0.4
-# The ILP is tried at once, or later, on up to this many distinct edges for each unit of work.
-_EDGES_FOR_ILP_AT_ONCE, _ILP_EDGES_PER_UNIT, _ILP_NODES_PER_UNIT = 100, 250, 300
-# The length of an annealing run, in steps for each option.
-_SHORTEST_RUN, _LONGEST_RUN = 1_000, 16_000
-_STEPS_PER_CALL = 2_000_000
-_STIFFNESS = 3.0
-_RESTART_RANGES = ((0.4, 3.0), (1.0, 25.0))  # of heat, and of stiffness
+_PRICES_SHARE = 0.3
+_FIRST_RUN_SHARE = 0.05
+_BOUND_SHARE = 0.2
+_ILP_SHARE = 0.4
+# On up to this many edges the ILP is tried before annealing.
+_EDGES_FOR_ILP_AT_ONCE = 100
+# Otherwise it waits for this share of the allowance to be used, or for the longest annealing run.
+_SHARE_BEFORE_ILP = 0.3
+# For each unit of the allowance, the ILP may have this many distinct edges, and visit these nodes.
+_ILP_EDGES_PER_UNIT = 250
+_ILP_NODES_PER_UNIT = 300
 # From this gap on the ILP is unlikely to finish, and gets half its share.
 _WIDE_GAP = 0.01
+# The length of an annealing run, in steps for each option.
+_SHORTEST_RUN = 1_000
+_LONGEST_RUN = 16_000
+_MOST_STEPS_PER_CALL = 2_000_000
+# Heat multiplies a run's temperature. Once the runs are longest, both are drawn from the ranges.
+_HEAT = 1.3
+_STIFFNESS = 3.0
+_HEAT_RANGE = (0.4, 3.0)
+_STIFFNESS_RANGE = (1.0, 25.0)
 
 
 class Search:
-    """One run. It works on the usable edges alone, so `edge` numbers those."""
+    """One run of the search.
+
+    It works on a copy of the instance without the edges that no feasible allocation can use.
+    `edge` holds each item's edge of that copy in the best allocation so far, or −1.
+    """
 
     def __init__(self, instance: Instance, effort: Effort, gap: float, seed: int) -> None:
-        self.original, self.effort, self.target = instance, effort, max(gap, TOLERANCE)
+        self.effort = effort
+        self.target_gap = max(gap, TOLERANCE)
         self.rng = generator_for(seed, "search")
-        self.origin = np.flatnonzero(usable_edges(instance))
-        is_whole = len(self.origin) == instance.n_edges
-        self.instance = instance = instance if is_whole else instance.keep_edges(self.origin)
+        self.original = instance
+        self.original_edge = np.flatnonzero(usable_edges(instance))
+        if len(self.original_edge) < instance.n_edges:
+            instance = instance.keep_edges(self.original_edge)
+        self.instance = instance
         self.rows = BuyerRows.of(instance, instance.margin)
-        self.edge, self.value = np.full(instance.n_items, -1), 0.0
+        self.edge = np.full(instance.n_items, -1)
+        self.value = 0.0
         self.bound = float(max_by(instance.item, instance.value, instance.n_items).sum())
         self.prices = Prices(np.zeros_like(self.rows.base), self.bound)
-        self.preference = np.zeros(0, dtype=np.int64)
-        self.interrupted = self.has_annealed = False
-        # What the steps that cannot be stopped midway cost, judging by the one just made.
-        self.overhead = effort.used
+        self.preference = np.zeros(0, dtype=np.int64)  # the edges that a repair tries, best first
+        self.interrupted = False
+        self.has_annealed = False
+        # Some steps cannot be stopped midway. Their time is reckoned in multiples of this setup's.
+        self.setup_share = effort.used
 
     @property
     def is_closed(self) -> bool:
-        return self.bound - self.value <= self.target * self.bound
+        return self.bound - self.value <= self.target_gap * self.bound
 
-    def goes_on(self, until: float = 1.0, overheads: float = 0) -> bool:
+    def goes_on(self, until: float = 1.0, setups: float = 0) -> bool:
+        """Whether to start a step that lasts `setups` setups, and must end by the share `until`."""
         report_gap(self.value, self.bound)
-        has_time = self.effort.used + overheads * self.overhead < until
+        has_time = self.effort.used + setups * self.setup_share < until
         return has_time and not self.is_closed and not self.interrupted
 
     def run(self) -> Answer[Allocation]:
         with on_interrupt(self._stop):
             self._solve()
-        edges = self.origin[self.edge[self.edge >= 0]]
+        edges = self.original_edge[self.edge[self.edge >= 0]]
         return Answer(
             Allocation.from_edges(self.original, edges),
             upper_bound=max(self.bound, self.value),
@@ -83,25 +105,28 @@ class Search:
     def _solve(self) -> None:
         instance = self.instance
         self._offer(best_edges(instance, instance.value * instance.is_positive))
-        if self.goes_on(overheads=3):
+        if self.goes_on(setups=3):
             self._price()
-        if not self.goes_on(overheads=4):
+        if not self.goes_on(setups=4):
             return
         if instance.n_edges <= _EDGES_FOR_ILP_AT_ONCE:
             self._solve_exactly()
         self._anneal(self.bound - self.value, _STIFFNESS, _SHORTEST_RUN, _FIRST_RUN_SHARE)
         self._tighten_bound()
-        # Later runs are as hot as this first gap suggests, give or take, however good `edge` gets.
-        first_gap, length = self.bound - self.value, _SHORTEST_RUN
+        first_gap = self.bound - self.value
+        length = _SHORTEST_RUN
         awaits_ilp = instance.n_edges > _EDGES_FOR_ILP_AT_ONCE
-        while self.goes_on(0.995, overheads=4):
-            if awaits_ilp and (self.effort.used > 0.3 or length == _LONGEST_RUN):
+        while self.goes_on(0.995, setups=4):
+            if awaits_ilp and (self.effort.used > _SHARE_BEFORE_ILP or length == _LONGEST_RUN):
                 awaits_ilp = False
                 self._solve_exactly()
-            heat, stiffness = 1.3, _STIFFNESS
+            heat = _HEAT
+            stiffness = _STIFFNESS
             if length == _LONGEST_RUN:  # there is time for many runs, and no recipe suits all
-                heat, stiffness = np.exp(self.rng.uniform(*np.log(_RESTART_RANGES).T))
+                lowest, highest = np.log([_HEAT_RANGE, _STIFFNESS_RANGE]).T
+                heat, stiffness = np.exp(self.rng.uniform(lowest, highest))
             length = min(4 * length, _LONGEST_RUN)
+            # The mean with the first gap keeps the runs warm when the present gap gets small.
             gap = heat * math.sqrt(first_gap * max(self.bound - self.value, 0))
             self._anneal(gap, stiffness, length, 1.0)
 
@@ -111,27 +136,33 @@ class Search:
         values, feasible = referee_trials(self.instance, edge[np.newaxis])
         self.effort.count(10 * (len(self.preference) + len(edge)) + 20_000)
         if feasible[0] and values[0] >= self.value:
-            self.edge, self.value = edge, float(values[0])
+            self.edge = edge
+            self.value = float(values[0])
 
     def _price(self) -> None:
-        instance, until = self.instance, self.effort.until(_PRICES_SHARE)
+        """Find prices for the buyers' rows, which give a bound and a first good allocation."""
+        instance = self.instance
+        until = self.effort.until(_PRICES_SHARE)
 
         def go_on(prices: Prices) -> bool:
-            self.prices, self.bound = prices, min(self.bound, prices.bound)
+            self.prices = prices
+            self.bound = min(self.bound, prices.bound)
             self.effort.count(instance.n_edges + 5_000)
             return self.goes_on(until)
 
         find_prices(instance, self.rows, np.ones(instance.n_items), go_on)
         profit = self.prices.profit(instance, self.rows)
-        loss = max_by(instance.item, profit, instance.n_items)[instance.item] - profit
+        loss = _reduced_costs(instance, profit)
         most = min(instance.n_edges, 2 * instance.n_items + 100 * instance.n_buyers)
         likely = np.flatnonzero(loss <= np.partition(loss, most - 1)[most - 1])
         self.preference = likely[np.argsort(loss[likely], kind="stable")]
         self._offer(best_edges(instance, profit))
 
     def _anneal(self, gap: float, stiffness: float, length: int, share: float) -> None:
-        if not self.goes_on(overheads=4):
+        """One run of `length` steps for each option, in at most this share of the allowance."""
+        if not self.goes_on(setups=4):
             return
+        # If no item has a second option within reach, all edges take part.
         for reach in (gap + self.prices.bound - self.bound, math.inf):
             recipe = Recipe(gap, reach, stiffness)
             annealer = Annealer(self.instance, self.rows, self.prices, self.edge, recipe)
@@ -140,12 +171,14 @@ class Search:
         self.effort.count(10 * self.instance.n_edges + 50_000)
         self.has_annealed = True
         steps = length * max(annealer.size, 100)
-        began, end = self.effort.used, 1 - 2 * self.overhead
+        began = self.effort.used
+        end = 1 - 2 * self.setup_share  # leaves time to repair and referee the two assignments
         until = min(self.effort.until(share, steps), end)
-        if share == 1 and end - until < 2 * (until - began):  # too little would be left for more
-            until = end
+        if share == 1 and end - until < 2 * (until - began):
+            until = end  # too little would be left for a longer run, so this one takes it all
+        # The run cools between calls, of which there should be 300 or more.
         steps_per_call = (until - began) * self.effort.units * STEPS_PER_UNIT / 300
-        steps_per_call = int(np.clip(steps_per_call, 10_000, _STEPS_PER_CALL))
+        steps_per_call = int(np.clip(steps_per_call, 10_000, _MOST_STEPS_PER_CALL))
         while annealer.size and self.goes_on(until):
             progress = min((self.effort.used - began) / (until - began), 1.0)
             self.effort.count(annealer.run(progress, new_key(self.rng), steps_per_call))
@@ -153,7 +186,7 @@ class Search:
             self._offer(edge)
 
     def _tighten_bound(self) -> None:
-        if not self.goes_on(overheads=8):
+        if not self.goes_on(setups=8):
             return
         until = self.effort.until(_BOUND_SHARE)
         knapsacks = KnapsackBound(self.instance, self.rows, self.prices)
@@ -163,31 +196,38 @@ class Search:
 
     def _solve_exactly(self) -> None:
         """The ILP over the edges that a better allocation could use, if they are few enough."""
-        instance, effort = self.instance, self.effort
+        instance = self.instance
+        effort = self.effort
         most_edges = max(_ILP_EDGES_PER_UNIT * effort.units, _EDGES_FOR_ILP_AT_ONCE)
-        if not self.goes_on(overheads=8) or merge_identical(instance).types.n_edges > most_edges:
+        if not self.goes_on(setups=8) or merge_identical(instance).types.n_edges > most_edges:
             return
-        profit = self.prices.profit(instance, self.rows)
-        loss = max_by(instance.item, profit, instance.n_items)[instance.item] - profit
-        # Using an edge lowers the price bound by its reduced cost.
+        # An allocation that uses an edge is worth at most the prices' bound less its reduced cost.
+        loss = _reduced_costs(instance, self.prices.profit(instance, self.rows))
         is_hopeful = loss <= self.prices.bound - self.value + TOLERANCE * self.prices.bound
         is_hopeful[self.edge[self.edge >= 0]] = True
         hopeful = np.flatnonzero(is_hopeful)
         merged = merge_identical(instance.keep_edges(hopeful))
-        start = copies_used(
-            merged, np.where(self.edge >= 0, np.searchsorted(hopeful, self.edge), -1)
-        )
+        edge_among_hopeful = np.where(self.edge >= 0, np.searchsorted(hopeful, self.edge), -1)
+        start = copies_used(merged, edge_among_hopeful)
         is_far = self.value < (1 - _WIDE_GAP) * self.bound and self.has_annealed
-        share = min(_ILP_SHARE / (1 + is_far), 1 - effort.used)
-        limits = IlpLimits(
-            seconds=None if effort.seconds is None else share * effort.seconds,
-            nodes=None
-            if effort.work is None
-            else math.ceil(share * effort.work * _ILP_NODES_PER_UNIT),
-            gap=self.target if self.target > TOLERANCE else 0.0,
-        )
+        share = min(_ILP_SHARE / 2 if is_far else _ILP_SHARE, 1 - effort.used)
+        limits = self._ilp_limits(share)
         answer = solve_ilp(merged.types, merged.counts, limits, start, self._report)
         effort.count(share * (effort.work or 0) * STEPS_PER_UNIT)
         self.bound = min(self.bound, answer.bound)
         self.interrupted |= answer.interrupted
         self._offer(np.append(hopeful, -1)[unmerge(merged, answer.copies).edge])
+
+    def _ilp_limits(self, share: float) -> IlpLimits:
+        seconds = self.effort.seconds
+        work = self.effort.work
+        return IlpLimits(
+            seconds=None if seconds is None else share * seconds,
+            nodes=None if work is None else math.ceil(share * work * _ILP_NODES_PER_UNIT),
+            gap=self.target_gap if self.target_gap > TOLERANCE else 0.0,
+        )
+
+
+def _reduced_costs(instance: Instance, profit: Floats) -> Floats:
+    """How much less profit each edge makes than its item's best choice, which may be nobody."""
+    return max_by(instance.item, profit, instance.n_items)[instance.item] - profit

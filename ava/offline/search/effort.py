@@ -4,7 +4,8 @@ from ava.runtime.jit import working_time
 
 # Kernels count their steps. This many make a unit of work, which takes roughly a second.
 STEPS_PER_UNIT = 1e8
-# Over three years. Shares of a larger allowance would be lost in rounding.
+# A larger allowance is cut to this, which is over three years. Otherwise the share of it that one
+# step uses would be lost in rounding.
 MOST_UNITS = 1e8
 
 
@@ -17,7 +18,8 @@ class Effort:
     def __init__(self, seconds: float | None, work: float | None) -> None:
         self.seconds = None if seconds is None else min(seconds, MOST_UNITS)
         self.work = None if work is None else min(work, MOST_UNITS)
-        self._began, self._steps = working_time(), 0.0
+        self._began = working_time()
+        self._steps = 0.0
 
     def count(self, steps: float) -> None:
         self._steps += steps
