@@ -255,7 +255,7 @@ def anneal(options: Options, state: State, temperature: float, key: int, steps: 
             change += take(new)
             work += 12
 
-        # Undo the move, or keep it. As an inner function this made the kernel 4% slower.
+        # Undo the move, or keep it. As an inner function, this would slow the kernel down.
         for k in range(moved - 1, -1, -1):
             i = item[given_up[k]]
             is_moved[i] = False
@@ -266,8 +266,7 @@ def anneal(options: Options, state: State, temperature: float, key: int, steps: 
                 unsaved[int(tally[UNSAVED])] = i
                 tally[UNSAVED] += 1
         if tally[VIOLATED] == 0 and tally[VALUE] > tally[BEST_VALUE]:
-            for k in range(int(tally[UNSAVED])):  # only these items differ from `best`
-                i = unsaved[k]
+            for i in unsaved[: int(tally[UNSAVED])]:  # only these items differ from `best`
                 best[i] = choice[i]
                 is_unsaved[i] = False
             tally[BEST_VALUE] = tally[VALUE]
