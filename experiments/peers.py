@@ -9,8 +9,8 @@ import time
 
 import numpy as np
 
+from ava.arrays import group_by
 from ava.model import Instance, Ints
-from ava.model.arrays import group_by
 
 Answer = tuple[Ints, float, float]
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ava.api import solve
+from ava.arrays import sum_by
 from ava.claims.claim import Chart, Finding, Observed, claim, column
 from ava.claims.context import AVA_FAMILIES, Context, at_most, equal, exactly, optimum
 from ava.generators import constructions
 from ava.model import Allocation, Instance, referee
-from ava.model.arrays import sum_by
 from ava.model.merging import multiply_supply
 from ava.offline.committed_bundling import Bundling, committed_bundling
 from ava.offline.disambiguation import make_unambiguous

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ava.arrays import max_by, or_one
 from ava.errors import UnsupportedError
 from ava.model import Distribution, Floats, Instance, Ints, Mask
-from ava.model.arrays import max_by, or_one
 from ava.model.sharing import shared
 from ava.online.compiled import CompiledPolicy
 from ava.online.protocol import Setting

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ava.arrays import starts_of
 from ava.model import Floats, Instance, Ints, Mask
-from ava.model.arrays import starts_of
 from ava.model.budgets import spend
 from ava.model.sharing import shared
 from ava.online.compiled import CompiledPolicy

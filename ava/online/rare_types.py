@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ava.arrays import max_by
 from ava.model import Distribution, Floats
-from ava.model.arrays import max_by
 from ava.model.result import standard_error
 from ava.programs.checked_bounds import fractional_knapsacks
 from ava.programs.rows import usable_edges

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ava.arrays import or_one, sum_by
 from ava.model import Distribution, Floats, Instance, Ints
-from ava.model.arrays import or_one, sum_by
 from ava.model.budgets import affords, spend
 from ava.model.sharing import shared
 from ava.online.compiled import CompiledPolicy, Edges

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ava.arrays import sum_by
 from ava.model import Floats, Instance
-from ava.model.arrays import sum_by
 from ava.programs.bundle_recovery import Sides
 from ava.programs.bundle_solution import BundleSolution
 from ava.programs.checked_bounds import (

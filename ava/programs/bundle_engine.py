@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from ava.arrays import max_by, sum_by
 from ava.errors import UnsupportedError
 from ava.model import Floats, Instance, Ints, Mask
-from ava.model.arrays import max_by, sum_by
 from ava.programs.bundle_checks import BundlePrices, bundle_bound, trimmed
 from ava.programs.bundle_cuts import violated_cuts
 from ava.programs.bundle_recovery import Sides, recover

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ava.arrays import group_by, spans
 from ava.model import Floats, Instance, Ints, Mask
-from ava.model.arrays import group_by, spans
 from ava.runtime.jit import kernel
 
 

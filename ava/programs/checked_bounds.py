@@ -7,8 +7,8 @@ instance's own numbers, with room for rounding. Good prices make it equal the LP
 
 import numpy as np
 
+from ava.arrays import max_by, or_one, sum_by
 from ava.model import TOLERANCE, Floats, Instance, Interval, Ints
-from ava.model.arrays import max_by, or_one, sum_by
 from ava.programs.prices import BuyerRows
 from ava.runtime.jit import kernel
 

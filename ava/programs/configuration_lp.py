@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from ava.arrays import max_by, spans, sum_by
 from ava.model import Floats, Instance, Ints
-from ava.model.arrays import max_by, spans, sum_by
 from ava.model.sharing import shared
 from ava.programs.bundle_recovery import Sides
 from ava.programs.highs import PRIMAL_SIMPLEX, Program

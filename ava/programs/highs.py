@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from ava.arrays import Floats, Ints
 from ava.errors import SolverError
-from ava.model.arrays import Floats, Ints
 from ava.programs.solver_thread import run_on_solver_thread
 
 _Status = highspy.HighsModelStatus

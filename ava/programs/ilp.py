@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ava.arrays import max_by
 from ava.errors import SolverError
 from ava.model import TOLERANCE, Floats, Instance, Ints
-from ava.model.arrays import max_by
 from ava.programs.highs import LARGEST_COUNT, Outcome
 from ava.programs.ilp_model import IlpModel
 from ava.programs.ilp_repair import broken_rows, shed, top_up

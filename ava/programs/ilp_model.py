@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ava.arrays import max_by, or_one, sum_by
 from ava.model import Floats, Instance, Ints, Mask
-from ava.model.arrays import max_by, or_one, sum_by
 from ava.programs.highs import Program
 
 # The largest gain is scaled to the first number or, to keep small gains visible, up to the second.

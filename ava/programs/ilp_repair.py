@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ava.arrays import sum_by
 from ava.model import Instance, Ints
-from ava.model.arrays import sum_by
 from ava.model.referee import referee_edges
 from ava.programs.ilp_model import Row
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ava.arrays import sum_by
 from ava.model import Floats, Instance, Interval, Ints
-from ava.model.arrays import sum_by
 from ava.model.merging import merge_identical
 from ava.programs.checked_bounds import (
     feasible_value,

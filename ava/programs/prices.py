@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
+from ava.arrays import max_by, or_one, sum_by
 from ava.model import Floats, Instance, Ints
-from ava.model.arrays import max_by, or_one, sum_by
 from ava.runtime.jit import kernel
 
 # The width of the soft maximum, as a share of each item's largest value.

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ava.arrays import max_by, or_one, sum_by
 from ava.model import Floats, Instance, Ints, Mask
-from ava.model.arrays import max_by, or_one, sum_by
 
 # A row is scaled by its largest entry, unless that is this many times its other side.
 _LOPSIDED = 1e3

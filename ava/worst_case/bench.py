@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from ava.arrays import max_by
 from ava.model import Arrivals, Distribution, Instance, Interval, Result
-from ava.model.arrays import max_by
 from ava.model.merging import merge_identical
 from ava.offline.optimum import optimum_interval
 from ava.online.simulator import Source, horizon_of, iid_sequences

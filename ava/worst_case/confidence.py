@@ -14,8 +14,8 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import logsumexp
 
+from ava.arrays import max_by
 from ava.model import Distribution, Floats
-from ava.model.arrays import max_by
 
 # The wealth is spread over these stakes. The boldest is the best whenever values vary little.
 _STAKES = 0.99 / 2.0 ** np.arange(10)

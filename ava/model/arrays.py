@@ -1,3 +1,0 @@
-"""The former home of `ava.arrays`."""
-
-from ava.arrays import *  # noqa: F403
