@@ -10,6 +10,7 @@ import pandas as pd
 from ava.errors import InputError, notice
 from ava.parameters import Count, check_value
 from ava.report.figure_specs import parse_figure_specs
+from ava.report.notices import refutation_warnings, result_warnings
 from ava.runtime.display import Display, display
 from ava.sweep import store
 from ava.sweep.config import Experiment, load_experiment
@@ -55,7 +56,7 @@ def run(
     report
         Whether to write the tables, the figures and ``report.html``. `ava report` can add them.
     progress
-        Whether to show a progress bar, and to say how many tasks ran.
+        Whether to show a progress bar and notices. Failures and refuted guarantees are always told.
 
     Returns
     -------
@@ -70,9 +71,14 @@ def run(
             ran = _compute(plan, folder, force, show)
             if progress:
                 notice(f"{ran} tasks ran, and {plan.count_tasks() - ran} were already stored.")
-            table = _draw(folder, show) if report else load_results(folder)
+            if report:
+                show("drawing")
+                _draw(folder)
+            table = load_results(folder)
     if progress and out is None and isinstance(experiment, Mapping):
         notice(f"The results are in {folder}. Choose a folder with out= to build on them later.")
+    for warning in result_warnings(table) if progress else refutation_warnings(table):
+        notice(warning)
     tell_of_failures(table)
     table.attrs["folder"] = str(folder)
     return table
@@ -149,13 +155,7 @@ def _compute(plan: Plan, folder: Path, force: bool, show: Display) -> int:
         ) from None
 
 
-def _draw(folder: Path, show: Display) -> pd.DataFrame:
-    from ava.report.notices import result_warnings
-    from ava.report.sweep_report import write_sweep_report  # slow to import
+def _draw(folder: Path) -> None:
+    from ava.report.sweep_report import write_sweep_report  # matplotlib is slow to import
 
-    show("drawing")
     write_sweep_report(folder)
-    table = load_results(folder)
-    for warning in result_warnings(table):
-        notice(warning)
-    return table

@@ -5,7 +5,6 @@ This walks what a pickle would hold, and leaves those out.
 """
 
 import contextlib
-import functools
 import hashlib
 import pickle
 import sys
@@ -19,8 +18,8 @@ import cloudpickle
 
 from ava.errors import InputError
 from ava.runtime import own_code
+from ava.runtime.reductions import is_numba_state, special_reduction
 
-CACHED_FUNCTION: Any = type(functools.cache(len))
 _ATOMS = (type(None), bool, int, float, complex, str, type(...), type(NotImplemented))
 _PYTHON_TYPES = {kind for kind in vars(types).values() if isinstance(kind, type)}
 _CODE_FIELDS = (
@@ -34,11 +33,6 @@ _CLASS_BOOKKEEPING = (
     *("__annotations__", "_abc_impl", "_value2member_map_"),
 )
 _MOST_NAMES_SHOWN = 6
-
-
-def is_numba_state(thing: Any) -> bool:
-    """Whether this is what numba pickles in place of a compiled function."""
-    return type(thing).__name__ == "_CustomPickled"
 
 
 class ObjectDigest:
@@ -173,6 +167,8 @@ class ObjectDigest:
         if kind in _PYTHON_TYPES or kind.__module__ == "builtins":
             self._write(f"built-in {kind.__name__}")
             return
+        if type(kind).__name__ == "JitClassType":
+            raise pickle.PicklingError("numba cannot pickle a jitclass")
         members = {
             name: item for name, item in vars(kind).items() if name not in _CLASS_BOOKKEEPING
         }
@@ -183,8 +179,8 @@ class ObjectDigest:
 def _parts(thing: Any) -> list[Any]:
     """What a pickle would build `thing` from."""
     kind = type(thing)
-    if isinstance(thing, CACHED_FUNCTION):
-        return [thing.__wrapped__, thing.cache_parameters()]
+    if reduced := special_reduction(thing):
+        return list(reduced)
     if isinstance(thing, typing.TypeVar):
         return [thing.__name__]
     if is_numba_state(thing):

@@ -5,7 +5,6 @@ again, needs no file of the user's, and cannot load another version than the one
 """
 
 import contextlib
-import functools
 import io
 import pickle
 import sys
@@ -19,8 +18,9 @@ from typing import Any
 import cloudpickle
 
 from ava.errors import InputError, notice
-from ava.runtime.object_digest import CACHED_FUNCTION, ObjectDigest, is_numba_state
-from ava.runtime.own_code import edited_files, is_own_module, library_of, module_content
+from ava.runtime.object_digest import ObjectDigest
+from ava.runtime.own_code import edited_files, is_own_module, module_content
+from ava.runtime.reductions import is_numba_state, special_reduction
 
 _registry_lock = threading.RLock()  # cloudpickle has one list of by-value modules for all threads
 
@@ -92,8 +92,8 @@ class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, thing: Any) -> Any:
         if isinstance(thing, ModuleType) and is_own_module(thing):
             return _same, (self._copy_of(thing),), module_content(thing)
-        if isinstance(thing, CACHED_FUNCTION) and library_of(thing) is None:
-            return _cached, (thing.__wrapped__, thing.cache_parameters())
+        if reduced := special_reduction(thing):
+            return reduced
         if is_numba_state(thing):  # numba's own pickler would name the user's functions
             return thing._reduce()
         if isinstance(thing, CodeType):  # cloudpickle drops the file's name, which errors need
@@ -130,7 +130,3 @@ def _same(thing: Any) -> Any:
 
 def _in_file(code: CodeType, file: str) -> CodeType:
     return code.replace(co_filename=file)
-
-
-def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Callable[..., Any]:
-    return functools.lru_cache(**options)(function)

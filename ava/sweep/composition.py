@@ -59,7 +59,8 @@ class Composition:
 
 
 def merge_files(files: ConfigFiles, defaults: list[ResultDefault]) -> Composition:
-    composition, merged = Composition(), OmegaConf.create()
+    composition = Composition()
+    merged = OmegaConf.create()
     for item in defaults:
         name = str(item.config_path)
         file = files.read(name)

@@ -1,4 +1,4 @@
-"""Checks an experiment's instances and algorithms, and expands their lists into cases."""
+"""Checks an experiment's instances and algorithms, and expands their lists into settings."""
 
 import copy
 import inspect
@@ -37,7 +37,7 @@ _FILE_KEYS = ("path", "buyers", "arrivals", "graph", "sets")
 
 
 @dataclass(frozen=True)
-class Case:
+class EntrySetting:
     """One grid point of an entry. `shown` goes into the table, and `content` into the keys."""
 
     label: str
@@ -119,7 +119,7 @@ class Entry:
         """The size of its own lists' grid. A `${…}` can add to that."""
         return math.prod(len(as_list(node.value)) for node in self._nodes().values())
 
-    def cases(self, point: Point) -> list[Case]:
+    def settings(self, point: Point) -> list[EntrySetting]:
         """Those that agree with `point`, which may have picked another entry of the group."""
         resolver, axis = self.variant.resolver, id(self.variant.config[self.group])
         resolver.axes_read[axis] = None
@@ -129,7 +129,7 @@ class Entry:
             found = resolver.points(self._nodes(), point | {axis: self.position})
             points = list(itertools.islice(found, MOST_CELLS + 1))
             refuse_large_grid(len(points))
-            return [self._case(further, values) for further, values in points]
+            return [self._setting(further, values) for further, values in points]
         except InputError as error:
             label = self.config.get("label") or self.config["name"]
             raise InputError(f"{self.group} {label}: {error}") from None
@@ -153,7 +153,7 @@ class Entry:
             nodes["order"] = Node("given")
         return nodes
 
-    def _case(self, point: Point, values: dict[str, Any]) -> Case:
+    def _setting(self, point: Point, values: dict[str, Any]) -> EntrySetting:
         code = self.code
         label = str(values.get("label") or values["name"])
         given = {key: plain(value) for key, value in values.items() if key not in _NAMING_KEYS}
@@ -173,7 +173,8 @@ class Entry:
         shown = {key: value for key, value in parameters.items() if value is not None}
         content = parameters | {key: file_hash for key, (_, file_hash) in files.items()}
         call = Call(code.path, parameters, files, code.sources, code.parcel)
-        return Case(label, call, shared, shown, digest(code.path, content, code.digest), point)
+        key = digest(code.path, content, code.digest)
+        return EntrySetting(label, call, shared, shown, key, point)
 
     def _is_typed(self, key: str, value: Any) -> bool:
         # A file may be named 7, and a number does not remember where it came from.

@@ -13,7 +13,7 @@ from ava.runtime.seeds import derive_seed
 from ava.sweep import overview
 from ava.sweep.config import Experiment
 from ava.sweep.digests import digest, package_digest
-from ava.sweep.entries import Case, Entry, load_entries, refuse_large_grid
+from ava.sweep.entries import Entry, EntrySetting, load_entries, refuse_large_grid
 from ava.sweep.points import Point
 from ava.sweep.tasks import AlgorithmTask, Batch, Draw, Task, YardstickTask
 from ava.sweep.values import as_list, distinct
@@ -104,11 +104,11 @@ class _Rows:
 
     def add(
         self,
-        source: Case,
+        source: EntrySetting,
         shown: dict[str, Any],
         seed: int,
         number: int,
-        methods: list[tuple[Entry, Case]],
+        methods: list[tuple[Entry, EntrySetting]],
     ) -> None:
         """One row for each method, on draw `number` of the source."""
         draw = _draw(source, seed, number)
@@ -148,31 +148,31 @@ class _Labels:
     def __init__(self) -> None:
         self._targets: dict[tuple[str, str], str] = {}
 
-    def add(self, entry: Entry, case: Case) -> None:
+    def add(self, entry: Entry, setting: EntrySetting) -> None:
         target = entry.code.target
-        if self._targets.setdefault((entry.group, case.label), target) != target:
+        if self._targets.setdefault((entry.group, setting.label), target) != target:
             raise InputError(
-                f'two different {entry.group}s are named "{case.label}". Give one a label, as in '
-                '{"_target_": …, "label": "mine"}.'
+                f'two different {entry.group}s are named "{setting.label}". Give one a label, '
+                'as in {"_target_": …, "label": "mine"}.'
             )
 
 
 class _Methods:
-    """A variant's algorithm cases. They are worked out anew only where they can differ."""
+    """A variant's algorithm settings. They are worked out anew only where they can differ."""
 
     def __init__(self, variant: Variant, algorithms: list[Entry]) -> None:
         self._resolver = variant.resolver
         self._entries = [entry for entry in algorithms if entry.variant is variant]
         self.least_size = sum(entry.least_size for entry in self._entries)
         self._axes: dict[int, None] = {}
-        self._known: dict[tuple[int | None, ...], list[tuple[Entry, Case]]] = {}
+        self._known: dict[tuple[int | None, ...], list[tuple[Entry, EntrySetting]]] = {}
 
-    def at(self, point: Point, labels: _Labels) -> list[tuple[Entry, Case]]:
+    def at(self, point: Point, labels: _Labels) -> list[tuple[Entry, EntrySetting]]:
         if self._positions(point) not in self._known:
             self._resolver.axes_read.clear()
-            paired = [(e, case) for e in self._entries for case in e.cases(point)]
-            for entry, case in paired:
-                labels.add(entry, case)
+            paired = [(e, setting) for e in self._entries for setting in e.settings(point)]
+            for entry, setting in paired:
+                labels.add(entry, setting)
             self._axes |= self._resolver.axes_read
             self._known[self._positions(point)] = paired
         return self._known[self._positions(point)]
@@ -199,14 +199,14 @@ def _settings(kind: type, given: dict[str, Any], key: str) -> Any:
         raise InputError(str(error).replace(f"{kind.__name__} parameter", f"{key} key")) from None
 
 
-def _sources(instances: list[Entry]) -> Iterator[tuple[Entry, Case, dict[str, Any], bool]]:
-    """Each instance case, with its columns in the table and whether its draws differ."""
-    cases = {entry: entry.cases(entry.variant.point) for entry in instances}
+def _sources(instances: list[Entry]) -> Iterator[tuple[Entry, EntrySetting, dict[str, Any], bool]]:
+    """Each instance setting, with its columns in the table and whether its draws differ."""
+    settings = {entry: entry.settings(entry.variant.point) for entry in instances}
     trials = defaultdict(set)
-    for entry, sources in cases.items():
+    for entry, sources in settings.items():
         for source in sources:
             trials[entry.position, source.label].add(source.shared["trials"])
-    for entry, sources in cases.items():
+    for entry, sources in settings.items():
         is_random = _is_random(entry, [source.shown for source in sources])
         for source in sources:
             shown = {"horizon": source.shared["horizon"], "seed": source.shared.get("seed")}
@@ -241,7 +241,7 @@ def _least_draws(entry: Entry) -> int:
     return len(distinct(as_list(config["seed"]))) * entry.least_size * count
 
 
-def _draw(source: Case, root: int, number: int) -> Draw:
+def _draw(source: EntrySetting, root: int, number: int) -> Draw:
     # Leaving the horizon out keeps a distribution fixed while T is swept.
     named = {key: value for key, value in source.shown.items() if key != "horizon"}
     seed = derive_seed(root, source.call.target, named, number) % 2**32

@@ -34,20 +34,20 @@ def run_plan(
     plan: Plan, folder: Path, *, force: bool = False, progress: Progress = lambda done, total: None
 ) -> int:
     """Run into a folder that the caller has claimed. Returns the number of tasks that ran."""
-    experiment, runner = plan.experiment, plan.runner
+    runner = plan.runner
     stored = finished_tasks(folder)
     done = set() if force else stored
-    total, arrived = plan.count_tasks(done), list[str]()
+    total = plan.count_tasks(done)
+    arrived: list[str] = []
     with contextlib.ExitStack() as stack:
         is_remote = runner.name == "dask" and total > 0
         cluster = stack.enter_context(connect(str(runner.address))) if is_remote else None
-        store.write_manifest(folder, "sweep", _about(plan) | provenance(experiment.folder))
+        store.write_manifest(folder, "sweep", _about(plan) | provenance(plan.experiment.folder))
         write_text(folder / store.PLAN, json.dumps(plan.rows))
         log = stack.enter_context(contextlib.closing(store.Log(folder)))
         # Withdrawn first, so that an interrupted --force cannot leave old and new results mixed.
-        for key in (
-            key for tasks in plan.tasks.values() for key in tasks if force and key in stored
-        ):
+        withdrawn = (key for tasks in plan.tasks.values() for key in tasks if key in stored)
+        for key in withdrawn if force else ():
             log.append({"key": key})
 
         def deliver(record: Record) -> None:

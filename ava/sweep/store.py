@@ -116,7 +116,9 @@ class Log:
     """Appends records, from any thread."""
 
     def __init__(self, folder: Path) -> None:
-        self._path, self._lock, self._synced = folder / LOG, threading.Lock(), time.monotonic()
+        self._path = folder / LOG
+        self._lock = threading.Lock()
+        self._synced = time.monotonic()
         self._file = self._path.open("a+b", buffering=0)
         self._file.seek(0)
         self._length = self._file.read().rfind(b"\n") + 1

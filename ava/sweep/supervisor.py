@@ -53,8 +53,10 @@ class Supervisor:
         self, sandbox: Sandbox, batch: Batch, sent: int, deliver: Callable[[Record], None]
     ) -> int:
         """Pass on the worker's records until it finishes or fails; return how many there were."""
-        done, is_built = 0, False
-        left, is_timed = self._timeout, False
+        done = 0
+        is_built = False
+        is_timed = False
+        left = self._timeout
         while done < sent:
             since = time.monotonic()
             try:

@@ -15,7 +15,7 @@ import pytest
 
 import ava
 from tests.processes import AVA, is_gone, wait_until
-from tests.sweep.tables import table
+from tests.sweep.tables import quietly, table
 
 pytestmark = pytest.mark.slow
 
@@ -91,16 +91,26 @@ def exit_status(process):
     return process.returncode
 
 
-def assert_equals_a_local_run(command, experiment, folder):
-    command("run", experiment, "--out", "local", "--jobs", 1)
-    pd.testing.assert_frame_equal(
-        table(folder / "cluster"), table(folder / "local"), check_exact=True
-    )
+def assert_equals_a_local_run(experiment, folder):
+    local = quietly(experiment, out=folder / "local")
+    pd.testing.assert_frame_equal(table(folder / "cluster"), local, check_exact=True)
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_table_of_a_local_run(
-    command, cluster, gated, tmp_path
-):
+def test_a_cluster_runs_a_function_that_no_file_holds(cluster, tmp_path):
+    cluster.scheduler()
+    cluster.worker()
+    names = {"__name__": "__main__", "BUYER": 1}
+    exec("def second(instance): return [BUYER] * instance.n_items", names)
+    experiment = {
+        "instance": ava.Instance.from_matrix([[2, 3], [4, 5]], rho=1),
+        "algorithm": names["second"],
+        "runner": {"name": "dask", "address": cluster.address},
+    }
+    rows = ava.run(experiment, out=tmp_path / "cluster", report=False)
+    assert rows["value"].tolist() == [3 + 5]
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_table_of_a_local_run(cluster, gated, tmp_path):
     cluster.scheduler()
     workers = {worker.pid: worker for worker in (cluster.worker(), cluster.worker())}
     run, stalled = cluster.stall(gated)
@@ -112,7 +122,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_table_of_a_local_run(
     [survivor] = workers.values()
     assert not [c for c in survivor.children() if "ava.runtime.isolation" in " ".join(c.cmdline())]
     hidden.rename(gated.parent)
-    assert_equals_a_local_run(command, gated, tmp_path)
+    assert_equals_a_local_run(gated, tmp_path)
 
 
 def test_a_run_waits_for_its_first_worker_and_says_so(command, cluster, experiment, tmp_path):
@@ -124,7 +134,7 @@ def test_a_run_waits_for_its_first_worker_and_says_so(command, cluster, experime
     cluster.worker()
     assert exit_status(run) == 0
     assert cluster.said.count("Waiting") == 1
-    assert_equals_a_local_run(command, path, tmp_path)
+    assert_equals_a_local_run(path, tmp_path)
 
 
 def test_a_cluster_of_one_thread_runs_the_tasks_itself(cluster, experiment, tmp_path):
@@ -176,7 +186,7 @@ def test_a_killed_scheduler_gets_one_message_and_the_run_resumes(command, cluste
     cluster.worker()
     assert exit_status(cluster.run(gated)) == 0
     assert f"and {stored} were already stored" in cluster.said
-    assert_equals_a_local_run(command, gated, tmp_path)
+    assert_equals_a_local_run(gated, tmp_path)
 
 
 def is_routine(line):

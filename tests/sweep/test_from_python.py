@@ -82,7 +82,7 @@ def test_a_script_without_a_main_guard_runs_once_and_recomputes_only_what_change
     assert "error: broken on row: KeyError: 'nothing' (script.py, line 22)" in told
     values, told = run("# moved down\n" + SCRIPT.replace("return 2", "return 1"))
     assert values == [3, 6, 15, -1] * 2 + [4, 9, 15, -1]
-    assert "9 tasks ran, and 6 were" in told  # two cases of first_items, and the failed one
+    assert "9 tasks ran, and 6 were" in told  # two settings of first_items, and the failed one
     assert (tmp_path / "starts.log").read_text() == "started\n" * 2
 
 

@@ -21,6 +21,8 @@ CELL = """
 import abc, dataclasses, enum, functools, typing
 import numba, numpy as np
 import parcel_helper
+from random import uniform
+from numpy.random import randint
 
 GLOBAL = 102
 ARRAY = np.array([103.0, 0.0])
@@ -36,7 +38,7 @@ class Pair(typing.NamedTuple):
 
 class Base(abc.ABC, typing.Generic[T]):
     weight = 107
-    @property
+    @functools.cached_property
     def inherited(self):
         return 108
     @staticmethod
@@ -77,7 +79,7 @@ def rule(default=118, *, keyword: int = 119):
     from parcel_lazy import value
     parts = [parcel_helper.limit(), value(), GLOBAL, ARRAY[0], max(map(len, NAMES))]
     parts += [Kind.ONE.value, Pair().left, Options().total(), OPTIONS.many[0], cached(2)]
-    parts += [compiled(), closure(), bound(0), default, keyword]
+    parts += [compiled(), closure(), bound(0), default, keyword, uniform(0, 0), randint(1)]
     return sum(part for part in parts if "a" in {"a", "b", "c"}) + 120
 """
 NUMBERS = range(100, 121)

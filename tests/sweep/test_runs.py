@@ -14,7 +14,7 @@ import pytest
 import ava
 from ava.runtime.isolation import Sandbox
 from tests.processes import AVA, is_gone, wait_until
-from tests.sweep.tables import table
+from tests.sweep.tables import quietly, table
 
 
 def start_and_stall(tmp_path, *arguments):
@@ -28,7 +28,7 @@ def start_and_stall(tmp_path, *arguments):
     "how", [signal.SIGKILL, pytest.param(signal.SIGINT, marks=pytest.mark.slow)]
 )
 def test_a_killed_sweep_resumes_to_the_table_of_an_undisturbed_one(command, gated, tmp_path, how):
-    command("run", gated, "--out", "calm", "--jobs", 1)
+    calm = quietly(gated, out=tmp_path / "calm")
     process = start_and_stall(tmp_path, gated, "--out", "killed", "--jobs", "2")
     assert "busy with another run" in command("run", gated, "--out", "killed", status=2).stderr
     workers = process.children(recursive=True)
@@ -44,15 +44,13 @@ def test_a_killed_sweep_resumes_to_the_table_of_an_undisturbed_one(command, gate
         log.write('{"key": "torn in mid-wr')
     shutil.rmtree(tmp_path / "gate")
     assert "and 0 were" not in command("run", gated, "--out", "killed", "--jobs", 2).stderr
-    pd.testing.assert_frame_equal(
-        table(tmp_path / "killed"), table(tmp_path / "calm"), check_exact=True
-    )
+    pd.testing.assert_frame_equal(table(tmp_path / "killed"), calm, check_exact=True)
 
 
-def test_a_sweep_resumes_after_a_full_disk(command, experiment, tmp_path):
+def test_a_sweep_resumes_after_a_full_disk(experiment, tmp_path):
     path = experiment("instances: 12\ninstance: {name: market, items: 8}\nalgorithm: greedy")
-    command("run", path, "--out", "out", "instances=6", "--jobs", 1)
-    first, log = table(tmp_path / "out"), tmp_path / "out/jobs.jsonl"
+    first = quietly(path, "instances=6", out=tmp_path / "out")
+    log = tmp_path / "out/jobs.jsonl"
     log.write_bytes(log.read_bytes() * 10)  # now the largest file, so that the limit strikes it
     limit = log.stat().st_size + 600
     full = subprocess.run(
@@ -62,8 +60,7 @@ def test_a_sweep_resumes_after_a_full_disk(command, experiment, tmp_path):
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
     )
     assert (full.returncode, "jobs.jsonl: cannot be written" in full.stderr) == (2, True)
-    command("run", path, "--out", "out", "--jobs", 1)
-    assert len(table(tmp_path / "out")) == 12
+    assert len(quietly(path, out=tmp_path / "out")) == 12
     pd.testing.assert_frame_equal(table(tmp_path / "out").head(6), first)
 
 
@@ -84,21 +81,20 @@ def test_failures_become_rows_and_are_tried_again(command, experiment, tmp_path)
     assert "4 still to run" in command("run", path, "--out", "out", "--dry-run").stdout
 
 
-def test_only_what_is_new_is_computed(command, experiment, tmp_path):
+def test_only_what_is_new_is_computed(command, experiment, tmp_path, caplog):
     path = experiment(
         f"instances: 2\ninstance: {{_target_: mine.counted, log: {tmp_path}/built}}\nalgorithm: "
         "greedy"
     )
     built = tmp_path / "built.log"
-    for arguments, ran, builds in [
-        ([], 4, 2),
-        ([], 0, 0),
-        (["instances=3"], 2, 1),
-        (["--force"], 4, 2),
-    ]:
+    for overrides, ran, builds in [([], 4, 2), ([], 0, 0), (["instances=3"], 2, 1)]:
         built.write_text("")
-        assert f"{ran} tasks ran" in command("run", path, "--jobs", 1, *arguments).stderr
+        quietly(path, *overrides, out=tmp_path / "runs/study")
+        assert caplog.messages[-1].startswith(f"{ran} tasks ran")
         assert built.read_text().count("built") == builds
+    built.write_text("")
+    assert "4 tasks ran" in command("run", path, "--jobs", 1, "--force").stderr
+    assert built.read_text().count("built") == 2
     manifest = json.loads((tmp_path / "runs/study/manifest.json").read_text())
     assert {"format_version", "config", "seed", "commit", "packages", "cpu"} <= set(manifest)
 
@@ -133,15 +129,14 @@ def test_the_starter_runs_and_its_report_can_be_redrawn(command, tmp_path):
     }
 
 
-def test_each_yardstick_has_its_own_rows_and_guarantee(command, experiment, tmp_path):
-    command(
-        "run",
-        experiment(
-            "instance: iid_hard\nhorizon: 4\nalgorithm: online_rounding\nyardstick: [optimum, "
-            "online_lp, online_optimum]"
-        ),
-    )
-    rows = ava.load_results(tmp_path / "runs/study").set_index("yardstick")
+def test_each_yardstick_has_its_own_rows_and_guarantee(tmp_path):
+    experiment = {
+        "instance": "iid_hard",
+        "horizon": 4,
+        "algorithm": "online_rounding",
+        "yardstick": ["optimum", "online_lp", "online_optimum"],
+    }
+    rows = quietly(experiment, out=tmp_path).set_index("yardstick")
     assert rows.at["online_lp", "opt_upper"] == pytest.approx(2.75)
     assert rows.at["online_optimum", "opt_upper"] == pytest.approx(
         ava.bound(ava.generate("iid_hard", horizon=4), "online_optimum")
