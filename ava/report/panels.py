@@ -46,7 +46,12 @@ def _have_same_series(panels: list[_Panel]) -> bool:
 def _lines(panels: list[_Panel], spec: FigureSpec) -> Figure:
     (x,) = spec.axes
     has_strip = any(marks.dwarfs(p.points["guarantee"].max(), p.points, _STRIP) for p in panels)
-    figure, cells = style.panel_grid(len(panels), 3.7 if has_strip else 2.9)
+    height = 3.7 if has_strip else 2.9
+    shares_legend = _have_same_series(panels)
+    if not shares_legend:  # each panel then has a row of its own, with room for its legend
+        series = max(panel.rows["algorithm_label"].nunique() for panel in panels)
+        height = max(height, 1.5 + 0.45 * series)
+    figure, cells = style.panel_grid(len(panels), height, abreast=3 if shares_legend else 1)
     along = pd.concat([panel.points[x] for panel in panels]).dropna()
     entries: Entries = []
     for cell, panel in zip(cells, panels, strict=True):
@@ -62,8 +67,10 @@ def _lines(panels: list[_Panel], spec: FigureSpec) -> Figure:
         plots.ratio(panel.rows, x, ax, guarantees=not has_strip)
         ax.set_title("")
         top.set_title(style.wrap(panel.title, 30))
-        if _have_same_series(panels):
+        if shares_legend:
             entries += style.take_legend(ax)
+        else:
+            style.add_legend(ax, [], beside=True)
         if has_strip:
             entries += _draw_strip(top, panel.points, x)
         if curve := spec.curves.get(panel.rows["instance"].iloc[0]):

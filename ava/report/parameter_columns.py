@@ -59,15 +59,34 @@ def parameters_of(rows: pd.DataFrame, axes: Sequence[str] = ()) -> Parameters:
             if name not in _NEVER_PARAMETERS:
                 _enter(found, rows, name)
     # The axes go first, so that a figure that merely follows one is not taken for a parameter.
-    for name in [*axes, *rows.columns]:
-        if is_declared and not _has_repeats(rows, found.names):
-            break
-        is_open = name not in _NEVER_PARAMETERS and name not in found.names
-        if is_open and _splits(rows, name, found.names) and _could_be_set(rows, name, found.names):
-            _enter(found, rows, name)
-    if "trials" in rows and _varies(rows, "trials", [*NAMES, *DRAW, *found.names]):
-        found.algorithm.append("trials")
+    others = [name for name in [*axes, *rows.columns] if name not in _NEVER_PARAMETERS]
+    if is_declared:
+        others.insert(0, "trials")  # the one setting that a single sweep may leave undeclared
+        if not group_numbers(rows, [*NAMES, *DRAW, *found.names]).duplicated().any():
+            return found
+    for name in dict.fromkeys([*others, "trials"]):
+        if name in rows and name not in found.names:
+            _try(found, rows, name, must_share_draws=is_declared or name == "trials")
     return found
+
+
+def _try(found: Parameters, rows: pd.DataFrame, name: str, must_share_draws: bool) -> None:
+    """Enter the column if it separates rows that would otherwise be averaged."""
+    setting = [*NAMES, *found.names]
+    if _varies(rows, name, [*setting, *DRAW]):
+        separates = True
+    else:
+        separates = not must_share_draws and _varies(rows, name, setting) and _is_typed(rows[name])
+    if separates and name == "trials":
+        found.algorithm.append(name)
+    elif separates and _could_be_set(rows, name, found.names):
+        _enter(found, rows, name)
+
+
+def _is_typed(column: pd.Series) -> bool:
+    """Whether some value is short enough for a person to have chosen it."""
+    values = column.dropna().unique()
+    return any(not isinstance(value, float) or float(f"{value:.8g}") == value for value in values)
 
 
 def group_numbers(rows: pd.DataFrame, keys: Sequence[str]) -> pd.Series:
@@ -93,14 +112,6 @@ def _varies(rows: pd.DataFrame, name: str, within: Sequence[str]) -> bool:
     return bool((as_texts(rows[name]).groupby(group_numbers(rows, within)).nunique() > 1).any())
 
 
-def _has_repeats(rows: pd.DataFrame, parameters: list[str]) -> bool:
-    return bool(group_numbers(rows, [*NAMES, *DRAW, *parameters]).duplicated().any())
-
-
-def _splits(rows: pd.DataFrame, name: str, parameters: list[str]) -> bool:
-    return _varies(rows, name, [*NAMES, *parameters])
-
-
 def _could_be_set(rows: pd.DataFrame, name: str, parameters: list[str]) -> bool:
     """Each value of a parameter is run from the first draw on. A measurement changes with it."""
     if str(name).startswith(("instance.", "algorithm.", "detail.")):
@@ -108,7 +119,11 @@ def _could_be_set(rows: pd.DataFrame, name: str, parameters: list[str]) -> bool:
     if name in _shipped_parameters():
         return True
     # A failed row has its parameters and no measurements.
-    rows = rows[(rows["status"] == "ok") | rows[name].notna()]
+    has_failed = rows["status"] != "ok"
+    setting = group_numbers(rows, [*NAMES, *parameters])
+    is_expected = rows[name].notna().groupby(setting).transform("any")
+    if (has_failed & is_expected).any() and rows[name][has_failed].isna().all():
+        return False
     run = [*NAMES, "seed", *parameters]
     first_of_run = rows["draw"].groupby(group_numbers(rows, run)).transform("min")
     first_of_value = rows["draw"].groupby(group_numbers(rows, [*run, name])).transform("min")
@@ -168,5 +183,7 @@ def swept(rows: pd.DataFrame) -> list[str]:
         name
         for group, names in (("algorithm", found.algorithm), ("instance", found.instance))
         for name in names
-        if rows[name].dtype.kind in "iuf" and rows.groupby(group)[name].nunique().max() > 1
+        if name != "trials"
+        and rows[name].dtype.kind in "iuf"
+        and rows.groupby(group)[name].nunique().max() > 1
     ]

@@ -127,9 +127,9 @@ def new_axes(height: float, width: float = WIDTH) -> Axes:
     return ax
 
 
-def panel_grid(count: int, height: float) -> tuple[Figure, list[Any]]:
-    """A figure with a cell for each panel, at most three abreast."""
-    columns = 2 if count == 4 else min(count, 3)
+def panel_grid(count: int, height: float, abreast: int = 3) -> tuple[Figure, list[Any]]:
+    """A figure with a cell for each panel, at most `abreast` in a row."""
+    columns = min(2 if count == 4 else count, abreast)
     rows = math.ceil(count / columns)
     figure = new_figure(rows * height + 0.6)
     grid = figure.add_gridspec(rows, columns)

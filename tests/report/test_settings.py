@@ -89,6 +89,17 @@ def test_a_detail_that_follows_the_axis_does_not_break_the_curve():
     assert points["algorithm_label"].tolist() == ["b", "a", "a"]
 
 
+def test_a_detail_never_separates_a_failed_row_from_its_setting():
+    table = sweep("a")
+    table.loc[1, ["status", "value", "offers"]] = ["error", np.nan, np.nan]
+    assert ava.summarise(read_back(table))[["instances", "failed"]].to_numpy().tolist() == [[2, 1]]
+
+
+def test_a_detail_of_single_draws_is_not_taken_for_a_parameter():
+    runs = [sweep("a", seed=k, draws=1).assign(offers=np.sqrt(k)) for k in (2, 3)]
+    assert means(read_back(pd.concat(runs))) == {("i", "a"): 2}
+
+
 def test_a_baseline_that_two_runs_share_counts_once_and_new_seeds_add_up():
     table = sweep("a")
     assert ava.summarise(pd.concat([table, table]))["instances"].tolist() == [2]
