@@ -125,7 +125,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_table_of_a_local_run(cluster, g
     assert_equals_a_local_run(gated, tmp_path)
 
 
-def test_a_run_waits_for_its_first_worker_and_says_so(command, cluster, experiment, tmp_path):
+def test_a_run_waits_for_its_first_worker_and_says_so(cluster, experiment, tmp_path):
     path = experiment(SMALL + "algorithm: greedy")
     cluster.scheduler()
     run = cluster.run(path)
@@ -178,7 +178,7 @@ def test_a_scheduler_that_shuts_down_gets_one_message(cluster, gated, how):
     lose_the_scheduler(cluster, gated, how)
 
 
-def test_a_killed_scheduler_gets_one_message_and_the_run_resumes(command, cluster, gated, tmp_path):
+def test_a_killed_scheduler_gets_one_message_and_the_run_resumes(cluster, gated, tmp_path):
     lose_the_scheduler(cluster, gated, signal.SIGKILL)
     stored = (tmp_path / "cluster/jobs.jsonl").read_text().count("\n")
     shutil.rmtree(tmp_path / "gate")
