@@ -27,18 +27,15 @@ def offline_ratio(alpha: float, beta: float) -> float:
     return DISAMBIGUATION_LOSS * offline_lp_ratio(alpha, beta)
 
 
-def online_yield(alpha: float, beta: float) -> float:
-    """The product of Lemmas 5.2 and 5.3. Theorem 5.4 takes half of it as its γ."""
-    return alpha * (1 - alpha / 2) * has_room(alpha / 2, beta)
-
-
 def online_lp_ratio(alpha: float, beta: float, horizon: int | None = None) -> float:
     """Theorem 5.4: OPTon-Bundle-LP / E[Algorithm 5.1] is at most this.
 
     Without a horizon it is the printed bound, which is for even T. An odd T opens bundles for
     only ⌊T/2⌋ arrivals and fills them for ⌈T/2⌉, which weakens the bound a little.
     """
-    return _online_ratio(alpha, beta, horizon, kept=0.5)
+    opening = _opening_share(horizon)
+    gamma = alpha / 2 * (1 - alpha * opening) * has_room(alpha * (1 - opening), beta)
+    return _online_lp_ratio(gamma, beta, opening)
 
 
 def online_ratio(alpha: float, beta: float, horizon: int | None = None) -> float:
@@ -46,14 +43,28 @@ def online_ratio(alpha: float, beta: float, horizon: int | None = None) -> float
     return BUNDLING_LOSS * online_lp_ratio(alpha, beta, horizon)
 
 
+def sharper_online_yield(alpha: float, beta: float) -> float:
+    """This project's γ for Algorithm 5.1, at any horizon. The proof is in docs/paper.md."""
+    return alpha * math.exp(-alpha / 2) * has_room(alpha / 4, beta)
+
+
 def sharper_online_ratio(alpha: float, beta: float, horizon: int | None = None) -> float:
-    """This project's bound for Algorithm 5.1, with the full γ and no factor 2 for the LP."""
-    return _online_ratio(alpha, beta, horizon, kept=1.0)
+    """This project's bound on OPTon-Bundle-LP / E[Algorithm 5.1].
+
+    That LP is at least the online optimum, so no factor 2 is added. Without a horizon it is the
+    bound for even T.
+    """
+    return _online_lp_ratio(sharper_online_yield(alpha, beta), beta, _opening_share(horizon))
 
 
 def budget_yield(alpha: float, resources: int) -> float:
     """γ of Appendix D for K budgets, with β = 1/2 and vanishing bids."""
     return alpha * (1 - alpha) * (1 - 2 * (resources + 1) * alpha)
+
+
+def budget_has_room(alpha: float, bid_size: float) -> float:
+    """Lemma D.2's bound on the chance that a lone offer fits one budget."""
+    return has_room(2 * alpha, bid_size)
 
 
 def has_room(load: float, beta: float) -> float:
@@ -71,11 +82,14 @@ def balls_in_bins(horizon: float) -> float:
     return math.log(horizon) / math.log(math.log(horizon))
 
 
-def _online_ratio(alpha: float, beta: float, horizon: int | None, kept: float) -> float:
-    opening = 0.5 if horizon is None else horizon // 2 / horizon
-    filling = 1 - opening
-    gamma = kept * alpha * (1 - alpha * opening) * has_room(alpha * filling, beta)
-    return _lp_ratio(opening, gamma * opening * filling, beta)
+def _opening_share(horizon: int | None) -> float:
+    """The share of the arrivals that may open a bundle."""
+    return 0.5 if horizon is None else horizon // 2 / horizon
+
+
+def _online_lp_ratio(gamma: float, beta: float, opening: float) -> float:
+    """A small deficit keeps γ/T² of its mass for each pair of an early and a late arrival."""
+    return _lp_ratio(opening, gamma * opening * (1 - opening), beta)
 
 
 def _lp_ratio(p_share: float, n_share: float, beta: float) -> float:

@@ -17,11 +17,22 @@ def test_the_printed_points_give_the_printed_ratios():
         (guarantees.offline_ratio, (0.3039, 0.1565, 29.558)),
         (guarantees.online_ratio, (0.6396, 0.07654, 56.260)),
         (guarantees.offline_lp_ratio, (0.3039, 0.1565, 7.39)),
-        (guarantees.sharper_online_ratio, (0.608, 0.1565, 14.78)),
+        (guarantees.sharper_online_ratio, (0.9977, 0.2528, 9.91)),
     ],
 )
 def test_the_optimiser_finds_the_separately_computed_optima(ratio, expected):
     assert optimisers.best_tuning(ratio) == pytest.approx(expected, rel=4e-4)
+
+
+@pytest.mark.parametrize(("alpha", "stated"), [(0.64, 10.85), (1.0, 9.91)])
+def test_the_sharper_online_ratio_solves_its_fixed_point_equation(alpha, stated):
+    gamma = 0.0
+    for _ in range(100):  # the P-terms and the N-terms balance at β = γ/(2 − γ)
+        beta = gamma / (2 - gamma)
+        gamma = alpha * math.exp(-alpha / 2) * (1 - alpha / 4 / (1 - beta))
+    ratio = optimisers.best_beta(guarantees.sharper_online_ratio, alpha).ratio
+    assert ratio == pytest.approx(4 / gamma)
+    assert round(ratio, 2) == stated
 
 
 def test_the_factors_of_theorem_3_1_are_derived():
