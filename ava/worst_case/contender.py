@@ -54,7 +54,7 @@ class Contender:
             return run_offline(self.function, source, self.parameters, **options)
         except InputError as error:
             if self._rejects_the_answer(error):
-                raise InvalidAnswerError(str(error)) from None
+                raise InvalidAnswerError(str(error).removeprefix(f"{self.name}: ")) from None
             raise
 
     def _rejects_the_answer(self, error: InputError) -> bool:

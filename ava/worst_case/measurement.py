@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -121,9 +122,13 @@ class Measurement:
         return min(ratio(evidence.yardstick, evidence.mean), self.ratio)
 
     @property
+    def passes_guarantee(self) -> bool:
+        """Whether `ratio` is above the guarantee, be it only by chance."""
+        return self.tests_guarantee and self.guarantee is not None and self.ratio > self.guarantee
+
+    @cached_property
     def guarantee_status(self) -> GuaranteeStatus | None:
-        is_doubtful = self.guarantee is not None and self.ratio > self.guarantee
-        if is_doubtful and self.tests_guarantee:
+        if self.passes_guarantee:
             evidence = self._worst_for_the_ratio(RISK_OF_REFUTING)
             return guarantee_status(self.guarantee, self.is_plug_in, evidence)
         return guarantee_status(self.guarantee, self.is_plug_in)

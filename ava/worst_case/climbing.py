@@ -1,0 +1,158 @@
+"""The first stage: random starts, and then changes that raise the ratio."""
+
+import math
+from dataclasses import dataclass
+
+from ava.runtime.seeds import derive_seed, generator_for
+from ava.worst_case.duel import Duel, Round, cautious_share, share_stderr
+from ava.worst_case.kinds import Kinds
+from ava.worst_case.measurement import Measurement
+from ava.worst_case.moves import neighbour, random_start
+from ava.worst_case.simplifying import clutter
+from ava.worst_case.space import Space
+from ava.worst_case.worker import Outcome
+
+_ROUNDS = (Round(6, -0.3), Round(32, 0.3, 3), Round(128, 0.8, 2.2), Round(128, 1.3, 1.3))
+_MOST_CLIMBERS = 6
+# The share of the effort that goes to random starts alone, and their share of the duels later.
+_ONLY_STARTS = 0.15
+_LATER_STARTS = 0.12
+_ONE_CLIMBER_FROM = 0.7
+_START_SIZE = 200
+# A champion's first round is run once for this many duels.
+_DUELS_PER_FIRST_SEED = 40
+# The share that one more edge, and a little more to read, must add to the ratio.
+_PRICE_OF_EDGE = 0.002
+_PRICE_OF_LENGTH = 0.0001
+# Where measuring takes many trials, a smaller gain than this is not worth confirming.
+_LEAST_NOISY_GAIN = 0.015
+_ATTEMPTS = 30
+
+
+@dataclass
+class Candidate:
+    """A table and what has been measured on it. Having been chosen for it, it looks too good."""
+
+    kinds: Kinds
+    measured: Measurement
+
+    @property
+    def is_refutation(self) -> bool:
+        return self.measured.guarantee_status == "refuted"
+
+
+class Climbing:
+    """A few climbers, each of which holds a champion. The weaker ones drop out over time."""
+
+    def __init__(self, space: Space, seed: int) -> None:
+        self.evaluations = 0
+        self._space = space
+        self._seed = seed
+        self._rng = generator_for(seed, "moves")
+        self._proposed = 0
+        self._climbers: list[Candidate] = []
+        self._climber_of: dict[Kinds, Candidate] = {}
+        self._tried: set[tuple[Kinds, Kinds]] = set()
+        self._rematches: list[tuple[Kinds, Candidate]] = []
+        self._infeasible: Candidate | None = None
+        self._refutation: Candidate | None = None
+
+    @property
+    def is_done(self) -> bool:
+        return self._infeasible is not None
+
+    @property
+    def has_result(self) -> bool:
+        return bool(self._climbers)
+
+    @property
+    def is_exact(self) -> bool:
+        return all(climber.measured.is_exact for climber in self._climbers)
+
+    @property
+    def status(self) -> str:
+        if not self._climbers:
+            return "starting"
+        ratio = self._climbers[0].measured.ratio
+        return f"{self.evaluations:,} instances tried, ratio so far about {ratio:.3g}"
+
+    @property
+    def best(self) -> Candidate | None:
+        """An infeasible answer, else a refuted guarantee, else the highest ratio."""
+        leader = min(self._climbers, key=_rank, default=None)
+        if leader is not None and leader.is_refutation:
+            return self._infeasible or leader
+        return self._infeasible or self._refutation or leader
+
+    def propose(self, progress: float) -> Duel:
+        """The next duel, when this share of the stage's effort is spent."""
+        self._climbers.sort(key=_rank)
+        phase = max(progress - _ONLY_STARTS, 0) / (_ONE_CLIMBER_FROM - _ONLY_STARTS)
+        places = max(math.ceil(_MOST_CLIMBERS ** (1 - phase)), 1)
+        del self._climbers[places:]
+        while self._rematches:
+            kinds, climber = self._rematches.pop()
+            if any(climber is other for other in self._climbers):
+                return self._duel(kinds, climber.kinds)
+        if self._climbers and progress >= _ONLY_STARTS and self._rng.random() > _LATER_STARTS:
+            place = self._rng.integers(len(self._climbers), size=2).min()
+            champion = self._climbers[place].kinds
+            for _ in range(_ATTEMPTS):
+                changed = neighbour(champion, self._space, self._rng)
+                if changed not in (None, champion) and (changed, champion) not in self._tried:
+                    assert changed is not None
+                    self._tried.add((changed, champion))
+                    return self._duel(changed, champion)
+        is_large = progress >= _ONLY_STARTS and self._rng.random() < 0.3
+        size = self._space.items if is_large else min(self._space.items, _START_SIZE)
+        start = random_start(self._space, self._rng, size)
+        is_full = len(self._climbers) >= places
+        return self._duel(start, self._climbers[-1].kinds if is_full else None)
+
+    def absorb(self, duel: Duel, outcome: Outcome) -> None:
+        self.evaluations += 1
+        climber = self._climber_of.get(duel.champion) if duel.champion else None
+        if duel.champion and outcome.champion is not None:
+            self._note(Candidate(duel.champion, outcome.champion))
+            if climber is not None and climber.kinds == duel.champion:
+                climber.measured += outcome.champion
+        if outcome.challenger is None:
+            return
+        self._note(Candidate(duel.challenger, outcome.challenger))
+        if duel.champion is None:
+            self._climbers.append(Candidate(duel.challenger, outcome.challenger))
+            self._climber_of[duel.challenger] = self._climbers[-1]
+        elif outcome.is_won and climber is not None:
+            if climber.kinds != duel.champion:  # another challenger won meanwhile
+                self._rematches.append((duel.challenger, climber))
+                return
+            climber.kinds = duel.challenger
+            climber.measured = outcome.challenger
+            self._climber_of[duel.challenger] = climber
+
+    def _note(self, candidate: Candidate) -> None:
+        """A guarantee can depend on the instance, so a lower ratio may still refute it."""
+        if candidate.measured.violations:
+            self._infeasible = self._infeasible or candidate
+        elif candidate.is_refutation:
+            self._refutation = min(candidate, self._refutation or candidate, key=_rank)
+
+    def _duel(self, challenger: Kinds, champion: Kinds | None) -> Duel:
+        number = self._proposed
+        self._proposed += 1
+        rounds = _ROUNDS if champion else _ROUNDS[:2]
+        first = derive_seed(self._seed, "first round", number // _DUELS_PER_FIRST_SEED)
+        later = (derive_seed(self._seed, "duel", number, k) for k in range(1, len(rounds)))
+        handicap = self._handicap(challenger, champion) if champion else 0.0
+        return Duel(challenger, champion, rounds, (first, *later), handicap)
+
+    def _handicap(self, challenger: Kinds, champion: Kinds) -> float:
+        new, old = clutter(challenger), clutter(champion)
+        price = _PRICE_OF_EDGE * (new.edges - old.edges)
+        price += _PRICE_OF_LENGTH * (new.length - old.length)
+        is_noisy = not self._climber_of[champion].measured.is_exact
+        return price + _LEAST_NOISY_GAIN * (is_noisy and new.edges >= old.edges)
+
+
+def _rank(candidate: Candidate) -> float:
+    return cautious_share(candidate.measured) + share_stderr(candidate.measured)

@@ -1,0 +1,125 @@
+"""Drives the worker processes, and turns a hang or a crash into a problem to report."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+
+from ava.runtime.isolation import CrashError, Sandbox
+from ava.runtime.jit import announce_compiling
+from ava.worst_case import worker
+from ava.worst_case.duel import Duel
+from ava.worst_case.worker import Outcome, Problem, Running, Subject
+
+POLL_SECONDS = 0.05
+# A duel that is no longer wanted gets this long to end, since a new process costs more.
+_GRACE_SECONDS = 0.7
+
+
+class Clock:
+    """The seconds since the first worker was ready, less those in which a worker compiled."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._compiling: set[int] = set()
+        self._is_started = False
+        self._seconds = 0.0
+        self._read_at = 0.0
+
+    def now(self) -> float:
+        with self._lock:
+            read_at = time.monotonic()
+            if self._is_started and not self._compiling:
+                self._seconds += read_at - self._read_at
+            self._read_at = read_at
+            return self._seconds
+
+    def start(self) -> None:
+        self.now()
+        self._is_started = True
+
+    def note_compiling(self, is_compiling: bool) -> None:
+        """Say whether this thread's worker is compiling."""
+        self.now()
+        (self._compiling.add if is_compiling else self._compiling.discard)(threading.get_ident())
+
+
+class Workers:
+    """One process for each of `jobs` threads. A trial that outlasts `patience` is a hang."""
+
+    def __init__(self, subject: Subject, jobs: int, patience: float) -> None:
+        self.jobs = jobs
+        self.clock = Clock()
+        self._subject = subject
+        self._patience = patience
+        self._threads = ThreadPoolExecutor(jobs)
+        self._sandboxes: dict[int, Sandbox] = {}
+        self._lock = threading.Lock()
+        self._is_closed = False
+
+    def submit(self, duel: Duel, seconds: Callable[[], float]) -> Future[Outcome]:
+        """`seconds` tells, at any moment, for how much longer the duel is wanted."""
+        return self._threads.submit(self._play, duel, seconds)
+
+    def close(self) -> None:
+        with self._lock:
+            self._is_closed = True
+            for sandbox in self._sandboxes.values():
+                sandbox.close()
+        self._threads.shutdown(cancel_futures=True)
+
+    def _play(self, duel: Duel, seconds: Callable[[], float]) -> Outcome:
+        if seconds() <= 0:
+            return Outcome()
+        patience = self._patience
+        with self._lock:
+            if self._is_closed:
+                return Outcome()
+            sandbox = self._sandboxes.get(threading.get_ident())
+            is_new = sandbox is None or not sandbox.is_alive
+            if sandbox is None or is_new:
+                sandbox = self._sandboxes[threading.get_ident()] = Sandbox()
+        if is_new:
+            sandbox.start(worker.set_up, self._subject)
+            while not isinstance(sandbox.receive(None), Outcome):
+                continue
+            self.clock.start()
+            patience *= 2  # an algorithm may import a large library on its first call
+        sandbox.start(worker.play, duel, seconds())
+        try:
+            return self._follow(sandbox, duel, seconds, patience)
+        finally:
+            self.clock.note_compiling(False)
+
+    def _follow(
+        self, sandbox: Sandbox, duel: Duel, seconds: Callable[[], float], patience: float
+    ) -> Outcome:
+        running = Running(self._subject.algorithm.name, duel.challenger)
+        heard_at = wanted_at = time.monotonic()
+        while True:
+            try:
+                message = sandbox.receive(POLL_SECONDS)
+            except TimeoutError:
+                message = None
+            except CrashError as error:
+                return Outcome(problem=Problem("crash", f"{running.name}: {error}", running.kinds))
+            if isinstance(message, Outcome):
+                return message
+            now = time.monotonic()
+            if isinstance(message, Running):
+                running = message
+            elif message is not None:
+                self.clock.note_compiling(message == "compiles")
+                if message == "compiles":
+                    announce_compiling()
+            if message is not None:
+                heard_at = math.inf if message in ("loads", "compiles") else now
+            if seconds() > 0:
+                wanted_at = now
+            if now - heard_at > patience or now - wanted_at > _GRACE_SECONDS:
+                sandbox.close()
+                if now - heard_at <= self._patience:
+                    return Outcome()
+                cause = f"{running.name}: no answer within {self._patience:g} s"
+                return Outcome(problem=Problem("hang", cause, running.kinds))
