@@ -7,33 +7,54 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ava import plot
     from ava.api import bound, check, generate, simulate, solve
     from ava.errors import InputError
+    from ava.experiment import run
     from ava.io.reading import read
     from ava.io.writing import write
     from ava.model import Allocation, Arrivals, Distribution, Instance, Result
+    from ava.offline.disambiguation import unambiguous
+    from ava.offline.protocol import Answer, Sampler
     from ava.online.live import Live
-    from ava.online.protocol import Arrival, Setting
+    from ava.online.protocol import Arrival, Policy, Setting
+    from ava.programs.bundle_lp import bundle_lp, online_lp
+    from ava.programs.bundle_solution import Bundle, BundleSolution, Share
+    from ava.report.comparison import compare
+    from ava.report.statistics import summarise
     from ava.sweep.table import load_results
 
 __version__ = "0.1.0"
 __all__ = [
     "Allocation",
+    "Answer",
     "Arrival",
     "Arrivals",
+    "Bundle",
+    "BundleSolution",
     "Distribution",
     "InputError",
     "Instance",
     "Live",
+    "Policy",
     "Result",
+    "Sampler",
     "Setting",
+    "Share",
     "bound",
+    "bundle_lp",
     "check",
+    "compare",
     "generate",
     "load_results",
+    "online_lp",
+    "plot",
     "read",
+    "run",
     "simulate",
     "solve",
+    "summarise",
+    "unambiguous",
     "write",
 ]
 
@@ -41,19 +62,19 @@ _HOMES = {
     "api": ("bound", "check", "generate", "simulate", "solve"),
     "errors": ("InputError",),
     "experiment": ("run",),
-    "report.statistics": ("summarise",),
-    "report.comparison": ("compare",),
-    "worst_case.search": ("stress",),
     "io.reading": ("read",),
     "io.writing": ("write",),
     "model": ("Allocation", "Arrivals", "Distribution", "Instance", "Result"),
     "offline.disambiguation": ("unambiguous",),
     "offline.protocol": ("Answer", "Sampler"),
-    "programs.bundle_lp": ("bundle_lp", "online_lp"),
-    "programs.bundle_solution": ("Bundle", "BundleSolution", "Share"),
     "online.live": ("Live",),
     "online.protocol": ("Arrival", "Policy", "Setting"),
+    "programs.bundle_lp": ("bundle_lp", "online_lp"),
+    "programs.bundle_solution": ("Bundle", "BundleSolution", "Share"),
+    "report.comparison": ("compare",),
+    "report.statistics": ("summarise",),
     "sweep.table": ("load_results",),
+    "worst_case.search": ("stress",),
 }
 
 

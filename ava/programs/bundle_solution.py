@@ -67,6 +67,8 @@ class BundleSolution:
 
     Attributes
     ----------
+    instance
+        The items, or the types, that it is for.
     value
         The LP's objective.
     opener, opened
