@@ -23,8 +23,9 @@ if TYPE_CHECKING:
     from ava.report.comparison import compare
     from ava.report.statistics import summarise
     from ava.sweep.table import load_results
+    from ava.worst_case.search import stress
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Allocation",
     "Answer",
@@ -53,6 +54,7 @@ __all__ = [
     "run",
     "simulate",
     "solve",
+    "stress",
     "summarise",
     "unambiguous",
     "write",

@@ -27,10 +27,10 @@ def names(group: Group) -> list[str]:
     return sorted(path.stem for path in (CONF / group).glob("*.yaml"))
 
 
-def target(group: Literal["instance", "algorithm"], name: str) -> Callable[..., Any]:
+def target(group: str, name: str) -> Callable[..., Any]:
     """The function or class behind a shipped name."""
-    if name not in names(group):
-        raise unknown_name("generator" if group == "instance" else group, name, names(group))
+    if name not in _targets(group):
+        raise unknown_name("generator" if group == "instance" else group, name, _targets(group))
     module, _, attribute = _targets(group)[name].rpartition(".")
     return getattr(importlib.import_module(module), attribute)
 
@@ -51,11 +51,16 @@ def policies() -> list[str]:
     return [name for name in names("algorithm") if is_online(target("algorithm", name))]
 
 
+def shipped_target(group: str, function: Any) -> str | None:
+    """The `_target_` of one of our own algorithms or generators. A copy or a wrapper has none."""
+    path = f"{getattr(function, '__module__', '')}.{getattr(function, '__name__', '')}"
+    name = name_of(group, path)
+    return path if name is not None and target(group, name) is function else None
+
+
 def is_shipped(algorithm: Callable[..., Any]) -> bool:
     """Whether this is one of our algorithms itself, and not a copy, a wrapper or a subclass."""
-    path = f"{getattr(algorithm, '__module__', '')}.{getattr(algorithm, '__name__', '')}"
-    name = name_of("algorithm", path)
-    return name is not None and target("algorithm", name) is algorithm
+    return shipped_target("algorithm", algorithm) is not None
 
 
 def find_algorithm(given: str | Callable[..., Any]) -> tuple[str, Callable[..., Any]]:

@@ -130,12 +130,17 @@ def _check_union(name: str, value: Any, options: tuple[Any, ...]) -> Any:
 
 def _check_number(name: str, value: Any, kind: type) -> float:
     is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if not (is_number and abs(value) < 1e308):
+    if not (is_number and abs(_as_python(value)) < 1e308):
         raise InputError(f"{name} must be a finite number, and {value!r} is not.")
     if kind is int and not float(value).is_integer():
         raise InputError(f"{name} must be a whole number, and {value!r} is not.")
     is_short_float = kind is float and getattr(value, "dtype", None) in ("float16", "float32")
     return float(str(value)) if is_short_float else kind(value)  # the decimal that it prints as
+
+
+def _as_python(number: Any) -> float:
+    """A float32 overflows when it is compared with a large float64."""
+    return number.item() if hasattr(number, "item") else number
 
 
 @functools.lru_cache(maxsize=256)

@@ -7,9 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from ava.report.folders import Folder, Origin, is_shipped
+from ava.report.folders import Folder, Origin
 from ava.report.pairing import Pairing
 from ava.sweep.digests import NUMERICAL_PACKAGES
+from ava.sweep.stored_targets import is_shipped_target
 
 _CODE = "fingerprint of ava's code and numerical packages"
 _MACHINE = "machine"
@@ -102,7 +103,7 @@ def _algorithm_notes(pairing: Pairing) -> list[str]:
 def _code_finding(first: list[Origin], second: list[Origin]) -> str | None:
     """A task's key covers the algorithm's code. It shows a change where all else is equal."""
     targets = first[0].algorithm, second[0].algorithm
-    if all(map(is_shipped, targets)) and targets[0] == targets[1]:
+    if all(map(is_shipped_target, targets)) and targets[0] == targets[1]:
         return None
     if all(targets) and targets[0] != targets[1]:
         return f"differs: it is {targets[0]} in one and {targets[1]} in the other"

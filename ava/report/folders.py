@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +11,7 @@ import pandas as pd
 
 from ava.errors import InputError
 from ava.sweep import store
+from ava.sweep.stored_targets import is_shipped_target, stored_target
 from ava.sweep.table import load_results
 
 _GROUPS = ("instance", "algorithm")
@@ -31,6 +31,8 @@ class Origin:
         The generator, its parameters, the horizon and the instance's seed, as one text.
     is_described
         Whether `recipe` settles the instance: no file and no plug-in has a part in it.
+    content
+        A fingerprint of the generator's code, parameters and files. Older folders have none.
     task_key, yardstick_key
         Fingerprints of everything behind the row's two results, files and sources included.
     conditions
@@ -40,6 +42,7 @@ class Origin:
     generator: str | None
     recipe: str
     is_described: bool
+    content: str | None
     algorithm: str | None
     algorithm_parameters: dict[str, Any]
     task_key: str
@@ -83,10 +86,6 @@ def short_names(paths: Sequence[Path]) -> list[str]:
     return names
 
 
-def is_shipped(target: str | None) -> bool:
-    return target is not None and target.startswith("ava.")
-
-
 def _read(name: str, path: Path) -> Folder:
     manifest = store.read_manifest(path)
     if manifest["ava"] != "sweep":
@@ -101,7 +100,7 @@ def _read(name: str, path: Path) -> Folder:
         if done == _finished(planned, path):
             raise InputError(f"{path}: changed while it was read. Wait for its run to end.")
     targets = {
-        (group, label): _target(manifest, group, label)
+        (group, label): stored_target(manifest, group, label)
         for group in _GROUPS
         for label in {row[group] for row in done}
     }
@@ -119,19 +118,6 @@ def _finished(planned: list[dict[str, Any]], path: Path) -> list[dict[str, Any]]
     ]
 
 
-def _target(manifest: dict[str, Any], group: str, label: str) -> str | None:
-    """The function behind a name in the table, or None if the config leaves it open."""
-    targets = set()
-    for config in (manifest["config"], *manifest.get("other_configs", ())):
-        for entry in config[group]:
-            names = entry.get("label") or entry.get("name")
-            for name in names if isinstance(names, list) else [names]:
-                fixed_parts = re.split(r"\$\{.*\}", str(name))
-                if re.fullmatch(".*".join(map(re.escape, fixed_parts)), label):
-                    targets.add(entry["_target_"])
-    return targets.pop() if len(targets) == 1 else None
-
-
 def _origin(
     row: dict[str, Any], targets: dict[tuple[str, str], str | None], manifest: dict[str, Any]
 ) -> Origin:
@@ -140,7 +126,8 @@ def _origin(
     return Origin(
         generator=generator,
         recipe=json.dumps([generator, given, row["instance_seed"]], sort_keys=True),
-        is_described=is_shipped(generator) and not _FILE_PARAMETERS & given.keys(),
+        is_described=is_shipped_target(generator) and not _FILE_PARAMETERS & given.keys(),
+        content=row.get("instance_content"),
         algorithm=targets["algorithm", row["algorithm"]],
         algorithm_parameters=row["algorithm_parameters"],
         task_key=row["job"],

@@ -49,7 +49,11 @@ def sameness(first: Row, second: Row) -> Sameness:
         return "same"
     if one.conditions == other.conditions:  # so only the instance can have changed the key
         return "different"
-    return "same" if one.is_described else "unverified"
+    if one.is_described:
+        return "same"
+    if one.content is None or other.content is None:
+        return "unverified"
+    return "same" if one.content == other.content else "different"
 
 
 def _on_one_instance(candidates: list[tuple[Row, Row]]) -> Iterator[Pair]:

@@ -30,7 +30,8 @@ INK = "#222222"
 GREY = "#777777"
 ALARM = "#D7191C"
 PALETTE = (BLUE, RED, GREEN, ORANGE, PINK, SKY)
-_SPARE = ("#882255", "#999933", "#332288", "#44AA99", "#661100", "#AA4499")
+# For users' algorithms. None is blue, since they mostly stand beside one of the roundings.
+_SPARE = ("#882255", "#999933", "#CC6677", "#117733", "#661100", "#AA4499")
 _OWN_COLOURS = {
     "bundle_rounding": BLUE,
     "online_rounding": BLUE,

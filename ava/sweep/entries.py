@@ -11,7 +11,7 @@ from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from ava import signatures
+from ava import catalog, signatures
 from ava.errors import InputError, notice, unknown_name
 from ava.model.guarantee import Yardstick
 from ava.online.simulator import Order
@@ -19,7 +19,6 @@ from ava.parameters import Count, Positive, Seed, accepts, check_parameters, che
 from ava.runtime.plug_ins import import_target, local_sources
 from ava.sweep.config import Experiment
 from ava.sweep.digests import digest, file_digest, installed_digest
-from ava.sweep.mappings import shipped_target
 from ava.sweep.overrides import Override, apply_override
 from ava.sweep.points import Node, Point
 from ava.sweep.tasks import Call
@@ -65,7 +64,7 @@ class Code:
         self.path = given.path if given else target
         self.parcel = given.parcel if given else None
         self.function = given.function if given else import_target(target, self.folder)
-        self.is_shipped = shipped_target(group, self.function) is not None
+        self.is_shipped = catalog.shipped_target(group, self.function) is not None
         files = [] if given else local_sources(target, self.folder)
         self.sources = {f.relative_to(self.folder or "").as_posix(): file_digest(f) for f in files}
 

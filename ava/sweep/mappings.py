@@ -43,13 +43,6 @@ def read_mapping(mapping: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, 
     return config, reader.given
 
 
-def shipped_target(group: str, function: Any) -> str | None:
-    """The `_target_` of one of our own algorithms or generators. A copy or a wrapper has none."""
-    path = f"{getattr(function, '__module__', '')}.{getattr(function, '__name__', '')}"
-    name = catalog.name_of(group, path)
-    return path if name and catalog.target(group, name) is function else None  # type: ignore[arg-type]
-
-
 class _Reader:
     def __init__(self) -> None:
         self.given: dict[str, Given] = {}
@@ -85,7 +78,7 @@ class _Reader:
                 'ava.Instance. For a file, write {"name": "file", "path": PATH}.'
             )
         function, parameters = _unbound(function)
-        if target := shipped_target(group, function):
+        if target := catalog.shipped_target(group, function):
             return {"_target_": target} | parameters
         name = name_of_function(function).strip("<>")
         path = _path_of(function)

@@ -132,6 +132,7 @@ class _Rows:
                 "draw": number,
                 "instance_seed": draw.seed,
                 "trials": draw.trials,
+                "instance_content": source.content,
                 "job": task.key,
                 "yardstick_job": yardstick.key,
             }

@@ -1,5 +1,6 @@
 """Joins a result folder's plan with its records into the tidy table."""
 
+import functools
 import math
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,6 +12,7 @@ from ava.errors import InputError
 from ava.model import TOLERANCE, Interval
 from ava.model.guarantee import Evidence, guarantee_status
 from ava.sweep import store
+from ava.sweep.stored_targets import is_shipped_target, stored_target
 from ava.sweep.tasks import Record
 
 _NAMING = ("instance", "algorithm")
@@ -31,12 +33,24 @@ _OUTCOME = (
 def load_results(folder: str | Path) -> pd.DataFrame:
     """The table of a sweep, finished or not: one row for each instance and algorithm setting.
 
-    ``attrs`` has the names of the parameter columns, and the number of rows still `pending`.
+    Parameters
+    ----------
+    folder
+        The sweep's result folder.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Its ``attrs`` has the names of the parameter columns, and the number of rows `pending`.
     """
     folder = Path(folder)
-    if store.read_manifest(folder)["ava"] != "sweep":
-        raise InputError(f"{folder}: holds the claims, not a sweep. Read its claims.csv.")
-    planned, records = store.read_rows(folder), store.read_records(folder)
+    manifest = store.read_manifest(folder)
+    if manifest["ava"] != "sweep":
+        table = "claims.csv" if (folder / "claims.csv").exists() else "results.csv"
+        raise InputError(f"{folder}: is not a sweep's folder. Read its {table}.")
+    planned = store.read_rows(folder)
+    records = store.read_records(folder)
+    _mark_plug_ins(planned, records, manifest)
     columns = _parameter_columns(planned)
     fixed = [
         *_NAMING,
@@ -74,6 +88,21 @@ def load_results(folder: str | Path) -> pd.DataFrame:
     frame.attrs = {f"{group}_parameters": list(names.values()) for group, names in columns.items()}
     frame.attrs["pending"] = len(planned) - len(rows)
     return frame
+
+
+def _mark_plug_ins(
+    planned: list[dict[str, Any]], records: dict[str, Record], manifest: dict[str, Any]
+) -> None:
+    """A record of version 0.1.0 does not say whose algorithm ran, but its config does."""
+
+    @functools.cache
+    def is_plug_in(label: str) -> bool:
+        return not is_shipped_target(stored_target(manifest, "algorithm", label))
+
+    for row in planned:
+        record = records.get(row["job"])
+        if record is not None and "is_plug_in" not in record:
+            record["is_plug_in"] = is_plug_in(row["algorithm"])
 
 
 def _parameter_columns(planned: list[dict[str, Any]]) -> dict[str, dict[str, str]]:
@@ -122,7 +151,7 @@ def _status(ratio: float | None, run: Record, optimum: Interval, yardstick: Reco
         yardstick=optimum.lower,
         yardstick_stderr=yardstick["stderr"],
     )
-    return guarantee_status(ratio, run.get("is_plug_in", False), evidence)
+    return guarantee_status(ratio, run["is_plug_in"], evidence)
 
 
 def _narrowed(optimum: Interval, run: Mapping[str, Any]) -> Interval:

@@ -108,8 +108,14 @@ def test_one_name_in_two_folders_stays_two_series(runs, compare):
     assert labels.tolist() == ["greedy, folder=run", "greedy, folder=longer"]
 
 
-def test_what_the_folders_cannot_show_is_called_unverified(runs, compare):
-    found = compare(runs / "old/run", runs / "longer")
+def test_instances_are_verified_across_other_trials_unless_a_folder_is_too_old(
+    runs, compare, tmp_path
+):
+    assert not compare(runs / "old/run", runs / "longer").differences["unverified"].any()
+    older = shutil.copytree(runs / "longer", tmp_path / "longer")
+    plan = (older / "plan.json").read_text()
+    (older / "plan.json").write_text(plan.replace('"instance_content"', '"unknown"'))
+    found = compare(runs / "old/run", older)
     unverified = found.differences.groupby("instance")["unverified"].max().to_dict()
     assert unverified == {"steady": 3, "edited": 3, "bids": 1, "integrality_gap": 0}
     assert "first in run and in longer may differ" in found.notes[0]

@@ -158,6 +158,14 @@ def test_a_folder_of_format_1_opens_and_a_newer_one_is_refused(command, tmp_path
         ava.load_results(folder)
 
 
+def test_a_plug_ins_guarantee_in_a_folder_of_format_1_is_only_claimed(tmp_path):
+    folder = shutil.copytree(Path(__file__).with_name("format_1"), tmp_path / "old")
+    assert ava.load_results(folder)["guarantee_status"][0] == "proven"
+    manifest = folder / "manifest.json"
+    manifest.write_text(manifest.read_text().replace("ava.offline.greedy.greedy", "mine.greedy"))
+    assert ava.load_results(folder)["guarantee_status"][0] == "claimed"
+
+
 @pytest.mark.parametrize("seconds", [1e10, 1e300, float("inf")])
 def test_a_wait_too_long_for_a_lock_is_no_limit(seconds):
     with contextlib.closing(Sandbox()) as sandbox:
