@@ -12,9 +12,10 @@ import ava
 from ava import Distribution, Instance
 from tests.oracles import nudged, tiny_instances
 
-# Offers collide, a bundle fills, and the LP splits a P-item between two buyers.
+# Offers collide, and a bundle fills.
 COLLIDING = Instance.from_matrix([[1.6, 0], [0, 1.3], [0.4, 0.41], [0.7, 0]], rho=1)
-SPLIT = Instance.from_matrix([[2, 2.01], [0.71, 0], [0, 0.83], [1.2, 0.9], [0.5, 0.62]], rho=1)
+# The LP splits a P-item between two buyers.
+SPLIT = Instance.from_matrix([[1.4, 1.2], [2.3, 2.1], [0.8, 0.3], [0.5, 0], [0, 0.6]], rho=1)
 AMBIGUOUS = Instance.from_matrix([[2, 1.3], [0.71, 0.6], [0.9, 0.37]], rho=[1, 0.5])
 TYPES = Distribution(
     Instance.from_matrix([[1.5, 1.31], [0, 1.7], [0.5, 0.63], [0.87, 0]], rho=1), [2, 1, 3, 2], 7
