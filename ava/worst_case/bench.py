@@ -66,6 +66,10 @@ class _Values:
     is_bicriteria: bool = False
     result: Result | None = None
 
+    @property
+    def is_feasible(self) -> bool:
+        return not self.violations and not self.is_bicriteria
+
 
 class Bench:
     """Keeps what the runs on one source share. `announce` is told who is about to run."""
@@ -99,16 +103,15 @@ class Bench:
         else:
             other = self._values_of(rival, self._source, trials, seed)
         name = "online_optimum" if isinstance(self._source, Distribution) else "optimum"
-        guarantee = self._guarantee_against_yardstick(own.result)
-        stated = own.result.guarantee if own.result else None
+        # Only a feasible rival is sure to earn no more than the optimum.
+        guarantee = self._guarantee_against_yardstick(own.result) if other.is_feasible else None
         return Measurement(
             earned=own.sample,
             reached=other.sample,
             yardstick=self._against.name if self._against else name,
             reached_by=rival.name if rival and not self._against else None,
-            ceiling=self._ceiling(is_feasible=not own.violations and not own.is_bicriteria),
-            guarantee=stated if guarantee is None else guarantee,
-            tests_guarantee=guarantee is not None and not other.is_bicriteria,
+            ceiling=self._ceiling(own.is_feasible),
+            guarantee=guarantee,
             is_plug_in=bool(own.result and own.result.is_plug_in),
             violations=own.violations + other.violations,
         )

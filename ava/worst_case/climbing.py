@@ -8,6 +8,7 @@ from ava.worst_case.duel import Duel, Round, cautious_share, share_stderr
 from ava.worst_case.kinds import Kinds
 from ava.worst_case.measurement import Measurement
 from ava.worst_case.moves import neighbour, random_start
+from ava.worst_case.pace import Pace
 from ava.worst_case.simplifying import clutter
 from ava.worst_case.space import Space
 from ava.worst_case.worker import Outcome
@@ -19,6 +20,9 @@ _ONLY_STARTS = 0.15
 _LATER_STARTS = 0.12
 _ONE_CLIMBER_FROM = 0.7
 _START_SIZE = 200
+# The first starts are small, as nothing is known yet of the algorithm's speed.
+_SMALL_STARTS = 6
+_SMALL_START_SIZE = 10
 # A champion's first round is run once for this many duels.
 _DUELS_PER_FIRST_SEED = 40
 # The share that one more edge, and a little more to read, must add to the ratio.
@@ -44,8 +48,9 @@ class Candidate:
 class Climbing:
     """A few climbers, each of which holds a champion. The weaker ones drop out over time."""
 
-    def __init__(self, space: Space, seed: int) -> None:
+    def __init__(self, space: Space, seed: int, pace: Pace) -> None:
         self.evaluations = 0
+        self._pace = pace
         self._space = space
         self._seed = seed
         self._rng = generator_for(seed, "moves")
@@ -94,23 +99,16 @@ class Climbing:
             kinds, climber = self._rematches.pop()
             if any(climber is other for other in self._climbers):
                 return self._duel(kinds, climber.kinds)
-        if self._climbers and progress >= _ONLY_STARTS and self._rng.random() > _LATER_STARTS:
-            place = self._rng.integers(len(self._climbers), size=2).min()
-            champion = self._climbers[place].kinds
-            for _ in range(_ATTEMPTS):
-                changed = neighbour(champion, self._space, self._rng)
-                if changed not in (None, champion) and (changed, champion) not in self._tried:
-                    assert changed is not None
-                    self._tried.add((changed, champion))
-                    return self._duel(changed, champion)
-        is_large = progress >= _ONLY_STARTS and self._rng.random() < 0.3
-        size = self._space.items if is_large else min(self._space.items, _START_SIZE)
-        start = random_start(self._space, self._rng, size)
+        is_move_due = progress >= _ONLY_STARTS and self._rng.random() > _LATER_STARTS
+        if self._climbers and is_move_due and (duel := self._move(progress)):
+            return duel
         is_full = len(self._climbers) >= places
-        return self._duel(start, self._climbers[-1].kinds if is_full else None)
+        return self._duel(self._start(progress), self._climbers[-1].kinds if is_full else None)
 
     def absorb(self, duel: Duel, outcome: Outcome) -> None:
         self.evaluations += 1
+        if outcome.seconds is not None:
+            self._pace.note(duel, outcome.seconds)
         climber = self._climber_of.get(duel.champion) if duel.champion else None
         if duel.champion and outcome.champion is not None:
             self._note(Candidate(duel.champion, outcome.champion))
@@ -129,6 +127,33 @@ class Climbing:
             climber.kinds = duel.challenger
             climber.measured = outcome.challenger
             self._climber_of[duel.challenger] = climber
+
+    def _move(self, progress: float) -> Duel | None:
+        """A champion against an untried change to itself. The leaders get more turns."""
+        for _ in range(_ATTEMPTS):
+            place = self._rng.integers(len(self._climbers), size=2).min()
+            champion = self._climbers[place].kinds
+            changed = neighbour(champion, self._space, self._rng)
+            if changed is None or changed == champion or (changed, champion) in self._tried:
+                continue
+            if changed.n_items <= champion.n_items or self._has_time_for(changed, progress):
+                self._tried.add((changed, champion))
+                return self._duel(changed, champion)
+        return None
+
+    def _start(self, progress: float) -> Kinds:
+        is_large = progress >= _ONLY_STARTS and self._rng.random() < 0.3
+        size = self._space.items if is_large else min(self._space.items, _START_SIZE)
+        if self._proposed < _SMALL_STARTS:
+            size = min(size, _SMALL_START_SIZE)
+        for _ in range(_ATTEMPTS):
+            start = random_start(self._space, self._rng, size)
+            if self._has_time_for(start, progress):
+                break
+        return start
+
+    def _has_time_for(self, kinds: Kinds, progress: float) -> bool:
+        return self._rng.random() < self._pace.welcome(kinds.n_items, progress)
 
     def _note(self, candidate: Candidate) -> None:
         """A guarantee can depend on the instance, so a lower ratio may still refute it."""

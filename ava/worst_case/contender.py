@@ -10,6 +10,7 @@ from ava import catalog
 from ava.errors import InputError, UnsupportedError
 from ava.model import Distribution, Instance, Result
 from ava.offline.running import run_offline
+from ava.online.compiled import CompiledPolicy
 from ava.online.simulator import run_online
 from ava.parameters import accepts, check_parameters
 from ava.signatures import is_online, supplied
@@ -38,6 +39,10 @@ class Contender:
     @property
     def is_online(self) -> bool:
         return is_online(self.function)
+
+    @property
+    def is_compiled(self) -> bool:
+        return isinstance(self.function, type) and issubclass(self.function, CompiledPolicy)
 
     @property
     def takes_seed(self) -> bool:

@@ -49,6 +49,11 @@ class Duel:
     handicap: float = 0.0
     is_fresh: bool = False
 
+    @property
+    def n_items(self) -> int:
+        """The size of the larger table."""
+        return max(self.challenger.n_items, self.champion.n_items if self.champion else 0)
+
 
 def cautious_share(measured: Measurement) -> float:
     """The share of its yardstick that the algorithm earns, which the search drives down."""

@@ -13,7 +13,7 @@ from ava.worst_case.measurement import Measurement
 from ava.worst_case.space import significant
 from ava.worst_case.stages import Problems
 
-_VERBS = {"refusal": "Refused", "crash": "Crashed on", "hang": "Hung on"}
+_VERBS = {"refusal": "Refused", "crash": "Crashed on", "hang": "Timed out on"}
 _YARDSTICKS = {"optimum": "the optimum", "online_optimum": "the online optimum"}
 
 

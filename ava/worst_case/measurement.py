@@ -67,9 +67,8 @@ class Measurement:
     ceiling
         The most that the algorithm could have earned.
     guarantee
-        The algorithm's own bound on the ratio, if it gives one for this source.
-    tests_guarantee
-        Whether the yardstick is at most the one that the guarantee is about.
+        The algorithm's own bound on the ratio, if it gives one that covers this source and
+        this yardstick.
     violations
         What the referee found wrong. A bicriteria answer within its promise has none.
     """
@@ -80,7 +79,6 @@ class Measurement:
     ceiling: Ceiling
     reached_by: str | None = None
     guarantee: float | None = None
-    tests_guarantee: bool = True
     is_plug_in: bool = False
     violations: tuple[str, ...] = ()
 
@@ -94,7 +92,6 @@ class Measurement:
             reached=self.reached + other.reached,
             ceiling=max(self.ceiling, other.ceiling, key=lambda ceiling: ceiling.level),
             guarantee=guarantee,
-            tests_guarantee=self.tests_guarantee and other.tests_guarantee,
             violations=self.violations or other.violations,
         )
 
@@ -124,7 +121,7 @@ class Measurement:
     @property
     def passes_guarantee(self) -> bool:
         """Whether `ratio` is above the guarantee, be it only by chance."""
-        return self.tests_guarantee and self.guarantee is not None and self.ratio > self.guarantee
+        return self.guarantee is not None and self.ratio > self.guarantee
 
     @cached_property
     def guarantee_status(self) -> GuaranteeStatus | None:

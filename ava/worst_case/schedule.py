@@ -8,6 +8,7 @@ from ava.worst_case.climbing import Candidate, Climbing
 from ava.worst_case.confirming import Confirming
 from ava.worst_case.finding import describe_problems
 from ava.worst_case.measurement import Measurement
+from ava.worst_case.pace import Pace
 from ava.worst_case.shrinking import Shrinking
 from ava.worst_case.space import Space
 from ava.worst_case.stages import Effort, Problems, Stage, run_stage
@@ -45,6 +46,7 @@ class Schedule:
         self._seconds = seconds
         self._evaluations = evaluations
         self._show = show
+        self._earlier_problems = self.problems.times.copy()
         self._interrupts = 0
         self._interrupted_at = math.inf
 
@@ -57,7 +59,7 @@ class Schedule:
         self._interrupts += 1
 
     def climb(self, space: Space, seed: int) -> Climbing:
-        stage = Climbing(space, seed)
+        stage = Climbing(space, seed, Pace(self._seconds))
 
         def deadline() -> float:
             ends = _EXACT_CLIMBING_ENDS if stage.is_exact else _CLIMBING_ENDS
@@ -66,7 +68,7 @@ class Schedule:
         effort = Effort(
             duels=self._evaluations,
             deadline=deadline,
-            duel_seconds=max(_LONGEST_DUEL * self._seconds, 1),
+            duel_seconds=self._duel_seconds,
             in_order=16 if self._is_counted else None,
         )
         self._run(stage, effort, 0, _CLIMBING_ENDS)
@@ -81,7 +83,7 @@ class Schedule:
         effort = Effort(
             duels=max(self._evaluations / 2, 40 if is_dear else 300),
             deadline=lambda: self._deadline(ends, has_result=True),
-            duel_seconds=max(_LONGEST_DUEL * self._seconds, 1),
+            duel_seconds=self._duel_seconds,
             in_order=4 if self._is_counted else None,
         )
         self._run(stage, effort, _CLIMBING_ENDS, _SHRINKING_ENDS)
@@ -103,6 +105,10 @@ class Schedule:
     @property
     def _is_counted(self) -> bool:
         return self._evaluations < math.inf
+
+    @property
+    def _duel_seconds(self) -> float:
+        return math.inf if self._is_counted else max(_LONGEST_DUEL * self._seconds, 1)
 
     def _deadline(self, share: float, has_result: bool) -> float:
         if self.is_interrupted:

@@ -8,7 +8,6 @@ from typing import Annotated, Any
 
 import joblib
 
-from ava import catalog
 from ava.errors import InputError
 from ava.parameters import Count, Positive, Range, Seed, checked
 from ava.runtime.display import display
@@ -64,7 +63,7 @@ def stress(
     evaluations
         The number of instances to try. Without a time limit, the result then repeats exactly.
     items
-        The most items, or arrivals. By default 1,000, or 10,000 for a shipped policy.
+        The most items, or arrivals. By default 1,000, or 10,000 for a compiled policy.
     buyers
         The most buyers.
     horizon
@@ -79,7 +78,7 @@ def stress(
         The number of worker processes. By default one for each core.
     patience
         The seconds after which one trial counts as a hang. By default a twentieth of the time
-        limit but at least 2, or 20 without a time limit.
+        limit but at least 2, or 10 without a time limit.
     parameters, **more_parameters
         The algorithm's own. Use the mapping for one that has the name of an argument above.
 
@@ -100,7 +99,7 @@ def stress(
     if time_limit is None and evaluations is None:
         time_limit = _SECONDS
     if patience is None:
-        patience = 20.0 if time_limit is None else max(time_limit / 20, 2.0)
+        patience = 10.0 if time_limit is None else max(time_limit / 20, 2.0)
 
     space = Space(items, buyers, costs, is_iid, horizon)
     subject = Subject(contender, rival, _ARRIVALS_PER_RUN_IN_PYTHON if is_slow else _ITEMS_PER_RUN)
@@ -136,4 +135,4 @@ def _check_arrivals(contender: Contender, horizon: int | None, orders: bool) -> 
 
 
 def _decides_in_python(contender: Contender) -> bool:
-    return contender.is_online and not catalog.is_shipped(contender.function)
+    return contender.is_online and not contender.is_compiled

@@ -73,18 +73,17 @@ def run_stage(
     """`show` is told the share of the effort that is spent."""
     clock = workers.clock
     began = clock.now()
-    planned = effort.deadline
     pending: dict[Future[Outcome], Duel] = {}
     proposed = 0
     is_running = True
 
     def seconds_left() -> float:
-        return min(planned() - clock.now(), effort.duel_seconds) if is_running else 0.0
+        return min(effort.deadline() - clock.now(), effort.duel_seconds) if is_running else 0.0
 
     def progress() -> float:
-        if effort.duels < math.inf and planned() == math.inf:
+        if effort.duels < math.inf:  # a repeatable search must not depend on the clock
             return proposed / effort.duels
-        return max(proposed / effort.duels, (clock.now() - began) / max(planned() - began, 1e-9))
+        return (clock.now() - began) / max(effort.deadline() - began, 1e-9)
 
     while not stage.is_done and seconds_left() > 0:
         while len(pending) < (effort.in_order or workers.jobs + 1) and proposed < effort.duels:

@@ -58,6 +58,7 @@ class Outcome:
     champion: Measurement | None = None
     is_won: bool = False
     problem: Problem | None = None
+    seconds: float | None = None
 
 
 class _OutOfTime(BaseException):
@@ -72,15 +73,15 @@ class _Worker:
         self._remembered_run = functools.lru_cache(maxsize=64)(self._run)
         self._deadline = math.inf
         self._last_sign = 0.0
+        self._outcome = Outcome()
         self._running: Running
 
     def play(self, duel: Duel, seconds: float) -> Outcome:
-        self._deadline = working_time() + seconds
         self._running = Running(self._subject.algorithm.name, duel.challenger)
         self._outcome = Outcome()
         try:
             with listening(self._between_trials):
-                self._play_rounds(duel)
+                self._play_rounds(duel, working_time() + seconds)
         except _OutOfTime:
             pass
         except (Exception, SystemExit, KeyboardInterrupt) as error:
@@ -90,12 +91,13 @@ class _Worker:
             return Outcome(problem=problem)
         return self._outcome
 
-    def _play_rounds(self, duel: Duel) -> None:
+    def _play_rounds(self, duel: Duel, deadline: float) -> None:
         """Keeps `_outcome` up to date, since time may run out in any round."""
         challenger = champion = None
-        size = max(duel.challenger.n_items, duel.champion.n_items if duel.champion else 0)
-        most_trials = max(self._subject.items_per_run // size, _FEWEST_TRIALS)
+        most_trials = max(self._subject.items_per_run // duel.n_items, _FEWEST_TRIALS)
         for number, (round_, seed) in enumerate(zip(duel.rounds, duel.seeds, strict=True)):
+            # However slow the algorithm is, something must get measured.
+            self._deadline = deadline if number or duel.champion else math.inf
             trials = min(round_.trials, most_trials)
             challenger = _pooled(
                 challenger, self._run(duel.challenger, trials, seed, duel.is_fresh)

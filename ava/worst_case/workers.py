@@ -5,9 +5,12 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
 
+from ava.errors import InputError
 from ava.runtime.isolation import CrashError, Sandbox
 from ava.runtime.jit import announce_compiling
+from ava.runtime.plug_ins import describe
 from ava.worst_case import worker
 from ava.worst_case.duel import Duel
 from ava.worst_case.worker import Outcome, Problem, Running, Subject
@@ -81,16 +84,26 @@ class Workers:
             if sandbox is None or is_new:
                 sandbox = self._sandboxes[threading.get_ident()] = Sandbox()
         if is_new:
-            sandbox.start(worker.set_up, self._subject)
-            while not isinstance(sandbox.receive(None), Outcome):
-                continue
-            self.clock.start()
+            self._set_up(sandbox)
             patience *= 2  # an algorithm may import a large library on its first call
         sandbox.start(worker.play, duel, seconds())
+        began = self.clock.now()
         try:
-            return self._follow(sandbox, duel, seconds, patience)
+            outcome = self._follow(sandbox, duel, seconds, patience)
         finally:
             self.clock.note_compiling(False)
+        # A process's first duel also pays for its imports.
+        return outcome if is_new else replace(outcome, seconds=self.clock.now() - began)
+
+    def _set_up(self, sandbox: Sandbox) -> None:
+        sandbox.start(worker.set_up, self._subject)
+        try:
+            while not isinstance(sandbox.receive(None), Outcome):
+                continue
+        except Exception as error:
+            name = self._subject.algorithm.name
+            raise InputError(f"a worker process cannot load {name}: {describe(error)}") from None
+        self.clock.start()
 
     def _follow(
         self, sandbox: Sandbox, duel: Duel, seconds: Callable[[], float], patience: float
