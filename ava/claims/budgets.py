@@ -1,16 +1,18 @@
-"""Appendix D: Algorithm 4.1 with budgets."""
+"""Appendix D: the roundings with budgets."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ava.api import generate
-from ava.claims.claim import Chart, Finding, claim, column
-from ava.claims.context import (
-    Context,
-)
+from ava.api import bound, generate, simulate, solve
+from ava.claims import budget_lemmas
+from ava.claims.claim import Chart, Finding, claim
+from ava.claims.context import CONFIDENCE, Context, at_most, optimum
+from ava.claims.ratios import Ratio, all_hold, measured_ratio, ratio_chart
 from ava.claims.sweep_checks import by_series
-from ava.model import Instance
+from ava.generators import stars
+from ava.generators.iid import iid
+from ava.model import Distribution, Instance
 from ava.model.referee import referee_trials
 from ava.offline.bundle_phases import Rounding
 from ava.programs.bundle_lp import bundle_lp
@@ -22,50 +24,109 @@ from ava.theory import guarantees, optimisers
     "Theorem 4.7, Appendix D",
     "With K budgets and small bids, Algorithm 4.1 stays feasible and loses a factor O(K).",
     "α = 1/(3K), budgets checked in Phase II",
-    "corrected",
+    "open",
 )
 def budgets(context: Context) -> Finding:
-    """As printed, α = 1/(3K) makes γ negative for one budget and zero for two, and Phase I can
-    overspend. Mended, α maximises γ and both phases check the budgets. The printed proof ignores
-    what P-items spend, so the ratios here are empirical.
+    """Lemma D.2 ignores what P-items spend. Where they fill a budget, no N-item fits and the ratio
+    is unbounded, however small the bids. So Lemma D.3 fails, and Theorem 4.7 has no proof. Where
+    only N-items use the budgets, the argument stands, offline and online, once α maximises γ: the
+    printed 1/(3K) makes γ negative for one budget and zero for two. As printed, Phase I can also
+    overspend, so ava checks the budgets in both phases.
     """
     effort = context.size(
-        ["instances=8", "instance.items=100", "optimum.work_limit=0.05"], ["instances=30"]
+        ["instances=2", "instance.items=100", "optimum.work_limit=0.05"], ["instances=30"]
     )
     frame = context.sweep("budgets", "budget_sweep", "algorithm=bundle_rounding", *effort)
     points = summarise(frame, ["budgets", "bid_size"])
     rows, sizes = by_series(
         points, "budgets", "budgets K", points["bid_size"].map("bid size {:g}".format)
     )
-    gammas = [
-        {"budgets K": k, "mended α": guarantees.budget_yield(optimisers.best_budget_alpha(k), k)}
-        | {"printed α": guarantees.budget_yield(1 / (3 * k), k), "no guarantee below": 0.0}
-        for k in (1, 2, 3, 4, 6, 8)
-    ]
+    printed = [guarantees.budget_yield(1 / (3 * resources), resources) for resources in (1, 2)]
     overspent = _unchecked_overspending(context)
+    offline = [_on_a_star(context, resources) for resources in (1, 2, 4)]
+    online = [_on_an_iid_star(context, resources) for resources in (1, 2)]
+    spent = [_on_a_spent_budget(context, items) for items in (100, 1000, 4000)]
+    lp_share = budget_lemmas.least_lp_share(context)
+    alpha = optimisers.best_budget_alpha(1)
+    free_room, has_room = budget_lemmas.room_where_p_items_are_free(context, alpha)
+    spent_room = budget_lemmas.room_where_p_items_spend(context, alpha)
+    promised_room = guarantees.budget_has_room(alpha, budget_lemmas.SMALL_BID)
     return Finding(
-        f"printed: γ = {gammas[0]['printed α']:.3f} at K = 1, "
-        f"and Phase I overspends in {overspent:.0%} of trials; "
-        f"mended: γ = {gammas[0]['mended α']:.3f}, no overspending, "
-        f"ratio at most {frame['ratio_upper'].max():.2f}",
-        f"budget_sweep with {len(frame)} rows of {frame['trials'].max()} trials, "
-        "each trial refereed; "
-        "Phase I unchecked on 5 instances with bids up to 15% of a budget.",
+        f"where P-items fill the budget, {spent_room:.1%} of lone offers fit (Lemma D.2: "
+        f"{promised_room:.0%}) and the ratio reaches {spent[-1].measured:.0f}; "
+        f"where they use none, at least {free_room:.1%} fit; "
+        f"LP ≥ {lp_share:.2f} · OPT after the coins; as printed, "
+        f"γ = {printed[0]:.3f} at K = 1 and Phase I overspends in {overspent:.0%} of trials",
+        f"budget_sweep with {len(frame)} rows of {frame['trials'].max()} trials; stars whose "
+        "N-items alone use up to 4 budgets; ten P-items that fill a budget, with up to 4,000 "
+        f"N-items; Lemma D.1 exactly, on instances of 4 × 2. Every trial is refereed. {CONFIDENCE}",
         {
-            "the printed α proves nothing for K ≤ 2": max(column(gammas[:2], "printed α")) <= 1e-12,
+            "Lemma D.1 holds in expectation": at_most(1 / guarantees.DISAMBIGUATION_LOSS, lp_share),
+            "Lemma D.2 holds where P-items use no budget": has_room,
+            "there the offline ratio is within 1/γ of the LP": all_hold(offline),
+            "and the online ratio within 4/γ of its LP": all_hold(online),
+            "Lemma D.2 fails where P-items fill the budget": spent_room < promised_room / 2,
+            "there the ratio passes 4/γ": spent[-1].proven < spent[-1].at_least < np.inf,
+            "the printed α proves nothing for K ≤ 2": max(printed) <= 1e-12,
+            "the best α has γ ≥ 1/(20K)": all(_gamma(k) >= 1 / (20 * k) for k in range(1, 9)),
             "the printed Phase I can overspend": overspent > 0,
-            "the mended α has γ ≥ 1/(20K)": all(
-                row["mended α"] >= 1 / (20 * row["budgets K"]) for row in gammas
-            ),
-            "ratios are within 4/γ": all(
-                r.ratio_lower <= 4 / guarantees.budget_yield(r.alpha_used, r.budgets)
-                for r in frame.itertuples()
-            ),
+            "online, no prefix overspends": _is_feasible_online(context),
         },
         [
-            Chart(gammas, "budgets K", "γ", ["printed α", "mended α"], ["no guarantee below"]),
-            Chart(rows, "budgets K", "OPT / mean value", sizes),
+            ratio_chart([*offline, *online, *spent], "LP or OPT / mean value", "what γ promises"),
+            Chart(rows, "budgets K", "OPT / mean value, at random", sizes),
         ],
+    )
+
+
+def _gamma(resources: int) -> float:
+    return guarantees.budget_yield(optimisers.best_budget_alpha(resources), resources)
+
+
+def _on_a_star(context: Context, resources: int) -> Ratio:
+    """The budgets allow half of the N-items. No coin is flipped, so the factor 4 is not lost."""
+    instance = budget_lemmas.with_budgets(stars.star(400), resources, use=1 / 200)
+    result = solve(instance, "bundle_rounding", trials=500, seed=context.seed(resources))
+    return measured_ratio("star", result, bound(instance, "bundle"), 1 / _gamma(resources))
+
+
+def _on_an_iid_star(context: Context, resources: int) -> Ratio:
+    """Only a quarter of the pairs of times count, and each loads a budget less than offline."""
+    plain = stars.iid_star(1000, horizon=20_000)
+    types = budget_lemmas.with_budgets(plain.types, resources, use=1 / 10_000)
+    source = Distribution(types, plain.probability, plain.horizon)
+    alpha = optimisers.best_budget_alpha(resources)
+    seed = context.seed("online", resources)
+    result = simulate(source, "online_rounding", alpha=alpha, trials=50, seed=seed)
+    return measured_ratio("i.i.d. star", result, bound(source, "online_lp"), 4 / _gamma(resources))
+
+
+def _on_a_spent_budget(context: Context, items: int) -> Ratio:
+    instance = budget_lemmas.spent_budget(items)
+    result = solve(instance, "bundle_rounding", trials=4000, seed=context.seed("spent", items))
+    promised = guarantees.DISAMBIGUATION_LOSS / _gamma(1)
+    return measured_ratio("spent budget", result, optimum(instance), promised)
+
+
+def _is_feasible_online(context: Context) -> bool:
+    """With large bids and α = 1, so that the budgets refuse items in both halves."""
+    return all(
+        simulate(
+            iid(
+                items=12,
+                buyers=3,
+                degree=2,
+                horizon=60,
+                seed=context.seed(resources),
+                budgets=resources,
+                bid_size=0.4,
+            ),
+            "online_rounding",
+            alpha=1.0,
+            trials=500,
+            seed=context.seed("feasible", resources),
+        ).feasible
+        for resources in (1, 2, 4)
     )
 
 

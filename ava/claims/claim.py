@@ -1,13 +1,13 @@
 """A claim, and what checking it finds."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from ava.claims.context import Context
 
 Rows = Sequence[Mapping[str, Any]]
-Verdict = Literal["confirmed", "corrected", "sharpened", "failed"]
+Conclusion = Literal["confirmed", "corrected", "open", "sharpened", "failed"]
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,34 @@ class Chart:
 
 
 @dataclass(frozen=True)
-class Observed:
-    """An algorithm's measured ratios beside its proven one, for the headline figure."""
+class RatioRange:
+    """One row of the headline figure. Both ends are for the same variant and yardstick.
 
-    algorithm: str
+    Attributes
+    ----------
+    worst, instance
+        The highest ratio that is known to occur, and where.
+    proven, paper
+        The best bound and, if that is this project's, the one that the paper's proof gives.
+    """
+
+    variant: str
+    worst: float
     proven: float
-    ratios: Sequence[float]
+    instance: str = ""
+    paper: float | None = None
+
+
+@dataclass(frozen=True)
+class AlphaRange:
+    """For each α, the ratio that one `family` of instances tends to, and the best bound."""
+
+    variant: str
+    family: str
+    default: float
+    alpha: Sequence[float]
+    worst: Sequence[float]
+    proven: Sequence[float]
 
 
 @dataclass(frozen=True)
@@ -49,7 +71,8 @@ class Finding:
     method: str
     checks: Mapping[str, bool]
     charts: Sequence[Chart] = ()
-    observed: Sequence[Observed] = field(default=())
+    ranges: Sequence[RatioRange] = ()
+    alpha_ranges: Sequence[AlphaRange] = ()
 
 
 @dataclass(frozen=True)
@@ -61,12 +84,12 @@ class Claim:
     statement: str
     paper: str
     explanation: str
-    if_true: Verdict
+    if_true: Conclusion
     check: Callable[[Context], Finding]
 
 
 def claim(
-    where: str, statement: str, paper: str, if_true: Verdict = "confirmed"
+    where: str, statement: str, paper: str, if_true: Conclusion = "confirmed"
 ) -> Callable[[Callable[[Context], Finding]], Claim]:
     """Make a claim of a check. Its name is the id, and its docstring the report's explanation."""
 

@@ -10,14 +10,10 @@ import pandas as pd
 
 from ava.api import generate, solve
 from ava.errors import SolverError
+from ava.experiment import run
 from ava.model import Distribution, Instance, Result
 from ava.report.statistics import t_quantile
 from ava.runtime.seeds import derive_seed, generator_for
-from ava.sweep import store
-from ava.sweep.config import load_experiment
-from ava.sweep.plan import make_plan
-from ava.sweep.run import run_plan
-from ava.sweep.table import load_results
 
 T = TypeVar("T")
 
@@ -74,17 +70,18 @@ class Context:
             )
 
     def sweep(self, name: str, experiment: str, *overrides: str) -> pd.DataFrame:
-        """Run a shipped experiment as `ava run` would, into ``sweeps/name``."""
+        """Run a shipped experiment into ``sweeps/name``."""
         key = (name, experiment, *overrides)
         if key not in self._sweeps:
-            own = [f"seed={self.root_seed}", f"runner.jobs={self.jobs or 'null'}"]
-            plan, folder = (
-                make_plan(load_experiment(experiment, [*overrides, *own])),
-                self.folder / "sweeps" / name,
+            self._sweeps[key] = run(
+                experiment,
+                *overrides,
+                f"seed={self.root_seed}",
+                out=self.folder / "sweeps" / name,
+                jobs=self.jobs,
+                report=False,
+                progress=False,
             )
-            with store.claim_folder(folder, "sweep", store.SWEEP_FILES):
-                run_plan(plan, folder)
-            self._sweeps[key] = load_results(folder)
         for row in self._sweeps[key].query("status != 'ok'").head(1).itertuples():
             raise SolverError(f"{row.algorithm} on {row.instance}: {row.status}: {row.message}")
         return self._sweeps[key]

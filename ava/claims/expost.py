@@ -1,14 +1,19 @@
 """Appendix A: online algorithms against the ex-post optimum."""
 
+import math
+
 import numpy as np
 import pandas as pd
 from scipy.stats import binom
 
-from ava.api import bound, solve
-from ava.claims.claim import Chart, Finding, Observed, claim, column
+from ava.api import bound, simulate, solve
+from ava.claims.claim import Chart, Finding, claim, column
 from ava.claims.context import AVA_FAMILIES, CONFIDENCE, Context, at_most, doubt, equal, optimum
+from ava.claims.ranges import ratio_range
+from ava.claims.ratios import Ratio, all_hold, measured_ratio, ratio_chart, replays
 from ava.claims.sweep_checks import within_guarantee
-from ava.generators import constructions
+from ava.generators import constructions, stars
+from ava.online.online_rounding import PAPER_ALPHA
 from ava.report.statistics import summarise, t_quantile
 from ava.theory import guarantees, optimisers
 
@@ -41,19 +46,18 @@ def adversarial(context: Context) -> Finding:
         {"horizon T": row.horizon, "greedy": row.ratio_upper, "T": row.horizon}
         for row in frame.itertuples()
     ]
-    cases = [
-        i
-        for _, i in context.draws(
-            AVA_FAMILIES, context.size(5, 50), items=horizon, buyers=4, degree=2
-        )
+    cases = [*context.draws(AVA_FAMILIES, context.size(5, 50), items=horizon, buyers=4, degree=2)]
+    cases.append(("Appendix A", example.instance))
+    ratios = [
+        measured_ratio(kind, solve(instance, "online_greedy"), optimum(instance), horizon)
+        for kind, instance in cases
     ]
-    cases = [instance for instance in (*cases, example.instance) if instance.is_positive.any()]
-    ratios = [optimum(instance) / solve(instance, "online_greedy").value for instance in cases]
+    ratios += replays(context, "online_greedy")
     return Finding(
         f"OPT = {best:.3f} = T + ε at T = {horizon}; "
         f"greedy's ratio is {rows[-1]['greedy']:,.0f} at T = {rows[-1]['T']:,}",
         f"Exact: integer programming at T = {horizon}, horizon_sweep beyond, "
-        f"and greedy on {len(cases)} instances.",
+        f"and greedy on {len(ratios)} instances.",
         {
             "the optimum is T + ε": equal([best, example.optimum], horizon + eps),
             "the printed optimum is off": not equal(best, horizon + 1 - eps),
@@ -61,10 +65,10 @@ def adversarial(context: Context) -> Finding:
                 r.feasible and at_most(r.value, 1 + eps * horizon) for r in policies
             ),
             "the ratio is at least T/2": at_most(frame["horizon"] / 2, frame["ratio_lower"]),
-            "greedy is T-competitive": at_most(ratios, horizon) and within_guarantee(frame),
+            "greedy is T-competitive": all_hold(ratios) and within_guarantee(frame),
         },
         [Chart(rows, "horizon T", "OPT / value", ["greedy"], ["T"], log="xy")],
-        [Observed(f"online_greedy, T = {horizon}", horizon, ratios)],
+        [ratio_range(f"online_greedy, T = {horizon}", horizon, ratios)],
     )
 
 
@@ -131,7 +135,9 @@ def iid_lower_bound(context: Context) -> Finding:
 def expost_upper_bound(context: Context) -> Finding:
     """Counts stay below κ times their mean, so OPToff-Bundle-LP bounds the expected optimum, and
     it is within a multiple of κ of the online LP. With the distribution fixed, the counts
-    concentrate and the ratio levels off.
+    concentrate and the ratio levels off. Algorithm 5.1 is held to the product of these factors
+    and Theorem 5.4's ratio to the online LP and, on a long run of a fixed distribution, to that
+    ratio alone.
     """
     hard = _horizon_sweep(context, "iid_hard", "online_rounding")
     fixed = _horizon_sweep(context, "fixed distribution", "online_rounding")
@@ -163,13 +169,22 @@ def expost_upper_bound(context: Context) -> Finding:
         )
     ]
     before, last = column(ratios, "fixed distribution")[-2:]
-    constant = optimisers.best_beta(guarantees.online_lp_ratio, 0.64).ratio
+    constant = optimisers.best_beta(guarantees.online_lp_ratio, PAPER_ALPHA).ratio
+    competitive = [
+        Ratio("Lemma A.1", row.ratio_upper, row.ratio_lower, _chain(row.horizon, constant))
+        for row in hard.itertuples()
+    ]
+    competitive += [
+        _on_a_star(context, "rare P-item", 10_000, 100_000, _chain(100_000, constant)),
+        _on_a_star(context, "long run", 100, 100_000, constant),
+    ]
     return Finding(
         f"at T = {rows[-1]['horizon T']:,}: E[OPT] {rows[-1]['E[OPT]']:.1f}, "
         f"V[OFF] {rows[-1]['V[OFF]']:.1f}, "
         f"V[ON] {rows[-1]['V[ON]']:.1f}; "
         f"on a fixed distribution the ratio levels off at {last:.2f}",
-        "Binomial tails and LPs exactly, on Lemma A.1's instance; ratios by horizon_sweep. "
+        "Binomial tails and LPs exactly, on Lemma A.1's instance; ratios by horizon_sweep, "
+        "and on two i.i.d. stars with T = 100,000, whose P-items pay for 10,000 and 100 N-items. "
         f"{CONFIDENCE}",
         {
             "counts pass κ with chance at most 1/T²": is_concentrated,
@@ -177,6 +192,7 @@ def expost_upper_bound(context: Context) -> Finding:
                 column(rows, "E[OPT] at least"), 2 * np.array(column(rows, "V[OFF]"))
             ),
             "V[OFF] ≤ 2⌈κ⌉·V[ON]": at_most(column(rows, "V[OFF]"), column(rows, "2⌈κ⌉·V[ON]")),
+            "Algorithm 5.1's ratio is within what they prove": all_hold(competitive),
             "a tenfold T adds under 10% to the fixed ratio": last <= 1.1 * before
             and last <= constant,
         },
@@ -191,5 +207,24 @@ def expost_upper_bound(context: Context) -> Finding:
                 ["Lemma A.1", "fixed distribution"],
                 log="x",
             ),
+            ratio_chart(competitive, "E[OPT] / mean of Algorithm 5.1"),
         ],
     )
+
+
+def _chain(horizon: int, lp_ratio: float) -> float:
+    """E[OPT] ≤ 2·V[OFF] ≤ 4⌈κ⌉·V[ON], where every type is expected at least once."""
+    return 4 * math.ceil(guarantees.kappa(horizon, 1.0)) * lp_ratio
+
+
+def _on_a_star(context: Context, kind: str, items: int, horizon: int, proven: float) -> Ratio:
+    """The ex-post optimum of each sequence has a closed form."""
+    source = stars.iid_star(items, horizon)
+    result = simulate(
+        source, "online_rounding", trials=context.size(60, 400), seed=context.seed(kind)
+    )
+    assert source.expost_optimum is not None
+    # With this many counts, the optimum's sampling error is small beside the algorithm's.
+    counts = context.rng(kind).multinomial(horizon, source.probability, 20_000)
+    best = float(np.mean([source.expost_optimum(row) for row in counts]))
+    return measured_ratio(kind, result, best, proven)

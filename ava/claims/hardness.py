@@ -1,4 +1,4 @@
-"""Appendices B and G: the reductions, and the two algorithms for general costs.
+"""Appendix B: the reductions.
 
 These check each construction on instances. They do not, and cannot, check NP-hardness.
 """
@@ -6,16 +6,13 @@ These check each construction on instances. They do not, and cannot, check NP-ha
 import itertools
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
-from ava.api import solve
-from ava.claims.claim import Chart, Finding, Observed, claim, column
-from ava.claims.context import Context, at_most, equal, optimum
+from ava.claims.claim import Chart, Finding, claim, column
+from ava.claims.context import Context, equal, optimum
 from ava.generators import reductions
 from ava.generators.random_graphs import random_graph, regular_graph
-from ava.model import Instance
 from ava.model.graphs import Graph, SetSystem
 from ava.programs.ilp import IlpLimits, solve_ilp
 
@@ -43,13 +40,13 @@ def _is_independent(graph: Graph, vertices: Iterable[int]) -> bool:
 @claim(
     "Theorem B.1",
     "AVA encodes Max-Coverage, with a gap that tends to e/(e−1).",
-    "hard within e/(e−1) + ε",
-    "corrected",
+    "hard within e/(e−1) − ε (Theorem 1.1)",
 )
 def max_coverage(context: Context) -> Finding:
-    """With s the largest set's size, OPT = k(1 + εs/2) + (1 − ε/2) · (best coverage by k sets),
-    also for sets of unequal size. In the NO-instances any k sets overlap like independent ones.
-    The gap to a YES-instance nears e/(e−1) from below, so the printed "+ ε" should read "− ε".
+    """With s the largest set's size, OPT = k(1 + εs/2) + (1 − ε/2) · (best coverage by k sets).
+    The paper takes sets of n/k elements, and the identity extends to any sizes. In the
+    NO-instances any k sets overlap like independent ones. The gap to a YES-instance nears e/(e−1)
+    from below, as Theorem 1.1 says; the "+ ε" in Theorem B.1 is a misprint.
     """
     count, eps, rows, gaps = context.size(15, 150), 0.001, [], []
     for draw in range(count):
@@ -107,8 +104,8 @@ def max_coverage(context: Context) -> Finding:
     "OPT = α(G)·M + |E|",
 )
 def clique(context: Context) -> Finding:
-    """A vertex item needs all of its edge items, so the vertices sold are independent. The paper
-    calls this a clique reduction; for cliques, the graph is complemented first.
+    """A vertex item needs all of its edge items, so the vertices sold are independent. The
+    generator clique complements its graph first.
     """
     count, rows = context.size(20, 200), []
     for draw in range(count):
@@ -175,96 +172,4 @@ def iid_clique(context: Context) -> Finding:
             and all(_is_independent(graph, s) and len(s) == _independence(graph) for s in sold),
         },
         [Chart(rows, "R", "share of draws", ["counts concentrate"], log="x")],
-    )
-
-
-def _with_costs(context: Context, count: int) -> list[tuple[str, Instance, float]]:
-    """Instances with general costs and 6 buyers, and their optima."""
-    cases = [*context.draws(("ros",), count, items=20, buyers=6, degree=3)]
-    cases += [("random, 6 × 6", instance) for instance in context.tiny(count, 6, 6, costs=True)]
-    cases += [
-        ("Theorem B.2", reductions.independent_set(vertices=6, M=10, seed=context.seed(k)))
-        for k in range(count)
-    ]
-    return [
-        (kind, instance, optimum(instance))
-        for kind, instance in cases
-        if instance.is_positive.any()
-    ]
-
-
-@claim(
-    "Theorem B.4, Lemma G.1",
-    "A small overshoot does not help on the hard instance; a larger one buys ε·OPT.",
-    "≥ ε·OPT with cost ≤ (1 + O(ε))·value",
-)
-def bicriteria(context: Context) -> Finding:
-    """On a d-regular graph with M = d², an overshoot of 1/(M + d + 1) leaves the optimum as it
-    is. The greedy rule takes every edge with value ≥ (1 − ε)·ρ·cost, and so its cost is at most
-    its value over 1 − ε.
-    """
-    is_hard = True
-    for degree in (2, 3, 4):
-        instance = reductions.bicriteria_hard(vertices=10, degree=degree, seed=context.seed(degree))
-        lenient = replace(instance, rho=instance.rho / (1 + 1 / (degree**2 + degree + 1)))
-        is_hard &= equal(optimum(lenient), optimum(instance))
-    cases, rows, ratios = _with_costs(context, context.size(8, 80)), [], {}
-    for eps in (0.05, 0.1, 0.2, 0.4):
-        results = [solve(instance, "bicriteria_greedy", eps=eps) for _, instance, _ in cases]
-        ratios[eps] = [
-            best / r.value if r.value else math.inf
-            for (*_, best), r in zip(cases, results, strict=True)
-        ]
-        overshoot = max(math.inf if r.overshoot is None else r.overshoot for r in results)
-        rows.append(
-            {"ε": eps, "worst ratio": max(ratios[eps]), "1/ε": 1 / eps}
-            | {"largest overshoot": overshoot, "ε/(1 − ε)": eps / (1 - eps)}
-        )
-    return Finding(
-        f"at ε = 0.1: worst ratio {rows[1]['worst ratio']:.2f}, "
-        f"overshoot at most {rows[1]['largest overshoot']:.3f}",
-        f"Exact, on 3 regular graphs of 10 vertices and {len(cases)} instances with 6 buyers.",
-        {
-            "a small overshoot gains nothing on the hard instance": is_hard,
-            "greedy earns ε·OPT": at_most(column(rows, "worst ratio"), column(rows, "1/ε")),
-            "its cost is at most value / (1 − ε)": at_most(
-                column(rows, "largest overshoot"), column(rows, "ε/(1 − ε)")
-            ),
-        },
-        [
-            Chart(rows, "ε", "OPT / value", ["worst ratio"], ["1/ε"], log="y"),
-            Chart(rows, "ε", "ρ·cost / value − 1", ["largest overshoot"], ["ε/(1 − ε)"]),
-        ],
-        [Observed("bicriteria_greedy, ε = 0.1", 1 / 0.1, ratios[0.1])],
-    )
-
-
-@claim(
-    "Appendix G", "Serving one buyer alone is a 2n-approximation for general costs.", "≥ OPT/(2n)"
-)
-def single_buyer(context: Context) -> Finding:
-    """One of the n buyers accounts for OPT/n, and a simple knapsack rule finds half of what that
-    buyer could earn.
-    """
-    cases, rows, feasible = _with_costs(context, context.size(8, 80)), [], True
-    for kind, instance, best in cases:
-        result = solve(instance, "single_buyer")
-        feasible &= result.feasible
-        rows.append(
-            {
-                "instances": kind,
-                "measured": best / result.value if result.value else math.inf,
-                "2n": 2 * instance.n_buyers,
-            }
-        )
-    ratios = column(rows, "measured")
-    return Finding(
-        f"worst ratio {max(ratios):.2f} with n = 6",
-        f"Exact, on {len(rows)} instances with 6 buyers.",
-        {
-            "every allocation is feasible": feasible,
-            "the ratio is at most 2n": at_most(ratios, column(rows, "2n")),
-        },
-        [Chart(rows, "instances", "OPT / value", ["measured"], ["2n"])],
-        [Observed("single_buyer, n = 6", max(column(rows, "2n")), ratios)],
     )

@@ -1,16 +1,19 @@
 """Section 5: Algorithm 5.1 against the optimal online policy."""
 
-import math
+from functools import partial
 from typing import Any
 
-import numpy as np
-
-from ava.api import bound, generate, simulate
-from ava.claims.claim import Chart, Finding, Observed, claim, column
-from ava.claims.context import AVA_FAMILIES, CONFIDENCE, Context, at_most, may_reach
-from ava.generators import constructions
-from ava.model import Distribution, Instance
-from ava.theory import guarantees, optimisers
+from ava.api import bound, simulate
+from ava.claims import traps
+from ava.claims.claim import Chart, Finding, claim, column
+from ava.claims.context import AVA_FAMILIES, CONFIDENCE, Context, at_most
+from ava.claims.ranges import alpha_range, ratio_range
+from ava.claims.ratios import Ratio, all_fit, all_hold, measured_ratio, ratio_chart, replays, worst
+from ava.generators import constructions, stars
+from ava.generators.iid import iid
+from ava.model import Distribution, Result
+from ava.online.online_rounding import PAPER_ALPHA
+from ava.theory import guarantees, lower_bounds, optimisers
 
 Cases = list[tuple[str, Distribution]]
 
@@ -19,12 +22,6 @@ def _solvable(context: Context, count: int, horizons: list[int]) -> Cases:
     """Distributions that are small enough for the exact online optimum."""
     cases = [("random, 4 × 2", d) for d in context.tiny_distributions(count, horizons)]
     return cases + [("Lemma A.1", constructions.iid_hard(horizon)) for horizon in (2, 4, 6)]
-
-
-def _rare_p_item(pays_for: int) -> Distribution:
-    """One buyer whose value is mostly in N-items, of which Algorithm 5.1 keeps least."""
-    types = Instance.from_matrix([[1 + pays_for / 64], [1 - 1 / 64]], rho=1)
-    return Distribution(types, np.array([1.0, pays_for]), horizon=200)
 
 
 def _lp_against_optimum(context: Context, floor: float, name: str) -> list[dict[str, Any]]:
@@ -39,19 +36,22 @@ def _lp_against_optimum(context: Context, floor: float, name: str) -> list[dict[
 
 
 def _rounding_ratios(
-    context: Context, cases: Cases, yardstick: str, tuning: optimisers.Tuning
-) -> tuple[list[dict[str, Any]], bool]:
-    rows, holds = [], True
+    context: Context, cases: Cases, yardstick: str, proven: optimisers.Ratio
+) -> list[Ratio]:
+    """At the paper's α, each against what `proven` gives at its own horizon."""
+    ratios = []
     for number, (kind, source) in enumerate(cases):
-        result = simulate(
-            source, "online_rounding", alpha=tuning.alpha, trials=1000, seed=context.seed(number)
-        )
-        best = bound(source, yardstick)
-        holds &= may_reach(result, best / tuning.ratio, len(cases))
-        if best > 0:
-            ratio = best / result.mean if result.mean else math.inf
-            rows.append({"instances": kind, "measured": ratio, "proven": tuning.ratio})
-    return rows, holds
+        result = simulate(source, "online_rounding", trials=1000, seed=context.seed(number))
+        at_horizon = partial(proven, horizon=source.horizon)  # type: ignore[call-arg]
+        guarantee = optimisers.best_beta(at_horizon, PAPER_ALPHA).ratio
+        ratios.append(measured_ratio(kind, result, bound(source, yardstick), guarantee))
+    return ratios
+
+
+def _on_the_star(context: Context, policy: str, **parameters: Any) -> tuple[Distribution, Result]:
+    source = stars.iid_star(500)
+    seed = context.seed(policy, parameters)
+    return source, simulate(source, policy, trials=context.size(60, 600), seed=seed, **parameters)
 
 
 @claim("Lemma 5.1", "OPTon-Bundle-LP is worth at least half the online optimum.", "≥ 1/2")
@@ -74,15 +74,19 @@ def online_lp(context: Context) -> Finding:
 )
 def online_constant(context: Context) -> Finding:
     """The proven ratio is 2 / min(γ/4, 1/2 − γ/(4β)), and it is minimised numerically over α and
-    β. The measured ratios are against the exact online optimum.
+    β. The left side of the proof's display has γ/8 for γ/4, which is a misprint. The ratios are
+    measured against the exact online optimum or, where that is out of reach, against a feasible
+    policy, which earns no more.
     """
-    best, printed = (
-        optimisers.best_tuning(guarantees.online_ratio),
-        guarantees.online_ratio(0.64, 0.0766),
-    )
-    cases = _solvable(context, context.size(30, 300), [2, 4, 8])
-    cases += [("rare P-item", _rare_p_item(pays_for)) for pays_for in (2, 4, 8, 16)]
-    rows, holds = _rounding_ratios(context, cases, "online_optimum", best)
+    best = optimisers.best_tuning(guarantees.online_ratio)
+    printed = guarantees.online_ratio(0.64, 0.0766)
+    proven = optimisers.best_beta(guarantees.online_ratio, PAPER_ALPHA).ratio
+    cases = _solvable(context, context.size(20, 300), [2, 4, 8])
+    ratios = _rounding_ratios(context, cases, "online_optimum", guarantees.online_ratio)
+    _, rounding = _on_the_star(context, "online_rounding")
+    _, greedy = _on_the_star(context, "online_greedy", use_slack=True)
+    ratios.append(measured_ratio("i.i.d. star", rounding, greedy, proven))
+    ratios += replays(context, "online_rounding")
     curve = [
         {
             "α": a / 20,
@@ -93,68 +97,80 @@ def online_constant(context: Context) -> Finding:
     ]
     return Finding(
         f"{printed:.3f} at the printed point; best {best.ratio:.3f} at α = {best.alpha:.4f}, "
-        f"β = {best.beta:.4f}; worst measured {max(column(rows, 'measured')):.2f}",
-        "Numerical optimisation; "
-        f"then 1,000 trials on each of {len(rows)} distributions with even T ≤ 200. {CONFIDENCE}",
+        f"β = {best.beta:.4f}; worst measured {worst(ratios)}",
+        f"Numerical optimisation; 1,000 trials on each of {len(cases)} distributions with even "
+        f"T ≤ 8; {rounding.trials} on the i.i.d. star with k = 500 and T = 50,000; and the worst "
+        f"that ava stress has found. {CONFIDENCE}",
         {
             "the printed point proves less than 57": best.ratio <= printed < 57,
             "the best point is the printed one": abs(best.alpha - 0.64) < 0.005
             and abs(best.beta - 0.0766) < 0.0005,
-            "no measured ratio refutes the guarantee": holds,
+            "no measured ratio refutes the guarantee": all_hold(ratios),
         },
         [
             Chart(curve, "α", "ratio", ["proven at the best β"], ["printed"]),
-            Chart(rows, "instances", "online optimum / mean", ["measured"], ["proven"], log="y"),
+            ratio_chart(ratios, "online optimum / mean value"),
         ],
-        [Observed("online_rounding", best.ratio, column(rows, "measured"))],
     )
 
 
 @claim(
     "this project",
     "The online LP bounds the online optimum itself, "
-    "and Algorithm 5.1's γ is twice the printed one.",
+    "and Algorithm 5.1 keeps more of that LP than Theorem 5.4 counts.",
     "LP ≥ half the online optimum; ratio 57",
     "sharpened",
 )
 def sharper_online(context: Context) -> Finding:
     """This is the project's result, not the authors'. Spread each N-item over the unspent excess
-    of earlier P-items: that satisfies the LP. And Lemmas 5.2 and 5.3 multiply to twice the γ that
-    Theorem 5.4 uses. Both hold for even T.
+    of earlier P-items: that satisfies the LP. Offers from different opening times are independent,
+    and only earlier arrivals load a bundle, so γ = α·exp(−α/2)·(1 − α/(4(1 − β))). The figures
+    are for even T; an odd T has a slightly weaker bound of its own.
     """
-    best, rows = (
-        optimisers.best_tuning(guarantees.sharper_online_ratio),
-        _lp_against_optimum(context, 1.0, "sharper bound"),
-    )
-    cases: Any = [
-        (
-            family,
-            generate(
-                "iid",
-                family=family,
-                items=25,
-                buyers=5,
-                horizon=200,
-                seed=context.seed(family, draw),
-            ),
-        )
+    sharper = guarantees.sharper_online_ratio
+    best = optimisers.best_tuning(sharper)
+    proven = optimisers.best_beta(sharper, PAPER_ALPHA).ratio
+    paper = optimisers.best_beta(guarantees.online_ratio, PAPER_ALPHA).ratio
+    rows = _lp_against_optimum(context, 1.0, "bound")
+    least = min(column(rows, "LP / online optimum"))
+    cases = [
+        ("random", iid(family, items=25, buyers=5, horizon=200, seed=context.seed(family, draw)))  # type: ignore[arg-type]
         for family in AVA_FAMILIES
-        for draw in range(context.size(3, 20))
+        for draw in range(context.size(2, 20))
     ]
     cases += [("Lemma A.1", constructions.iid_hard(horizon)) for horizon in (10, 100)]
-    ratios, holds = _rounding_ratios(context, cases, "online_lp", best)
-    least = min(column(rows, "LP / online optimum"))
+    cases += [("odd T", stars.iid_star(5, horizon)) for horizon in (3, 5, 101)]
+    ratios = _rounding_ratios(context, cases, "online_lp", sharper)
+    by_alpha = {alpha: _against_the_lp(context, alpha) for alpha in (0.3, PAPER_ALPHA, 1.0)}
+    ratios.append(by_alpha[PAPER_ALPHA])
+    replayed = replays(context, "online_rounding", sharper=True)
+    ratios += replayed
+    # Only the replays are measured against the online optimum; the LP can be above it.
+    by_default = [r for r in replayed if not r.parameters]
+    family = "i.i.d. star"
+    limit = (family, lower_bounds.iid_star_ratio(PAPER_ALPHA))
     return Finding(
-        f"LP ≥ {least:.3f} · online optimum; ratio {best.ratio:.2f} at α = {best.alpha:.3f}, "
-        f"β = {best.beta:.4f}; worst measured {max(column(ratios, 'measured')):.2f}",
-        f"Exact on {len(rows)} distributions with T ≤ 8; "
-        f"1,000 trials on {len(ratios)} with T ≤ 200. {CONFIDENCE}",
+        f"LP ≥ {least:.3f} · online optimum; ratio {proven:.2f} at α = {PAPER_ALPHA} and "
+        f"{best.ratio:.2f} at α = {best.alpha:.2f}; worst measured {worst(ratios)}",
+        f"Exact on {len(rows)} distributions with T ≤ 8; 1,000 trials on {len(cases)} with "
+        "T ≤ 200; the i.i.d. star with k = 500 and T = 50,000 at three values of α; and the worst "
+        f"that ava stress has found, against the online optimum. {CONFIDENCE}",
         {
             "the LP is at least the online optimum": at_most(1, least),
-            "the sharper ratio holds": holds,
+            "the sharper ratio holds": all_hold([*ratios, *by_alpha.values()]),
+            "the means on the star are the closed form": all_fit(by_alpha.values()),
         },
         [
-            Chart(rows, "instances", "ratio", ["LP / online optimum"], ["sharper bound"]),
-            Chart(ratios, "instances", "online LP / mean", ["measured"], ["proven"]),
+            Chart(rows, "instances", "ratio", ["LP / online optimum"], ["bound"]),
+            ratio_chart(ratios, "online LP / mean value"),
         ],
+        [ratio_range("online_rounding", proven, by_default, limit, paper)],
+        [alpha_range("Algorithm 5.1", PAPER_ALPHA, (family, lower_bounds.iid_star_ratio), sharper)],
     )
+
+
+def _against_the_lp(context: Context, alpha: float) -> Ratio:
+    source, result = _on_the_star(context, "online_rounding", alpha=alpha)
+    proven = optimisers.best_beta(guarantees.sharper_online_ratio, alpha).ratio
+    closed_form = traps.iid_star_mean(source, alpha)
+    return measured_ratio("i.i.d. star", result, bound(source, "online_lp"), proven, closed_form)

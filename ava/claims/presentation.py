@@ -2,13 +2,16 @@
 
 import json
 from collections import Counter
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ava.claims.claim import Chart, Observed
-from ava.claims.figures import draw_charts, draw_headline
+from ava.claims.claim import AlphaRange, Chart, RatioRange
+from ava.claims.figures import draw_charts
+from ava.claims.range_figures import draw_alpha_ranges, draw_headline
+from ava.claims.ranges import is_default_best
 from ava.claims.registry import CLAIMS
 from ava.errors import InputError
 from ava.io.files import write_text
@@ -35,13 +38,19 @@ _LEAD = (
     "and Wang, arXiv 2407.10401), checked on instances. "
     "An experiment can refute an inequality or a "
     "construction; it does not prove NP-hardness or an asymptotic bound.",
-    "Corrected means that the printed statement is off and the mended one holds. Sharpened marks a "
-    "stronger result of this project's. Error bars are 95% confidence intervals.",
+    "Corrected means that the printed statement is off and the mended one holds. Open means that "
+    "the proof has a gap that nobody has closed here. Sharpened marks a stronger result of this "
+    "project's. Error bars are 95% confidence intervals.",
 )
 _HEADLINE = (
-    "Each algorithm on the instances of its claim below, the paper's hard examples among them. "
-    "online_rounding is compared with the online optimum, and the others with the optimum. "
-    "bundle_rounding flips the coins of Lemma 2.6 as printed."
+    "Each algorithm's true worst-case ratio lies on its bar. online_rounding is compared with the "
+    "online optimum at even T, and the others with the optimum. The left end is exact, or the "
+    "lower confidence bound of a measurement, or the limit of a family whose closed form the "
+    "algorithm's claim tests by simulation. An algorithm whose claim failed is left out."
+)
+_ALPHA = (
+    "The true worst-case ratio lies in the shaded band, which has no top where nothing is proven. "
+    "The dotted line marks the paper's α."
 )
 
 
@@ -57,15 +66,14 @@ def write_claims_report(folder: Path) -> pd.DataFrame:
     write_table(table, folder / "claims.csv")
     write_text(folder / "claims.tex", latex_table(shown, ["3.6cm", "1.8cm", "3.8cm", "5.6cm"]))
     for file in (*folder.glob("figures/*"), *folder.glob("tables/*")):
-        is_ours = file.stem.rstrip("12").rstrip("_") in (*CLAIMS, "headline")
+        is_ours = file.stem.rstrip("123").rstrip("_") in (*CLAIMS, "headline", "alpha_range")
         if is_ours and file.suffix in (".png", ".pdf", ".csv", ".tex"):
             file.unlink()  # an earlier run may have checked other claims
     tally = ", ".join(f"{count} {verdict}" for verdict, count in Counter(table["verdict"]).items())
     sections = [Section("Verdicts", [f"{tally}."], table=shown, links=table["id"].tolist())]
     with style.house_style():
-        if observed := [Observed(**o) for finding in findings for o in finding["observed"]]:
-            image = style.save(draw_headline(observed), folder / "figures" / "headline")
-            sections.append(Section("Proven and measured ratios", image=image, caption=_HEADLINE))
+        upheld = [finding for finding in findings if finding["verdict"] != "failed"]
+        sections += [*_headline(upheld, folder), *_alpha_range(upheld, folder)]
         sections += [_section(finding, folder) for finding in findings]
     write_page(
         folder / "report.html",
@@ -76,12 +84,40 @@ def write_claims_report(folder: Path) -> pd.DataFrame:
     return table
 
 
+def _headline(findings: list[dict[str, Any]], folder: Path) -> list[Section]:
+    ranges = [RatioRange(**row) for finding in findings for row in finding.get("ranges", ())]
+    for finding in findings:  # folders of version 0.1 hold the measurements themselves
+        for row in finding.get("observed", ()):
+            ranges.append(RatioRange(row["algorithm"], max(row["ratios"]), row["proven"]))
+    if not ranges:
+        return []
+    _save_table(pd.DataFrame(map(asdict, ranges)), folder, "headline")
+    image = style.save(draw_headline(ranges), folder / "figures" / "headline")
+    return [Section("Worst known and best proven ratios", image=image, caption=_HEADLINE)]
+
+
+def _alpha_range(findings: list[dict[str, Any]], folder: Path) -> list[Section]:
+    stored = [row for finding in findings for row in finding.get("alpha_ranges", ())]
+    if not stored:
+        return []
+    ranges = sorted((AlphaRange(**row) for row in stored), key=lambda curves: curves.variant)
+    _save_table(pd.concat(map(pd.DataFrame, stored), ignore_index=True), folder, "alpha_range")
+    image = style.save(draw_alpha_ranges(ranges), folder / "figures" / "alpha_range")
+    answers = [is_default_best(curves) for curves in ranges]
+    return [Section("Is the paper's α best in the worst case?", answers, image, _ALPHA)]
+
+
+def _save_table(table: pd.DataFrame, folder: Path, stem: str) -> None:
+    write_table(table, folder / "tables" / f"{stem}.csv")
+    write_text(folder / "tables" / f"{stem}.tex", latex_table(table))
+
+
 def _section(finding: dict[str, Any], folder: Path) -> Section:
-    name, charts = finding["id"], [Chart(**chart) for chart in finding["charts"]]
+    name = finding["id"]
+    charts = [Chart(**chart) for chart in finding["charts"]]
     for number, chart in enumerate(charts, 1):
         stem = name if len(charts) == 1 else f"{name}_{number}"
-        write_table(pd.DataFrame(chart.rows), folder / "tables" / f"{stem}.csv")
-        write_text(folder / "tables" / f"{stem}.tex", latex_table(pd.DataFrame(chart.rows)))
+        _save_table(pd.DataFrame(chart.rows), folder, stem)
     checks = "; ".join(
         f"{text}{'' if holds else ' (NOT TRUE)'}" for text, holds in finding["checks"].items()
     )

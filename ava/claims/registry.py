@@ -1,6 +1,16 @@
 """Every claim, in the paper's order."""
 
-from ava.claims import budgets, expost, hardness, lemmas, offline, online, structure
+from ava.claims import (
+    budgets,
+    expost,
+    general_costs,
+    hardness,
+    lemmas,
+    offline,
+    offline_rounding,
+    online,
+    structure,
+)
 
 CLAIMS = {
     claim.id: claim
@@ -13,7 +23,7 @@ CLAIMS = {
         offline.matroid_gap,
         offline.integrality_gap,
         lemmas.offline_lemmas,
-        offline.offline_constant,
+        offline_rounding.offline_constant,
         budgets.budgets,
         online.online_lp,
         lemmas.online_lemmas,
@@ -24,9 +34,9 @@ CLAIMS = {
         hardness.max_coverage,
         hardness.clique,
         hardness.iid_clique,
-        hardness.bicriteria,
-        hardness.single_buyer,
-        offline.sharper_offline,
+        general_costs.bicriteria,
+        general_costs.single_buyer,
+        offline_rounding.sharper_offline,
         online.sharper_online,
     )
 }

@@ -1,6 +1,7 @@
 """Section 2 and Appendix C: bundles, unambiguous instances, and supply."""
 
 import itertools
+from collections.abc import Iterator
 from types import SimpleNamespace
 from typing import Any
 
@@ -8,8 +9,10 @@ import numpy as np
 
 from ava.api import solve
 from ava.arrays import sum_by
-from ava.claims.claim import Chart, Finding, Observed, claim, column
+from ava.claims.claim import Chart, Finding, claim, column
 from ava.claims.context import AVA_FAMILIES, Context, at_most, equal, exactly, optimum
+from ava.claims.ranges import ratio_range
+from ava.claims.ratios import Ratio, all_hold, replays
 from ava.generators import constructions
 from ava.model import Allocation, Instance, referee
 from ava.model.merging import multiply_supply
@@ -89,18 +92,29 @@ def bundling_tight(context: Context) -> Finding:
         )
         if instance.is_positive.any()
     ]
+    measured = [Ratio("Remark 2.5", ratio, ratio, BUNDLING_LOSS) for ratio in ratios]
+    measured += [Ratio("random", ratio, ratio, BUNDLING_LOSS) for ratio in typical]
+    measured += replays(context, "best_bundling")
     return Finding(
         f"{ratios[-1]:.3f} at ε = {epsilons[-1]:g}",
         "Exact, by integer programming, "
-        f"for {len(rows)} values of ε and {len(typical)} random instances of 16 × 3.",
+        f"for {len(rows)} values of ε, {len(typical)} random instances of 16 × 3, "
+        "and the worst that ava stress has found.",
         {
             "the closed form is the optimum": matches,
             "the ratio is within 4ε of 2": at_most(BUNDLING_LOSS - 4 * epsilons, ratios),
-            "no ratio is above 2": at_most([*ratios, *typical], BUNDLING_LOSS),
+            "no ratio is above 2": all_hold(measured),
         },
         [Chart(rows, "ε", "ratio", ["OPT / best bundling"], ["limit"], log="x")],
-        [Observed("best_bundling", BUNDLING_LOSS, [*ratios, *typical])],
+        [ratio_range("best_bundling", BUNDLING_LOSS, measured, ("Remark 2.5", BUNDLING_LOSS))],
     )
+
+
+def coin_outcomes(instance: Instance) -> Iterator[Instance]:
+    """What Lemma 2.6 leaves of an instance, for each outcome of its coins."""
+    for coins in itertools.product([0.25, 0.75], repeat=instance.n_items):
+        scripted: Any = SimpleNamespace(random=lambda _, coins=coins: np.array(coins))
+        yield make_unambiguous(instance, "paper", scripted).instance
 
 
 @claim(
@@ -118,9 +132,7 @@ def unambiguous_random(context: Context) -> Finding:
     ]
     for kind, instance in cases:
         values = []
-        for coins in itertools.product([0.25, 0.75], repeat=instance.n_items):
-            scripted: Any = SimpleNamespace(random=lambda _, coins=coins: np.array(coins))
-            kept = make_unambiguous(instance, "paper", scripted).instance
+        for kept in coin_outcomes(instance):
             is_unambiguous &= not set(kept.item[kept.is_positive]) & set(
                 kept.item[~kept.is_positive]
             )

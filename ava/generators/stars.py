@@ -5,7 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
-from ava.model import Distribution, Instance, Ints
+from ava.model import Distribution, Floats, Instance, Ints, Mask
 from ava.parameters import Count, Range, checked
 
 RICH_VALUE = 2.0
@@ -30,13 +30,8 @@ def star(items: Annotated[int, Range(2, 1_000_000)] = 200, decoys: bool = False)
     >>> star(4).value.tolist(), star(4).optimum
     ([2.0, 0.75, 0.75, 0.75, 0.75], 5.0)
     """
-    values = np.zeros((items + 1, 3))
-    values[0] = [RICH_VALUE, 1e-3, 0]
-    values[1:] = [1 - 1 / items, 0, 1e-4]
-    rho = np.array([1, 1, 1e-5])
-    buyers = 3 if decoys else 1
-    item, buyer = np.nonzero(values[:, :buyers])
-    return Instance.from_edges(item, buyer, values[item, buyer], rho[:buyers], optimum=items + 1.0)
+    values = np.append(RICH_VALUE, np.full(items, 1 - 1 / items))
+    return one_buyer(values, np.full(items + 1, decoys), optimum=items + 1.0)
 
 
 @checked
@@ -55,6 +50,15 @@ def iid_star(
     types = Instance.from_matrix([[RICH_VALUE], [1 - 1 / items]], rho=1)
     odds = np.array([1, IID_LOAD * items])
     return Distribution(types, odds, horizon or 100 * items, partial(_iid_star_optimum, items))
+
+
+def one_buyer(values: Floats, has_decoy: Mask, optimum: float) -> Instance:
+    """These values for a buyer with ρ = 1, and for some items a tiny edge of the other kind."""
+    is_rich = values >= 1
+    matrix = np.column_stack([values, 1e-3 * (has_decoy & is_rich), 1e-4 * (has_decoy & ~is_rich)])
+    item, buyer = np.nonzero(matrix)
+    rho = [1, 1, 1e-5] if has_decoy.any() else [1]
+    return Instance.from_edges(item, buyer, matrix[item, buyer], rho, optimum=optimum)
 
 
 def _iid_star_optimum(items: int, counts: Ints) -> float:

@@ -5,17 +5,34 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import ava.experiment
 from ava import catalog
-from ava.claims import context, hardness, lemmas, offline, online, structure
+from ava.claims import (
+    budget_lemmas,
+    general_costs,
+    lemmas,
+    offline,
+    offline_rounding,
+    online,
+    structure,
+)
 from ava.claims.context import Context
 from ava.claims.registry import CLAIMS
 from ava.claims.reproduction import judge
 from ava.generators import constructions, reductions
 from ava.model import Allocation
+from ava.offline.bundle_phases import Rounding
 from ava.offline.committed_bundling import Bundling
+from ava.online import online_rounding
 from ava.theory import guarantees
 
-CORRECTED = {"budgets", "adversarial", "max_coverage", "iid_clique"}
+NOT_SIMPLY_CONFIRMED = {
+    "budgets": "open",
+    "adversarial": "corrected",
+    "iid_clique": "corrected",
+    "sharper_offline": "sharpened",
+    "sharper_online": "sharpened",
+}
 
 
 @pytest.mark.parametrize(
@@ -29,14 +46,14 @@ def test_reproduce_checks_the_claims_and_writes_a_self_contained_report(command,
     command("reproduce", "--seed", 11, "--out", "out", *(["--only", *only] if only else []))
     table = pd.read_csv(tmp_path / "out/claims.csv")
     assert list(table.columns) == ["id", "statement", "paper", "measured", "verdict", "method"]
-    expected = [
-        "corrected" if n in CORRECTED else "sharpened" if "sharper" in n else "confirmed"
-        for n in only or CLAIMS
-    ]
+    expected = [NOT_SIMPLY_CONFIRMED.get(name, "confirmed") for name in only or CLAIMS]
     assert (len(CLAIMS), table["verdict"].tolist()) == (23, expected)
     page = (tmp_path / "out/report.html").read_text()
     assert {link[:5] for link in re.findall('(?:src|href)="([^#"][^"]*)', page)} == {"data:"}
-    assert page.count("<img") == len(list(tmp_path.glob("out/figures/*.pdf"))) == len(table) + 1
+    assert page.count("<img") == len(list(tmp_path.glob("out/figures/*.pdf"))) == len(table) + 2
+    for figure in ("headline", "alpha_range"):
+        ranges = pd.read_csv(tmp_path / f"out/tables/{figure}.csv")
+        assert (ranges["worst"] <= ranges["proven"]).all()
 
 
 def altered(module, name, change):
@@ -72,7 +89,7 @@ def swept(group, target):
             entry["_target_"] = target
         return experiment
 
-    return altered(context, "load_experiment", change)
+    return altered(ava.experiment, "load_experiment", change)
 
 
 def halved_alpha(name):
@@ -83,12 +100,22 @@ def halved_alpha(name):
     return swap
 
 
-def nothing(instance, gap=0, eps=0):
+def without_offers(monkeypatch):
+    """Force α to 0 inside both roundings. They still report the guarantee of the α asked for."""
+    offline_init, prepare = Rounding.__init__, online_rounding._prepare
+
+    def init_without_offers(self, instance, lp, alpha, beta=None):
+        offline_init(self, instance, lp, 0.0, beta)
+
+    def prepare_without_offers(setting, alpha, *others):
+        return prepare(setting, alpha, *others)._replace(plan=prepare(setting, 0.0, *others).plan)
+
+    monkeypatch.setattr(Rounding, "__init__", init_without_offers)
+    monkeypatch.setattr(online_rounding, "_prepare", prepare_without_offers)
+
+
+def nothing(instance, gap=0, eps=0, lp_draws=None):
     return np.full(instance.n_items, -1)
-
-
-def takes_nothing(arrival, alpha):
-    return None
 
 
 def dearer(instance):
@@ -135,12 +162,16 @@ FAULTS = [
     ("offline_constant", swept("algorithm", "tests.claims.wrong.earns_nothing"), "refutes"),
     ("budgets", swept("algorithm", "tests.claims.wrong.ignores_budgets"), "infeasible"),
     (
+        "budgets",
+        altered(budget_lemmas, "bundle_lp", lambda lp: replace(lp, value=0.3 * lp.value)),
+        "Lemma D.1",
+    ),
+    (
         "online_lp",
         lambda m: m.setattr(online, "bound", lambda d, kind: 1 if kind == "online_lp" else 3),
         "at least half",
     ),
     ("online_lemmas", halved_alpha("OnlineRounding"), "Lemma 5.2"),
-    ("online_constant", algorithm("online_rounding", takes_nothing), "refutes"),
     (
         "adversarial",
         altered(constructions, "adversarial", lambda a: replace(a, sequence=a.sequence[::-1])),
@@ -172,13 +203,18 @@ FAULTS = [
         "mended R",
     ),
     ("bicriteria", algorithm("bicriteria_greedy", nothing), "earns ε·OPT"),
-    ("single_buyer", altered(hardness, "optimum", lambda value: 10 * value), "at most 2n"),
+    ("single_buyer", altered(general_costs, "optimum", lambda value: 10 * value), "at most 2n"),
     (
         "sharper_offline",
-        altered(offline, "bundle_lp", lambda lp: replace(lp, value=0.9 * lp.value)),
+        altered(offline_rounding, "bundle_lp", lambda lp: replace(lp, value=0.9 * lp.value)),
         "at least the optimum",
     ),
-    ("sharper_online", algorithm("online_rounding", takes_nothing), "sharper ratio"),
+    ("offline_constant", without_offers, "refutes"),
+    ("online_constant", without_offers, "refutes"),
+    ("sharper_offline", without_offers, "sharper ratio"),
+    ("sharper_online", without_offers, "sharper ratio"),
+    ("budgets", without_offers, "the offline ratio is within 1/γ of the LP; and the online ratio"),
+    ("expost_upper_bound", without_offers, "Algorithm 5.1's ratio"),
 ]
 
 

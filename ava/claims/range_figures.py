@@ -1,0 +1,79 @@
+"""Draws the range between the worst ratio known and the best one proven."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ava.claims.claim import AlphaRange, RatioRange
+from ava.report import style
+
+_BAND = "#cfe3f1"
+_WORST = "worst known"
+_PROVEN = "best proven"
+_TRUTH = "the true ratio lies here"
+
+
+def draw_headline(ranges: Sequence[RatioRange]) -> Figure:
+    """A bar for each variant, with the instance behind its left end named on the right."""
+    ranges = sorted(ranges, key=lambda row: -row.proven)
+    figure = style.new_figure(0.42 * len(ranges) + 0.9)
+    ax = figure.add_subplot()
+    entries = []
+    for y, row in enumerate(ranges):
+        [bar] = ax.plot([row.worst, row.proven], [y, y], color=_BAND, lw=9, solid_capstyle="butt")
+        [worst] = ax.plot(row.worst, y, "D", color=style.RED, ms=6)
+        [proven] = ax.plot(row.proven, y, "|", color=style.INK, ms=15, mew=2.2)
+        entries += [(worst, _WORST), (bar, _TRUTH), (proven, _PROVEN)]
+        _label(ax, row.worst, y, style.RED, is_left=True)
+        _label(ax, row.proven, y, style.INK)
+        if row.paper is not None:
+            [paper] = ax.plot(row.paper, y, "|", color=style.GREY, ms=10, mew=1.2)
+            entries.append((paper, "the paper's proof, if weaker"))
+            _label(ax, row.paper, y, style.GREY)
+    rows = range(len(ranges))
+    ax.set_yticks(rows, [row.variant for row in ranges])
+    instances = ax.secondary_yaxis("right")
+    instances.set_yticks(rows, [row.instance for row in ranges], size=8, color=style.RED)
+    instances.tick_params(length=0)
+    instances.spines["right"].set_visible(False)
+    ax.set(xlabel="optimum / expected value (1 is best)", ylim=(len(ranges) - 0.4, -0.6))
+    ax.set_xlim(1, 1.8 * max(row.paper or row.proven for row in ranges))
+    ax.grid(False, axis="y")
+    style.log_scale(ax, "x")
+    style.legend_below(figure, entries)
+    return figure
+
+
+def _label(ax: Axes, x: float, y: int, colour: str, is_left: bool = False) -> None:
+    ax.annotate(
+        f"{round(x, 2):g}",
+        (x, y),
+        xytext=(-7 if is_left else 6, 0),
+        textcoords="offset points",
+        size=8.5,
+        color=colour,
+        ha="right" if is_left else "left",
+        va="center",
+    )
+
+
+def draw_alpha_ranges(ranges: Sequence[AlphaRange]) -> Figure:
+    """A panel for each variant."""
+    figure, cells = style.panel_grid(len(ranges), 2.9)
+    entries = []
+    for curves, cell in zip(ranges, cells, strict=True):
+        ax = figure.add_subplot(cell)
+        top = 3.5 * min(curves.proven)
+        # An infinite ratio is drawn above the panel, so that the band reaches the top.
+        low, high = np.minimum([curves.worst, curves.proven], 10 * top)
+        [worst] = ax.plot(curves.alpha, low, color=style.RED)
+        band = ax.fill_between(curves.alpha, low, high, color=_BAND)
+        [proven] = ax.plot(curves.alpha, high, "--", color=style.INK)
+        default = ax.axvline(curves.default, ls=":", color=style.GREY)
+        entries += [(worst, _WORST), (band, _TRUTH), (proven, _PROVEN), (default, "the paper's α")]
+        ax.set(xlabel="α", ylabel="optimum / expected value", xlim=(0, 1), ylim=(0, top))
+        ax.set_title(curves.variant, size=9.5)
+    style.legend_below(figure, entries)
+    return figure

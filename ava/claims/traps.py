@@ -1,0 +1,120 @@
+"""Instances made to defeat the roundings, each with the rounding's mean in closed form."""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from ava.generators import stars
+from ava.model import Distribution, Instance
+
+# How line 1 meets a trap: with no coin, with a coin for every item, or with coins for the decoys.
+Coins = Literal["none", "paper", "decoys"]
+
+# The closed forms leave out the decoys' value and `_CRUMB`, which is worth less than this share.
+CLOSED_FORM_ERROR = 0.003
+_EXCESS = 0.5
+_RICH = 1 + _EXCESS
+_BLOCKER = 1 - _EXCESS
+# A bundle's small items need this share of its excess in all, so the LP has room for a blocker.
+_CRUMB = 1e-3
+
+
+@dataclass(frozen=True)
+class Trap:
+    """An instance that knows its optimum, and Algorithm 4.1's mean on it as a function of α."""
+
+    name: str
+    instance: Instance
+    mean: Callable[[float], float]
+
+    @property
+    def optimum(self) -> float:
+        assert self.instance.optimum is not None
+        return self.instance.optimum
+
+    def repeated(self, copies: int) -> "Trap":
+        """Copies side by side have the same ratio, and one run averages over their coins."""
+        instance = side_by_side(self.instance, copies)
+        return Trap(self.name, instance, lambda alpha: copies * self.mean(alpha))
+
+
+def star(items: int, coins: Coins) -> Trap:
+    """The generator `star`. Every offer is alone, and every item fits."""
+    survives = 1.0 if coins == "none" else 0.5
+    return Trap(
+        "star",
+        stars.star(items, decoys=coins == "decoys"),
+        lambda alpha: survives * (stars.RICH_VALUE + survives * alpha * (items - 1)),
+    )
+
+
+def blocked_star(items: int, coins: Coins) -> Trap:
+    """A star whose first N-item, the blocker, needs the whole excess.
+
+    Where every item gets a coin there are eight blockers, so that the LP nearly always has one.
+    """
+    blockers = 8 if coins == "paper" else 1
+    has_blocker = 1 - 0.5**blockers if coins == "paper" else 1.0
+    survives = 1.0 if coins == "none" else 0.5
+    small = 1 - _CRUMB * _EXCESS / items
+    values = np.repeat([_RICH, _BLOCKER, small], [1, blockers, items])
+    has_decoy = (values != _BLOCKER) & (coins == "decoys")
+
+    def mean(alpha: float) -> float:
+        blocked = alpha * has_blocker
+        return survives * (_RICH + blocked * _BLOCKER + (1 - blocked) * survives * alpha * items)
+
+    return Trap("blocked star", stars.one_buyer(values, has_decoy, _RICH + items * small), mean)
+
+
+def contested_stars(prime: int, copies: int) -> Trap:
+    """Blocked stars that compete for their small items. `prime` is the number of P-items.
+
+    P-item p and its blocker have the buyers (p, 0), (p, 1), …. A small item is a line j = a + b·p
+    modulo the prime, and suits the buyers on it. The LP covers all lines only by spreading every
+    P-item evenly. The optimum gives them all to one more buyer, the hub, which has no blocker.
+    """
+    hub = prime * prime
+    small = 1 - _CRUMB * _EXCESS / (prime * copies)
+    values = np.zeros((2 * prime + hub, hub + 1))
+    for p in range(prime):
+        values[p, [*range(p * prime, (p + 1) * prime), hub]] = _RICH
+        values[prime + p, p * prime : (p + 1) * prime] = _BLOCKER
+    for line, (a, b) in enumerate(itertools.product(range(prime), repeat=2)):
+        on_the_line = [p * prime + (a + b * p) % prime for p in range(prime)]
+        values[2 * prime + line, [*on_the_line, hub]] = small
+    values = np.repeat(values, [1] * 2 * prime + [copies] * hub, axis=0)
+    optimum = prime * _RICH + (prime - 1) * _BLOCKER + hub * copies * small
+
+    def mean(alpha: float) -> float:
+        lone_offer = alpha * (1 - alpha / prime) ** (prime - 1)
+        return prime * (_RICH + alpha * _BLOCKER) + hub * copies * lone_offer * (1 - alpha)
+
+    instance = replace(Instance.from_matrix(values, rho=1), optimum=optimum)
+    return Trap("contested stars", instance, mean)
+
+
+def iid_star_mean(source: Distribution, alpha: float) -> float:
+    """Algorithm 5.1's mean on `iid_star`, where a bundle all but never fills up."""
+    assert source.horizon is not None
+    early = source.horizon // 2
+    offer = alpha / source.horizon
+    lone_offer = early * offer * (1 - offer) ** (early - 1)
+    rich, poor = source.probability * source.types.value
+    return float(early * rich + (source.horizon - early) * poor * lone_offer)
+
+
+def side_by_side(instance: Instance, copies: int) -> Instance:
+    """Copies of an instance without budgets, each with items and buyers of its own."""
+    copy = np.repeat(np.arange(copies), instance.n_edges)
+    return Instance.from_edges(
+        np.tile(instance.item, copies) + copy * instance.n_items,
+        np.tile(instance.buyer, copies) + copy * instance.n_buyers,
+        np.tile(instance.value, copies),
+        np.tile(instance.rho, copies),
+        cost=np.tile(instance.cost, copies),
+        optimum=None if instance.optimum is None else copies * instance.optimum,
+    )
