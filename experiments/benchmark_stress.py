@@ -1,15 +1,28 @@
-"""The ratios that `ava stress` finds from random starts, as the table in docs/stress.md.
+"""The tables in docs/stress.md: what `ava stress` finds, and the worst instances that it has found.
 
 python experiments/benchmark_stress.py [--seeds 3] [--time-limit 60] [ALGORITHM ...]
+python experiments/benchmark_stress.py --known
 """
 
 import argparse
+import math
 import sys
 import time
 
 import ava
+from ava.worst_case.bench import measure
+from ava.worst_case.known import known_instances
+from ava.worst_case.measurement import Measurement
 
 ALGORITHMS = ("bundle_rounding", "matroid_gap", "best_bundling", "online_rounding")
+# The others draw no random numbers.
+RUNS = {"bundle_rounding": 512, "matroid_gap": 32, "online_rounding": 32}
+
+
+def cell(measured: Measurement) -> str:
+    """The ratio and, unless that is exact, its lower bound."""
+    lower = "" if measured.is_exact else f" ({math.floor(100 * measured.ratio_lower) / 100:.2f})"
+    return f"{measured.ratio:.2f}{lower}"
 
 
 def table_row(algorithm: str, seeds: int, time_limit: float, jobs: int | None) -> str:
@@ -20,8 +33,17 @@ def table_row(algorithm: str, seeds: int, time_limit: float, jobs: int | None) -
         worst = ava.stress(algorithm, time_limit=time_limit, seed=seed, jobs=jobs)
         longest = max(longest, time.perf_counter() - began)
         print(worst, end="\n\n", file=sys.stderr)
-        cells.append(f"{worst.ratio:.2f} ({worst.ratio_lower:.2f})")
+        cells.append(cell(worst.measured))
     return f"| `{algorithm}` | {' | '.join(cells)} | {longest:.0f} s |"
+
+
+def print_known() -> None:
+    print("| File | Ratio | Guarantee |")
+    print("|---|---|---|")
+    for known in known_instances():
+        runs = RUNS.get(known.algorithm, 1)
+        measured = measure(known.algorithm, known.source, known.parameters, runs=runs)
+        print(f"| `{known.name}` | {cell(measured)} | {measured.guarantee:.2f} |", flush=True)
 
 
 def main() -> None:
@@ -30,7 +52,11 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--jobs", type=int)
+    parser.add_argument("--known", action="store_true", help="measure the kept instances")
     options = parser.parse_args()
+    if options.known:
+        print_known()
+        return
     titles = ["Algorithm", *(f"Seed {seed}" for seed in range(options.seeds)), "Longest run"]
     print(f"| {' | '.join(titles)} |")
     print("|---" * len(titles) + "|")

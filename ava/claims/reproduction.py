@@ -28,7 +28,7 @@ def reproduce_claims(
     full: bool = False,
     seed: Seed = 0,
     jobs: Count | None = None,
-    progress: Callable[[int, int], None] = lambda done, total: None,
+    progress: Callable[[str, int, int], None] = lambda status, done, total: None,
 ) -> pd.DataFrame:
     """Check all claims, or `only` some, and return the table of verdicts."""
     for name in only:
@@ -41,9 +41,9 @@ def reproduce_claims(
             store.write_manifest(folder, "reproduction", about)
         context, findings = Context(folder, seed, full, jobs), []
         for done, claim in enumerate(chosen):
-            progress(done, len(chosen))
+            progress(claim.id, done, len(chosen))
             findings.append(judge(claim, context))
-        progress(len(chosen), len(chosen))
+        progress("drawing", len(chosen), len(chosen))
         write_text(
             folder / FINDINGS, json.dumps(findings, default=lambda x: x.item(), ensure_ascii=False)
         )

@@ -6,7 +6,8 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from ava.cli.options import Jobs, Out, Seed
-from ava.cli.output import print_table, progress_bar
+from ava.cli.output import print_table
+from ava.runtime.display import display
 
 
 def reproduce(
@@ -24,10 +25,8 @@ def reproduce(
 
     ids = [name for text in (*(only or ()), *(more or ())) for name in text.split(",")]
     folder = out or Path("runs", "reproduce")
-    with progress_bar("claims") as progress:
-        table = reproduce_claims(
-            folder, only=ids, full=full, seed=seed, jobs=jobs, progress=progress
-        )
+    with display("claims") as show:
+        table = reproduce_claims(folder, only=ids, full=full, seed=seed, jobs=jobs, progress=show)
     print_table(table[["id", "verdict", "measured"]], wrap=True)
     print(f"\nReport: {folder / 'report.html'}")
     raise Exit(int((table["verdict"] == "failed").any()))

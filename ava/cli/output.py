@@ -6,9 +6,10 @@ import logging
 import math
 import re
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+from ava.runtime.display import display
 from ava.runtime.progress import listening
 
 if TYPE_CHECKING:
@@ -71,33 +72,5 @@ class NoticeHandler(logging.Handler):
 @contextlib.contextmanager
 def working(title: str) -> Iterator[None]:
     """On a terminal, shows a line with the time so far and whatever the work reports."""
-    if not sys.stderr.isatty():
+    with display(title) as show, listening(show):
         yield
-        return
-    from rich.console import Console
-    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
-
-    columns = (SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
-    console = Console(stderr=True)
-    title = printable(title)
-    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as display:
-        task = display.add_task(title, total=None)
-        with listening(lambda status: display.update(task, description=f"{title}: {status}")):
-            yield
-
-
-@contextlib.contextmanager
-def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
-    """Gives a function of (done, total). The bar goes to standard error."""
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
-
-    columns = (
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        MofNCompleteColumn(),
-        TimeElapsedColumn(),
-    )
-    with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as progress:
-        task = progress.add_task(printable(title), visible=False)
-        yield lambda done, total: progress.update(task, completed=done, total=total, visible=True)

@@ -68,7 +68,11 @@ def configuration_lp(instance: Instance, gap: float) -> ConfigurationSolution:
     pricer, master = _Pricer(instance), _Master(instance)
     if len(pricer.sides.opener) == 0:
         return ConfigurationSolution(master.columns, np.zeros(0), 0.0, 0.0)
-    _warm_up(instance, pricer, master)
+    favourites = pricer.price(np.zeros(instance.n_items))
+    if np.bincount(instance.item[favourites.edge]).max() == 1:
+        master.add(favourites)  # no two P-items want the same item, so none needs a price
+    else:
+        _warm_up(instance, pricer, master)
     while True:
         weight, dual = master.solve()
         value = float((weight * master.columns.total(instance.value)).sum())

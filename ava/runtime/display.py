@@ -1,4 +1,4 @@
-"""Shows how far a sweep is: as a bar on a terminal or in a notebook, and not at all in a pipe."""
+"""Shows how far the work is: as a bar on a terminal or in a notebook, and not at all in a pipe."""
 
 import contextlib
 import html
@@ -65,10 +65,9 @@ def _on_terminal(title: str) -> Iterator[Display]:
         line = progress.add_task(title, total=None)
 
         def show(status: str, done: int = 0, total: int | None = None) -> None:
-            description = f"{title}: {status}"
-            if total is None:
-                progress.update(line, description=description, refresh=True)
-            else:
-                progress.update(line, description=description, completed=done, total=total)
+            completed = None if total is None else done  # None leaves the bar as it is
+            progress.update(
+                line, description=f"{title}: {status}", completed=completed, total=total
+            )
 
         yield show

@@ -7,13 +7,23 @@ from ava.runtime.seeds import derive_seed, generator_for
 from ava.worst_case.duel import Duel, Round, cautious_share, share_stderr
 from ava.worst_case.kinds import Kinds
 from ava.worst_case.measurement import Measurement
-from ava.worst_case.moves import neighbour, random_start
+from ava.worst_case.moves import neighbour, random_start, rescaled
 from ava.worst_case.pace import Pace
 from ava.worst_case.simplifying import clutter
 from ava.worst_case.space import Space
 from ava.worst_case.worker import Outcome
 
 _ROUNDS = (Round(6, -0.3), Round(32, 0.3, 3), Round(128, 0.8, 2.2), Round(128, 1.3, 1.3))
+# A random algorithm's last few per cent show only in many more trials. They are sought once the
+# leader has withstood this many duels, in this share of the duels, and only by rescaling it.
+_POLISHING_ROUNDS = (
+    Round(32, -1),
+    *(Round(128, limit / 10, 3) for limit in range(-8, 8)),
+    Round(128, 1, 1),
+)
+_DUELS_BEFORE_POLISHING = 150
+_POLISHING_SHARE = 0.2
+_LEAST_POLISHED_GAIN = 0.002
 _MOST_CLIMBERS = 6
 # The share of the effort that goes to random starts alone, and their share of the duels later.
 _ONLY_STARTS = 0.15
@@ -39,6 +49,7 @@ class Candidate:
 
     kinds: Kinds
     measured: Measurement
+    duels_withstood: int = 0
 
     @property
     def is_refutation(self) -> bool:
@@ -99,6 +110,8 @@ class Climbing:
             kinds, climber = self._rematches.pop()
             if any(climber is other for other in self._climbers):
                 return self._duel(kinds, climber.kinds)
+        if self._is_polishing_due() and (duel := self._polish()):
+            return duel
         is_move_due = progress >= _ONLY_STARTS and self._rng.random() > _LATER_STARTS
         if self._climbers and is_move_due and (duel := self._move(progress)):
             return duel
@@ -114,6 +127,8 @@ class Climbing:
             self._note(Candidate(duel.champion, outcome.champion))
             if climber is not None and climber.kinds == duel.champion:
                 climber.measured += outcome.champion
+        if climber is not None:
+            climber.duels_withstood += 1
         if outcome.challenger is None:
             return
         self._note(Candidate(duel.challenger, outcome.challenger))
@@ -126,6 +141,7 @@ class Climbing:
                 return
             climber.kinds = duel.challenger
             climber.measured = outcome.challenger
+            climber.duels_withstood = 0
             self._climber_of[duel.challenger] = climber
 
     def _move(self, progress: float) -> Duel | None:
@@ -140,6 +156,21 @@ class Climbing:
                 self._tried.add((changed, champion))
                 return self._duel(changed, champion)
         return None
+
+    def _is_polishing_due(self) -> bool:
+        if not self._climbers or self._climbers[0].measured.is_exact:
+            return False
+        is_stuck = self._climbers[0].duels_withstood >= _DUELS_BEFORE_POLISHING
+        return is_stuck and self._rng.random() < _POLISHING_SHARE
+
+    def _polish(self) -> Duel | None:
+        champion = self._climbers[0].kinds
+        changed = rescaled(champion, self._space, self._rng)
+        # Making a table smaller is left to the next stage.
+        if changed is None or changed == champion or sum(changed.copies) < sum(champion.copies):
+            return None
+        seeds = self._seeds(len(_POLISHING_ROUNDS))
+        return Duel(changed, champion, _POLISHING_ROUNDS, seeds, _LEAST_POLISHED_GAIN)
 
     def _start(self, progress: float) -> Kinds:
         is_large = progress >= _ONLY_STARTS and self._rng.random() < 0.3
@@ -163,13 +194,16 @@ class Climbing:
             self._refutation = min(candidate, self._refutation or candidate, key=_rank)
 
     def _duel(self, challenger: Kinds, champion: Kinds | None) -> Duel:
+        rounds = _ROUNDS if champion else _ROUNDS[:2]
+        handicap = self._handicap(challenger, champion) if champion else 0.0
+        return Duel(challenger, champion, rounds, self._seeds(len(rounds)), handicap)
+
+    def _seeds(self, rounds: int) -> tuple[int, ...]:
+        """Those of the next duel."""
         number = self._proposed
         self._proposed += 1
-        rounds = _ROUNDS if champion else _ROUNDS[:2]
         first = derive_seed(self._seed, "first round", number // _DUELS_PER_FIRST_SEED)
-        later = (derive_seed(self._seed, "duel", number, k) for k in range(1, len(rounds)))
-        handicap = self._handicap(challenger, champion) if champion else 0.0
-        return Duel(challenger, champion, rounds, (first, *later), handicap)
+        return first, *(derive_seed(self._seed, "duel", number, k) for k in range(1, rounds))
 
     def _handicap(self, challenger: Kinds, champion: Kinds) -> float:
         new, old = clutter(challenger), clutter(champion)

@@ -41,6 +41,15 @@ def neighbour(kinds: Kinds, space: Space, rng: np.random.Generator) -> Kinds | N
     return space.settle(draft)
 
 
+def rescaled(kinds: Kinds, space: Space, rng: np.random.Generator) -> Kinds | None:
+    """`kinds` with its proportions kept, at another scale. None if that leaves the space."""
+    draft = Draft.of(kinds)
+    editor = _Editor(draft, space, rng)
+    moves = (editor.crumble, editor.crumble, editor.multiply, editor.scale_excesses)
+    moves[rng.integers(len(moves))]()
+    return space.settle(draft)
+
+
 class _Editor:
     """The moves. Each changes the draft in place, and does nothing where it does not apply."""
 

@@ -83,3 +83,12 @@ def test_the_guarantee_is_theorem_4_6_where_it_applies():
     )
     assert ava.solve(market, "bundle_rounding", alpha=1).guarantee is None
     assert ava.solve(ava.generate("ros", items=20), "bundle_rounding").guarantee is None
+
+
+def test_with_costs_the_ratio_is_unbounded_and_no_guarantee_is_shown():
+    """Only the two free items together pay for the dear one, so no bundle can hold it."""
+    instance = Instance.from_matrix([[1], [1], [1000]], rho=1, cost=[[0], [0], [1002]])
+    result = ava.solve(instance, "bundle_rounding")
+    assert ava.solve(instance, "ilp").value / result.mean == 501
+    assert result.guarantee is None
+    assert "sharper_guarantee" not in result.details

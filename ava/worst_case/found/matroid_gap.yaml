@@ -1,5 +1,6 @@
+# ava stress matroid_gap --time-limit 300
 algorithm: matroid_gap
-rho: [1, 0.001]
+rho: [1, 0.0002]
 kinds:
-- {copies: 1, values: [2, 0.0001]}
-- {copies: 50, values: [0.98, 0.001]}
+- {copies: 100, values: [1.005, 0.0001]}
+- {copies: 100, values: [0.9949, 0]}
