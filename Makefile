@@ -41,7 +41,7 @@ results: .venv/run.ready
 	rm -rf results/reproduce
 	cp -r runs/full results/reproduce
 	rm -rf results/reproduce/sweeps results/reproduce/.ava.lock
-	find results/reproduce -name '*.png' ! -name headline.png -delete
+	find results/reproduce -name '*.png' ! -name headline.png ! -name alpha_range.png -delete
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -34,7 +34,7 @@ def budgets(context: Context) -> Finding:
     overspend, so ava checks the budgets in both phases.
     """
     effort = context.size(
-        ["instances=2", "instance.items=100", "optimum.work_limit=0.05"], ["instances=30"]
+        ["instances=4", "instance.items=100", "optimum.work_limit=0.05"], ["instances=30"]
     )
     frame = context.sweep("budgets", "budget_sweep", "algorithm=bundle_rounding", *effort)
     points = summarise(frame, ["budgets", "bid_size"])
@@ -54,7 +54,7 @@ def budgets(context: Context) -> Finding:
     return Finding(
         f"where P-items fill the budget, {spent_room:.1%} of lone offers fit (Lemma D.2: "
         f"{promised_room:.0%}) and the ratio reaches {spent[-1].measured:.0f}; "
-        f"where they use none, at least {free_room:.1%} fit; "
+        f"where they use none, the lowest rate is {free_room:.0%}; "
         f"LP ≥ {lp_share:.2f} · OPT after the coins; as printed, "
         f"γ = {printed[0]:.3f} at K = 1 and Phase I overspends in {overspent:.0%} of trials",
         f"budget_sweep with {len(frame)} rows of {frame['trials'].max()} trials; stars whose "

@@ -62,9 +62,15 @@ def _draw_strips(ax: Axes, chart: Chart, table: pd.DataFrame) -> None:
         look = _look(number)
         ax.errorbar(position + offset, table[name], errors, ls="", alpha=0.7, label=name, **look)
     for name in chart.bounds:
-        bounds = table.assign(position=position).drop_duplicates(["position", name])
-        left = bounds["position"] - 0.5
-        ax.hlines(bounds[name], left, left + 1, ls="--", color=style.INK, lw=1.2, label=name)
-    ax.set_xticks(range(len(kinds)), [style.wrap(kind, 10) for kind in kinds], size=8)
+        # Where the marks of one strip have different bounds, each gets its own short line.
+        is_shared = table.groupby(chart.x)[name].transform("nunique") == 1
+        middle = np.where(is_shared, position, position + 0.8 * width * within)
+        reach = np.where(is_shared, 0.5, 0.4 * width / groups.transform("size"))
+        lines = pd.DataFrame({"y": table[name], "left": middle - reach, "right": middle + reach})
+        ax.hlines(
+            *lines.drop_duplicates().to_numpy().T, ls="--", color=style.INK, lw=1.2, label=name
+        )
+    labels = [style.wrap(kind, 10) for kind in kinds]
+    ax.set_xticks(range(len(kinds)), labels, size=8 if len(kinds) < 7 else 6.5)
     ax.set_xlim(-0.5, len(kinds) - 0.5)
     ax.grid(False, axis="x")

@@ -57,7 +57,7 @@ def matroid_gap(context: Context) -> Finding:
         shares.append({"instances": kind, "measured": share, "1 − 1/e": 1 / contention})
         ratios.append(measured_ratio(kind, whole, optimum(instance), constant))
     star = traps.star(40, "decoys").repeated(4)
-    draws = context.size(32, 400)
+    draws = context.size(200, 2000)
     result = solve(
         star.instance, "matroid_gap", gap=0, trials=draws, lp_draws=draws, seed=context.seed()
     )
@@ -69,7 +69,7 @@ def matroid_gap(context: Context) -> Finding:
         f"constant {constant:.4f}; worst measured {worst(ratios)}; at least "
         f"{min(column(shares, 'measured')):.3f} of the best bundling",
         f"{trials:,} trials on each of {len(cases)} instances (30 × 5, Max-Coverage, and the "
-        f"paper's examples), {draws} on four stars of 40 N-items with decoys, and the worst that "
+        f"paper's examples), {draws:,} on four stars of 40 N-items with decoys, and the worst that "
         f"ava stress has found, against exact optima. {CONFIDENCE}",
         {
             "the derived constant is the printed one": equal(constant, 4 * math.e / (math.e - 1)),

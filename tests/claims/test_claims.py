@@ -1,3 +1,4 @@
+import json
 import re
 from dataclasses import replace
 
@@ -253,3 +254,15 @@ def test_a_failed_claim_sets_exit_status_1(tmp_path, monkeypatch):
     )
     assert result.exit_code == 1
     assert pd.read_csv(tmp_path / "claims.csv")["verdict"].tolist() == ["confirmed", "failed"]
+
+
+def test_a_report_on_the_claims_of_version_0_1_is_redrawn_with_its_headline(command, tmp_path):
+    command("reproduce", "--only", "integrality_gap", "--out", "old")
+    file = tmp_path / "old/findings.json"
+    [finding] = json.loads(file.read_bytes())
+    del finding["ranges"], finding["alpha_ranges"]
+    finding["observed"] = [{"algorithm": "best_bundling", "proven": 2, "ratios": [1.5, 1.9, 1.0]}]
+    file.write_text(json.dumps([finding]))
+    command("report", "old")
+    [row] = pd.read_csv(tmp_path / "old/tables/headline.csv").itertuples()
+    assert (row.variant, row.worst, row.proven) == ("best_bundling", 1.9, 2)
