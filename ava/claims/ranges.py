@@ -53,6 +53,9 @@ def is_default_best(curves: AlphaRange) -> str:
     best_alpha, _, best_proven = min(points, key=lambda point: point[2])
     mildest_alpha, mildest, _ = min(points, key=lambda point: point[1])
     undecided = [alpha for alpha, known, _ in points if known <= best_proven]
+    # The true ends lie between the steps of α, so the range is rounded outwards.
+    low = max((alpha for alpha in curves.alpha if alpha < undecided[0]), default=0)
+    high = min((alpha for alpha in curves.alpha if alpha > undecided[-1]), default=1)
     if curves.default not in undecided:
         answer = f"So α = {best_alpha:g} is better than {curves.default:g} in the worst case too"
     elif best_alpha == curves.default:
@@ -65,6 +68,6 @@ def is_default_best(curves: AlphaRange) -> str:
         f"{curves.variant}: at α = {curves.default:g} the true ratio lies between {worst:.2f} and "
         f"{proven:.2f}. The proof is best at α = {best_alpha:g} ({best_proven:.2f}), and the ratio "
         f"on the {curves.family} is lowest at α = {mildest_alpha:g} ({mildest:.2f}). {answer}. "
-        f"The best α is between {undecided[0]:g} and {undecided[-1]:g}: at any other, that family "
+        f"The best α is between {low:g} and {high:g}: at any other, that family "
         f"alone passes {best_proven:.2f}."
     )

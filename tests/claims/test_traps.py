@@ -5,9 +5,9 @@ import pytest
 import ava
 from ava.claims import budget_lemmas, traps
 from ava.claims.claim import AlphaRange
-from ava.claims.ranges import is_default_best, ratio_range
+from ava.claims.ranges import alpha_range, is_default_best, ratio_range
 from ava.claims.ratios import Ratio
-from ava.theory import lower_bounds
+from ava.theory import guarantees, lower_bounds
 from tests.oracles import brute_force_optimum
 
 
@@ -81,3 +81,10 @@ def test_an_alpha_is_called_worse_only_where_an_instance_passes_another_alphas_p
     assert answer in is_default_best(
         AlphaRange("mine", "star", 0.5, [0.1, 0.5, 0.9], worst, proven)
     )
+
+
+def test_the_range_for_the_best_alpha_holds_every_alpha_that_is_not_ruled_out():
+    """4/(α(1 − α)) is below 29.56 from α = 0.1614 to 0.8386."""
+    family = ("blocked star", lower_bounds.blocked_star_ratio)
+    curves = alpha_range("mine", 0.3, family, guarantees.offline_ratio)
+    assert "between 0.16 and 0.84" in is_default_best(curves)
