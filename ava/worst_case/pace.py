@@ -5,8 +5,7 @@ algorithm is slow are tried less often, above all early on.
 """
 
 import math
-import statistics
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from ava.worst_case.duel import Duel
 
@@ -20,14 +19,17 @@ class Pace:
 
     def __init__(self, time_limit: float) -> None:
         self._time_limit = time_limit
-        self._seconds: dict[int, list[float]] = defaultdict(list)
+        self._seconds: dict[int, float] = defaultdict(float)
+        self._duels: Counter[int] = Counter()
 
     def note(self, duel: Duel, seconds: float) -> None:
-        self._seconds[_size_class(duel.n_items)].append(seconds)
+        size = _size_class(duel.n_items)
+        self._seconds[size] += seconds
+        self._duels[size] += 1
 
     def welcome(self, items: int, progress: float) -> float:
         """The chance with which to accept a duel of this size, at this share of the stage."""
-        means = {size: statistics.fmean(seconds) for size, seconds in self._seconds.items()}
+        means = {size: self._seconds[size] / duels for size, duels in self._duels.items()}
         wanted = _size_class(items)
         nearest = max((size for size in means if size <= wanted), default=None)
         if nearest is None:
