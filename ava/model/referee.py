@@ -9,7 +9,7 @@ from ava.model.verdict import Verdict, Violation
 from ava.runtime.jit import kernel
 
 # An algorithm adds the same margins in another order, so its last digits may differ from ours.
-_SUMMATION_ERROR = 1e-13
+SUMMATION_ERROR = 1e-13
 
 
 def referee(allocation: Allocation) -> Verdict:
@@ -54,8 +54,8 @@ def referee_edges(
     cost = total(instance.cost)
     required = total(instance.required)
     spent = np.array([total(use) for use in instance.use]).reshape(instance.budget.shape)
-    short = total(instance.margin) < -_SUMMATION_ERROR * earned
-    over = spent > instance.spending_limit * (1 + _SUMMATION_ERROR)
+    short = total(instance.margin) < -SUMMATION_ERROR * earned
+    over = spent > instance.spending_limit * (1 + SUMMATION_ERROR)
     violations = [
         Violation(
             "average",
@@ -146,11 +146,11 @@ def _judge(
             if not broken:
                 j = buyer[e]
                 values[trial] += value[e]
-                slack[j] += margin[e] + _SUMMATION_ERROR * value[e]
+                slack[j] += margin[e] + SUMMATION_ERROR * value[e]
                 broken = every_prefix and slack[j] < 0
                 for k in range(resources):
                     spent[k, j] += use[k, e]
-                    broken |= spent[k, j] > limit[k, j] * (1 + _SUMMATION_ERROR)
+                    broken |= spent[k, j] > limit[k, j] * (1 + SUMMATION_ERROR)
             if broken and fault[trial] < 0:
                 fault[trial] = step
         if fault[trial] < 0 and (slack < 0).any():

@@ -1,21 +1,28 @@
 """The 0/1 knapsack problem on real weights.
 
-Dynamic programming over undominated (weight, profit) states. It starts from the greedy
-solution and widens a core of undecided items around the first one that does not fit.
+Every solution is the greedy one with some items flipped. The LP's price of weight says how much
+each flip loses at least, so only a core of cheap flips matters. These are dealt into two lists of
+undominated (weight, profit) states, and the best pair of states is the optimum. Where profits
+follow weights, as they do near the best prices, two short lists are far quicker than one long one.
 """
 
 import numpy as np
 
 from ava.model import Floats, Ints, Mask
-from ava.runtime.jit import kernel
+from ava.runtime.jit import subkernel, subroutine
+
+# The rows of the workspace. A state's link is twice its parent's place, plus 1 if it flips ITEM.
+_LOAD, _GAIN = range(2)
+_LINK, _ITEM = range(2)
+_STEPS_BEFORE_PAIRING = 40
 
 
 def new_workspace(states: int) -> tuple[Floats, Ints]:
     """Room for a solve that creates up to `states` states."""
-    return np.empty((4, states + 2)), np.empty((4, states + 2), dtype=np.int64)
+    return np.empty((2, states + 4)), np.empty((2, states + 4), dtype=np.int64)
 
 
-@kernel
+@subkernel
 def solve_knapsack(
     profit: Floats,
     weight: Floats,
@@ -24,64 +31,130 @@ def solve_knapsack(
     chosen: Mask,
     reals: Floats,
     links: Ints,
+    floor: float = 0.0,
 ) -> tuple[float, float, int]:
     """Mark the best set in `chosen`, and return its profit, a bound and the steps taken.
 
-    Profits and weights are positive, and sorted by profit / weight, descending. The bound is
-    within `enough` of the profit unless the workspace runs out, and it is valid even then.
+    Profits and weights are positive, and sorted by profit / weight, descending. Sets that earn at
+    most `floor` are not looked for. The bound is within `enough` of the profit or of the floor,
+    unless the workspace runs out, and it is valid even then.
     """
-    count, most = len(profit), reals.shape[1] - 2
-    load = gain = 0.0
+    count = len(profit)
+    room = capacity
+    greedy = 0.0
     split = 0
-    while split < count and load + weight[split] <= capacity:
-        load, gain, split = load + weight[split], gain + profit[split], split + 1
-    chosen[:split], chosen[split:count] = True, False
+    while split < count and weight[split] <= room:
+        room -= weight[split]
+        greedy += profit[split]
+        split += 1
+    for k in range(count):
+        chosen[k] = k < split
     if split == count:
-        return gain, gain, count
+        return greedy, greedy, count
 
-    # Each state is a node in a tree of flips against the greedy solution.
-    parent, flip = links[2], links[3]
-    now, states, nodes, steps = 0, 1, 1, count
-    reals[0, 0], reals[2, 0], links[0, 0] = load, gain, 0
-    best, best_node = gain, 0
-    bound = gain + (capacity - load) * profit[split] / weight[split]
-    inside, outside = split - 1, split
-    while states and (inside >= 0 or outside < count) and nodes + states <= most:
-        if outside < count and (inside < 0 or outside - split <= split - 1 - inside):
-            item, sign, outside = outside, 1.0, outside + 1
-        else:
-            item, sign, inside = inside, -1.0, inside - 1
-        add_rate = profit[outside] / weight[outside] if outside < count else 0.0
-        drop_rate = profit[inside] / weight[inside] if inside >= 0 else np.inf
-        loads, gains, node = reals[now], reals[2 + now], links[now]
-        now = 1 - now
-        a = b = kept = 0
-        richest, bound = -np.inf, best
-        while a < states or b < states:
-            flipped = a == states or (b < states and loads[b] + sign * weight[item] < loads[a])
-            if flipped:
-                load, gain = loads[b] + sign * weight[item], gains[b] + sign * profit[item]
-                origin, b = node[b], b + 1
-            else:
-                load, gain, origin, a = loads[a], gains[a], node[a], a + 1
-            if gain <= richest:
-                continue
-            richest = gain
-            hope = gain + (capacity - load) * (add_rate if load <= capacity else drop_rate)
-            is_record = load <= capacity and gain > best
-            if not is_record and hope <= best + enough:
-                continue
-            if flipped:
-                parent[nodes], flip[nodes] = origin, item
-                origin, nodes = nodes, nodes + 1
-            if is_record:
-                best, best_node = gain, origin
-            bound = max(bound, hope)
-            reals[now, kept], reals[2 + now, kept], links[now, kept] = load, gain, origin
-            kept += 1
-        steps += 2 * states
-        states = kept
-    while best_node:
-        chosen[flip[best_node]] = not chosen[flip[best_node]]
-        best_node = parent[best_node]
-    return best, max(bound, best + enough), steps
+    # From here on, profits and weights count from those of the greedy solution.
+    price = profit[split] / weight[split]
+    ceiling = price * room
+    best = 0.0
+    wanted = max(best, floor - greedy) + enough
+    bound = 0.0
+    for state in (0, 2):
+        reals[_LOAD, state] = reals[_GAIN, state] = 0.0
+        reals[_LOAD, state + 1] = np.inf  # ends the list
+    short = (0, 1)  # where each list begins and ends
+    long = (2, 3)
+    best_pair = (0, 2)
+    used = 4
+    paired_at = 4
+    for turn in range(2 * max(split, count - split)):
+        item = split + turn // 2 if turn % 2 == 0 else split - 1 - turn // 2
+        if item < 0 or item >= count:
+            continue
+        loss = abs(profit[item] - price * weight[item])
+        if ceiling - loss <= wanted:
+            continue
+        if used + 2 * (short[1] - short[0]) + 1 > reals.shape[1]:
+            bound = max(bound, ceiling - loss)
+            continue
+        sign = -1.0 if item < split else 1.0
+        flip = (sign * weight[item], sign * profit[item], item)
+        end = _extend(reals, links, short, used, flip, price, wanted - ceiling)
+        short = (used, end)
+        used = end + 1
+        if short[1] - short[0] > long[1] - long[0]:
+            short, long = long, short
+        if used > 2 * paired_at + _STEPS_BEFORE_PAIRING:
+            paired_at = used
+            best, best_pair = _best_pair(reals, short, long, room, best, best_pair)
+            wanted = max(wanted, best + enough)
+    if used > paired_at:
+        best, best_pair = _best_pair(reals, short, long, room, best, best_pair)
+    for state in best_pair:
+        while state >= 4:
+            if links[_LINK, state] & 1:
+                chosen[links[_ITEM, state]] ^= True
+            state = links[_LINK, state] >> 1
+    return greedy + best, greedy + max(bound, wanted, best), count + 3 * used
+
+
+@subroutine
+def _extend(
+    reals: Floats,
+    links: Ints,
+    old: tuple[int, int],
+    end: int,
+    flip: tuple[float, float, int],
+    price: float,
+    least_net: float,
+) -> int:
+    """Merge a list with its own flipped states into a new one at `end`, and return where it ends.
+
+    The loop has no branches, which a processor could not predict. Unsigned places spare numba's
+    test for negative ones.
+    """
+    weight, profit, item = flip
+    plain = flipped = np.uint64(old[0])
+    kept = np.uint64(end)
+    richest = -np.inf
+    heaviest = -np.inf
+    for _ in range(2 * (old[1] - old[0])):
+        flips = reals[_LOAD, flipped] + weight < reals[_LOAD, plain]
+        parent = flipped if flips else plain
+        flipped += np.uint64(flips)
+        plain += np.uint64(not flips)
+        load = reals[_LOAD, parent] + flips * weight
+        gain = reals[_GAIN, parent] + flips * profit
+        is_kept = (gain > richest) & (gain - price * load > least_net)
+        richest = max(richest, gain)
+        kept -= np.uint64(is_kept & (load == heaviest))
+        heaviest = load if is_kept else heaviest
+        reals[_LOAD, kept] = load
+        reals[_GAIN, kept] = gain
+        links[_LINK, kept] = 2 * np.int64(parent) + flips
+        links[_ITEM, kept] = item
+        kept += np.uint64(is_kept)
+    reals[_LOAD, kept] = np.inf
+    return int(np.int64(kept))
+
+
+@subroutine
+def _best_pair(
+    reals: Floats,
+    first: tuple[int, int],
+    second: tuple[int, int],
+    room: float,
+    best: float,
+    pair: tuple[int, int],
+) -> tuple[float, tuple[int, int]]:
+    """The best two states, one from each list, that fit in `room`, unless `best` is better."""
+    a = first[0]
+    b = second[1] - 1
+    while a < first[1] and b >= second[0]:
+        fits = reals[_LOAD, np.uint64(a)] + reals[_LOAD, np.uint64(b)] <= room
+        gain = reals[_GAIN, np.uint64(a)] + reals[_GAIN, np.uint64(b)]
+        if fits & (gain > best):
+            best = gain
+            pair = (a, b)
+        a += fits
+        b -= not fits
+    return best, pair

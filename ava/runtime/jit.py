@@ -32,8 +32,17 @@ def subkernel(function: F) -> F:
     return _compiled(function, _nrt=False, forceinline=True)
 
 
+def subroutine(function: F) -> F:
+    """Like `subkernel`, but Python must not call it, and only its callers are kept on disk.
+
+    That saves seconds of compiling if it takes many arrays.
+    """
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(F, numba.njit(**options)(function))
+
+
 def _compiled(function: F, **options: bool) -> F:
-    compiled = numba.njit(nogil=True, **options)(function)
+    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **options)(function)
     compiled._cache = KernelCache(function, on_miss=lambda: _clock.observer("compiles"))
     return cast(F, compiled)
 

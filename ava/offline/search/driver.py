@@ -5,17 +5,17 @@ import math
 import numpy as np
 
 from ava.arrays import max_by
-from ava.model import TOLERANCE, Allocation, Floats, Instance, Ints
+from ava.model import TOLERANCE, Allocation, Floats, Instance
 from ava.model.merging import merge_identical, unmerge
-from ava.model.referee import referee_trials
 from ava.offline.ilp import copies_used
 from ava.offline.protocol import Answer
 from ava.offline.search.annealing import Annealer, Recipe
 from ava.offline.search.effort import STEPS_PER_UNIT, Effort
-from ava.offline.search.knapsack_bound import KnapsackBound
-from ava.offline.search.repair import repair
+from ava.offline.search.proof import Proof
+from ava.offline.search.record import Record
+from ava.offline.search.tree import Working
 from ava.programs.ilp import IlpLimits, solve_ilp
-from ava.programs.prices import BuyerRows, Prices, best_edges, find_prices
+from ava.programs.prices import Prices, best_edges, find_prices
 from ava.programs.rows import usable_edges
 from ava.runtime.coins import new_key
 from ava.runtime.interrupts import on_interrupt
@@ -48,51 +48,43 @@ _STIFFNESS_RANGE = (1.0, 25.0)
 
 
 class Search:
-    """One run of the search.
-
-    It works on a copy of the instance without the edges that no feasible allocation can use.
-    `edge` holds each item's edge of that copy in the best allocation so far, or −1.
-    """
+    """One run of the search, on the instance without the edges that no allocation can use."""
 
     def __init__(self, instance: Instance, effort: Effort, gap: float, seed: int) -> None:
         self.effort = effort
-        self.target_gap = max(gap, TOLERANCE)
         self.rng = generator_for(seed, "search")
         self.original = instance
         self.original_edge = np.flatnonzero(usable_edges(instance))
         if len(self.original_edge) < instance.n_edges:
             instance = instance.keep_edges(self.original_edge)
         self.instance = instance
-        self.rows = BuyerRows.of(instance, instance.margin)
-        self.edge = np.full(instance.n_items, -1)
-        self.value = 0.0
-        self.bound = float(max_by(instance.item, instance.value, instance.n_items).sum())
-        self.prices = Prices(np.zeros_like(self.rows.base), self.bound)
-        self.preference = np.zeros(0, dtype=np.int64)  # the edges that a repair tries, best first
+        self.record = Record(instance, gap)
+        self.prices = Prices(np.zeros_like(self.record.rows.base), self.record.bound)
         self.interrupted = False
         self.has_annealed = False
         # Some steps cannot be stopped midway. Their time is reckoned in multiples of this setup's.
         self.setup_share = effort.used
 
-    @property
-    def is_closed(self) -> bool:
-        return self.bound - self.value <= self.target_gap * self.bound
-
     def goes_on(self, until: float = 1.0, setups: float = 0) -> bool:
         """Whether to start a step that lasts `setups` setups, and must end by the share `until`."""
-        report_gap(self.value, self.bound)
+        report_gap(self.record.value, self.record.bound)
         has_time = self.effort.used + setups * self.setup_share < until
-        return has_time and not self.is_closed and not self.interrupted
+        return has_time and not self.record.is_closed and not self.interrupted
 
     def run(self) -> Answer[Allocation]:
         with on_interrupt(self._stop):
             self._solve()
-        edges = self.original_edge[self.edge[self.edge >= 0]]
+        record = self.record
         return Answer(
-            Allocation.from_edges(self.original, edges),
-            upper_bound=max(self.bound, self.value),
+            Allocation.from_edges(self.original, self.original_edge[record.edge[record.edge >= 0]]),
+            upper_bound=max(record.bound, record.value),
             interrupted=self.interrupted,
         )
+
+    def _work_on(self, method: Working[None], until: float) -> None:
+        """Resume the method until it ends, or this share of the allowance is used."""
+        while self.goes_on(until, setups=1) and (work := next(method, None)) is not None:
+            self.effort.count(work)
 
     def _stop(self) -> None:
         if self.interrupted:  # a second Ctrl-C does not wait
@@ -100,20 +92,25 @@ class Search:
         self.interrupted = True
 
     def _report(self, value: float, bound: float) -> None:
-        report_gap(max(value, self.value), min(bound, self.bound))
+        report_gap(max(value, self.record.value), min(bound, self.record.bound))
 
     def _solve(self) -> None:
         instance = self.instance
-        self._offer(best_edges(instance, instance.value * instance.is_positive))
+        self.effort.count(self.record.offer(best_edges(instance, instance.value * instance.is_positive)))
         if self.goes_on(setups=3):
             self._price()
         if not self.goes_on(setups=4):
             return
         if instance.n_edges <= _EDGES_FOR_ILP_AT_ONCE:
             self._solve_exactly()
-        self._anneal(self.bound - self.value, _STIFFNESS, _SHORTEST_RUN, _FIRST_RUN_SHARE)
-        self._tighten_bound()
-        first_gap = self.bound - self.value
+        self._anneal(self.record.bound - self.record.value, _STIFFNESS, _SHORTEST_RUN, _FIRST_RUN_SHARE)
+        if not self.goes_on(setups=8):
+            return
+        self.record.find_unit()
+        proof = Proof(self.record, self.prices)
+        self._work_on(proof.bound_root(), self.effort.until(_BOUND_SHARE))
+        self._work_on(proof.rounds(), self.effort.until(_BOUND_SHARE))
+        first_gap = self.record.bound - self.record.value
         length = _SHORTEST_RUN
         awaits_ilp = instance.n_edges > _EDGES_FOR_ILP_AT_ONCE
         while self.goes_on(0.995, setups=4):
@@ -127,17 +124,8 @@ class Search:
                 heat, stiffness = np.exp(self.rng.uniform(lowest, highest))
             length = min(4 * length, _LONGEST_RUN)
             # The mean with the first gap keeps the runs warm when the present gap gets small.
-            gap = heat * math.sqrt(first_gap * max(self.bound - self.value, 0))
+            gap = heat * math.sqrt(first_gap * max(self.record.bound - self.record.value, 0))
             self._anneal(gap, stiffness, length, 1.0)
-
-    def _offer(self, edge: Ints) -> None:
-        """Repair an assignment, and keep it if the referee finds it feasible and better."""
-        edge = repair(self.instance, self.rows, edge, self.preference)
-        values, feasible = referee_trials(self.instance, edge[np.newaxis])
-        self.effort.count(10 * (len(self.preference) + len(edge)) + 20_000)
-        if feasible[0] and values[0] >= self.value:
-            self.edge = edge
-            self.value = float(values[0])
 
     def _price(self) -> None:
         """Find prices for the buyers' rows, which give a bound and a first good allocation."""
@@ -146,26 +134,26 @@ class Search:
 
         def go_on(prices: Prices) -> bool:
             self.prices = prices
-            self.bound = min(self.bound, prices.bound)
+            self.record.note_bound(prices.bound)
             self.effort.count(instance.n_edges + 5_000)
             return self.goes_on(until)
 
-        find_prices(instance, self.rows, np.ones(instance.n_items), go_on)
-        profit = self.prices.profit(instance, self.rows)
+        find_prices(instance, self.record.rows, np.ones(instance.n_items), go_on)
+        profit = self.prices.profit(instance, self.record.rows)
         loss = _reduced_costs(instance, profit)
         most = min(instance.n_edges, 2 * instance.n_items + 100 * instance.n_buyers)
         likely = np.flatnonzero(loss <= np.partition(loss, most - 1)[most - 1])
-        self.preference = likely[np.argsort(loss[likely], kind="stable")]
-        self._offer(best_edges(instance, profit))
+        self.record.preference = likely[np.argsort(loss[likely], kind="stable")]
+        self.effort.count(self.record.offer(best_edges(instance, profit)))
 
     def _anneal(self, gap: float, stiffness: float, length: int, share: float) -> None:
         """One run of `length` steps for each option, in at most this share of the allowance."""
         if not self.goes_on(setups=4):
             return
         # If no item has a second option within reach, all edges take part.
-        for reach in (gap + self.prices.bound - self.bound, math.inf):
+        for reach in (gap + self.prices.bound - self.record.bound, math.inf):
             recipe = Recipe(gap, reach, stiffness)
-            annealer = Annealer(self.instance, self.rows, self.prices, self.edge, recipe)
+            annealer = Annealer(self.instance, self.record.rows, self.prices, self.record.edge, recipe)
             if annealer.size:
                 break
         self.effort.count(10 * self.instance.n_edges + 50_000)
@@ -183,16 +171,7 @@ class Search:
             progress = min((self.effort.used - began) / (until - began), 1.0)
             self.effort.count(annealer.run(progress, new_key(self.rng), steps_per_call))
         for edge in annealer.assignments():
-            self._offer(edge)
-
-    def _tighten_bound(self) -> None:
-        if not self.goes_on(setups=8):
-            return
-        until = self.effort.until(_BOUND_SHARE)
-        knapsacks = KnapsackBound(self.instance, self.rows, self.prices)
-        while self.goes_on(until) and not knapsacks.has_stalled:
-            self.effort.count(knapsacks.step(self.value))
-            self.bound = min(self.bound, knapsacks.bound)
+            self.effort.count(self.record.offer(edge))
 
     def _solve_exactly(self) -> None:
         """The ILP over the edges that a better allocation could use, if they are few enough."""
@@ -202,21 +181,21 @@ class Search:
         if not self.goes_on(setups=8) or merge_identical(instance).types.n_edges > most_edges:
             return
         # An allocation that uses an edge is worth at most the prices' bound less its reduced cost.
-        loss = _reduced_costs(instance, self.prices.profit(instance, self.rows))
-        is_hopeful = loss <= self.prices.bound - self.value + TOLERANCE * self.prices.bound
-        is_hopeful[self.edge[self.edge >= 0]] = True
+        loss = _reduced_costs(instance, self.prices.profit(instance, self.record.rows))
+        is_hopeful = loss <= self.prices.bound - self.record.value + TOLERANCE * self.prices.bound
+        is_hopeful[self.record.edge[self.record.edge >= 0]] = True
         hopeful = np.flatnonzero(is_hopeful)
         merged = merge_identical(instance.keep_edges(hopeful))
-        edge_among_hopeful = np.where(self.edge >= 0, np.searchsorted(hopeful, self.edge), -1)
+        edge_among_hopeful = np.where(self.record.edge >= 0, np.searchsorted(hopeful, self.record.edge), -1)
         start = copies_used(merged, edge_among_hopeful)
-        is_far = self.value < (1 - _WIDE_GAP) * self.bound and self.has_annealed
+        is_far = self.record.value < (1 - _WIDE_GAP) * self.record.bound and self.has_annealed
         share = min(_ILP_SHARE / 2 if is_far else _ILP_SHARE, 1 - effort.used)
         limits = self._ilp_limits(share)
         answer = solve_ilp(merged.types, merged.counts, limits, start, self._report)
         effort.count(share * (effort.work or 0) * STEPS_PER_UNIT)
-        self.bound = min(self.bound, answer.bound)
+        self.record.note_bound(answer.bound)
         self.interrupted |= answer.interrupted
-        self._offer(np.append(hopeful, -1)[unmerge(merged, answer.copies).edge])
+        self.effort.count(self.record.offer(np.append(hopeful, -1)[unmerge(merged, answer.copies).edge]))
 
     def _ilp_limits(self, share: float) -> IlpLimits:
         seconds = self.effort.seconds
@@ -224,7 +203,7 @@ class Search:
         return IlpLimits(
             seconds=None if seconds is None else share * seconds,
             nodes=None if work is None else math.ceil(share * work * _ILP_NODES_PER_UNIT),
-            gap=self.target_gap if self.target_gap > TOLERANCE else 0.0,
+            gap=self.record.target_gap if self.record.target_gap > TOLERANCE else 0.0,
         )
 
 

@@ -1,134 +1,142 @@
-"""An upper bound from prices on the items.
-
-If any buyer may take any item by paying its price, the buyers no longer compete, and each solves a
-knapsack of its own. Their profits plus all the prices bound the optimum, whatever the prices are.
-The best prices give the bound of the configuration LP over buyers, which satisfies every bundle
-cut. We look for them by the volume algorithm: it moves the prices along a running average of the
-excess demand for each item.
-"""
+"""Lowers a subproblem's bound by trying item prices, each time with one knapsack a buyer."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ava.arrays import group_by, max_by
-from ava.model import Floats, Instance, Ints, Mask
-from ava.programs.knapsack import new_workspace, solve_knapsack
-from ava.programs.prices import BuyerRows, Prices
-from ava.runtime.jit import kernel
+from ava.model import Floats
+from ava.offline.search.best_choice import SEVERAL_ROWS, Choice, Desk, best_choice
+from ava.offline.search.dual import BOUND, FOUND_VALUE, JOINT_PRICE, JOINT_TRIAL, PREDICTED, STEPS, STRIDE, Dual
+from ava.offline.search.pool import recall, remember
+from ava.offline.search.price_step import propose_prices
+from ava.offline.search.subproblem import EPSILON, Subproblem
+from ava.runtime.jit import kernel, subroutine
 
-_KNAPSACK_STATES = 4_000
-# The weight of the newest excess demand in the running average.
-_MEMORY = 0.1
-# The steps get shorter each time that this many in a row have failed to lower the bound.
-_PATIENCE = 10
+# The precision of a proposal, and of all knapsacks together, as shares of the fall in the bound.
+_PROPOSAL_PRECISION = 0.1
+_KNAPSACK_PRECISION = 0.01
+# The stride grows if the bound falls by more than this share of the prediction, and shrinks if
+# it rises by as much.
+_SURPRISE = 0.5
+_LONGER = 1.5
+_SHORTER = 0.8
+# A step is too timid if it gains nearly all that was predicted, and more than a negligible share
+# of the gap.
+_AS_PREDICTED = 0.9
+_NEGLIGIBLE = 1e-7
+_MUCH_LONGER = 2.5
 
 
-class _BuyerEdges(NamedTuple):
-    """The edges, sorted by buyer. Buyer j's begin at ``start[j]``."""
+class Aim(NamedTuple):
+    """When `lower_bound` stops."""
 
-    start: Ints
-    item: Ints
-    value: Floats  # less the price of the budgets that the edge uses
-    margin: Floats
-
-
-class KnapsackBound:
-    """Improves `bound` step by step. Budgets keep the prices that the natural LP gave them."""
-
-    def __init__(self, instance: Instance, rows: BuyerRows, prices: Prices) -> None:
-        self.instance = instance
-        budget_prices = Prices(prices.price.copy(), np.inf)
-        budget_prices.price[:, 0] = 0  # the knapsacks enforce the averages, so these need no price
-        self._worth_of_budgets = float((budget_prices.price * rows.base).sum())
-        by_buyer, buyer_start = group_by(instance.buyer, instance.n_buyers)
-        self._edges = _BuyerEdges(
-            start=buyer_start,
-            item=instance.item[by_buyer],
-            value=budget_prices.profit(instance, rows)[by_buyer],
-            margin=instance.margin[by_buyer],
-        )
-        self._workspace = new_workspace(_KNAPSACK_STATES)
-        self._direction = np.zeros(instance.n_items)
-        self._steps = 0
-        self._rate = 0.3
-        self._failures = 0
-        self.price = max_by(instance.item, prices.profit(instance, rows), instance.n_items)
-        self.bound = np.inf
-
-    @property
-    def has_stalled(self) -> bool:
-        return self._rate < 2e-3
-
-    def step(self, incumbent: float) -> int:
-        """Try one set of prices, and return the work done. `incumbent` is the best value known."""
-        price = self.price
-        precision = 0.0  # how far above its optimum each knapsack's bound may be
-        if self._steps:
-            gap = self.bound - incumbent
-            direction = np.where((price > 0) | (self._direction > 0), self._direction, 0)
-            size = self._rate * gap / max(np.square(direction).sum(), 1e-9)
-            price = np.maximum(price + size * direction, 0)
-            precision = 1e-3 * gap / self.instance.n_buyers
-        profit, excess_demand, work = _solve_buyers(self._edges, price, precision, self._workspace)
-        bound = float(profit + price.sum() + self._worth_of_budgets)
-        memory = max(_MEMORY, 1 / (self._steps + 1))
-        self._direction += memory * (excess_demand - self._direction)
-        self._steps += 1
-        if bound < self.bound:
-            self.bound = bound
-            self.price = price
-            self._failures = 0
-            self._rate = min(self._rate * 1.1, 2.0)
-        else:
-            self._failures += 1
-            if self._failures % _PATIENCE == 0:
-                self._rate *= 0.66
-        return work + 3 * len(price) + 5_000
+    wanted: float  # once the bound is below this
+    patience: float  # once that is more than so many predicted steps away
+    steps: int
+    work: int
+    known_bound: float  # from the outer problem; it says how exact the first step must be
 
 
 @kernel
-def _solve_buyers(
-    edges: _BuyerEdges, price: Floats, precision: float, workspace: tuple[Floats, Ints]
-) -> tuple[float, Floats, int]:
-    """A bound on the buyers' total profit, each item's takers less 1, and the work done."""
-    start, item, value, margin = edges
-    reals, links = workspace
-    n_items = len(price)  # and so the most edges that one buyer can have
-    undecided = np.empty(n_items, dtype=np.int64)
-    rate = np.empty(n_items)
-    taken: Mask = np.empty(n_items, dtype=np.bool_)
-    flipped: Mask = np.empty(n_items, dtype=np.bool_)
-    excess_demand = np.full(n_items, -1.0)
-    total = 0.0
+def lower_bound(problem: Subproblem, dual: Dual, desk: Desk, aim: Aim) -> tuple[bool, int]:
+    """Improve the prices. Returns whether it ran out of patience, and the work."""
+    tally = dual.tally
     work = 0
-    for j in range(len(start) - 1):
-        # The buyer starts with every P-edge, whose margins are the knapsack's room. It can gain by
-        # giving up one that makes a loss, or by adding an N-edge that makes a profit. Either
-        # flip uses up room, so the flips are the knapsack's items.
-        first = start[j]
-        count = 0
-        room = 0.0
-        for e in range(first, start[j + 1]):
-            profit = value[e] - price[item[e]]
-            taken[e - first] = margin[e] > 0 or (margin[e] == 0 and profit > 0)
-            if taken[e - first]:
-                total += profit
-                room += margin[e]
-            if profit * margin[e] < 0:
-                undecided[count] = e
-                rate[count] = profit / margin[e]  # negative, so the best flip sorts first
-                count += 1
-        flips = undecided[:count][np.argsort(rate[:count])]
-        gain = np.abs(value[flips] - price[item[flips]])
-        weight = np.abs(margin[flips])
-        # The room is widened by its rounding error, so that giving up every P-edge fits.
-        room *= 1 + 1e-13
-        _, bound, steps = solve_knapsack(gain, weight, room, precision, flipped, reals, links)
-        total += bound
-        work += steps // 2 + 5 * count + (start[j + 1] - first) + 50
-        for k in range(count):
-            taken[flips[k] - first] ^= flipped[k]
-        for e in range(first, start[j + 1]):
-            excess_demand[item[e]] += taken[e - first]
-    return total, excess_demand, work
+    is_too_timid = True
+    for _ in range(aim.steps):
+        gap = min(tally[BOUND], aim.known_bound) - aim.wanted
+        if tally[STEPS] > 0:
+            gap = tally[BOUND] - aim.wanted
+            tolerance = _PROPOSAL_PRECISION * min(tally[PREDICTED], gap)
+            estimate, cost = propose_prices(problem, dual, tolerance)
+            work += cost
+            tally[PREDICTED] = tally[BOUND] - estimate
+            if tally[PREDICTED] * aim.patience < gap and not is_too_timid:
+                return True, work
+        enough = _KNAPSACK_PRECISION * max(min(tally[PREDICTED], gap), 0.0) / len(problem.room)
+        bound, cost = _try_prices(problem, dual, desk, enough)
+        work += cost
+        fall = tally[BOUND] - bound
+        if tally[STEPS] > 0:
+            is_too_timid = fall > _AS_PREDICTED * tally[PREDICTED] > _NEGLIGIBLE * gap
+            if abs(fall) > _SURPRISE * tally[PREDICTED]:
+                tally[STRIDE] *= _MUCH_LONGER if is_too_timid else _LONGER if fall > 0 else _SHORTER
+        tally[STEPS] += 1
+        if fall > 0:
+            tally[BOUND] = bound
+            tally[JOINT_PRICE] = tally[JOINT_TRIAL]
+            for i in range(len(dual.price)):
+                dual.price[i] = dual.trial[i]
+        if tally[BOUND] < aim.wanted or work > aim.work:
+            break
+    return False, work
+
+
+@subroutine
+def choose_at(
+    problem: Subproblem, dual: Dual, desk: Desk, j: int, price: Floats, joint_price: float, enough: float
+) -> Choice:
+    """Buyer j's best choice at these prices, which is left on the desk and in the pool."""
+    first = problem.start[j]
+    last = problem.start[j + 1]
+    for e in range(first, last):
+        desk.profit[e] = problem.value[e] - price[problem.item[e]] - joint_price * problem.joint_load[e]
+    for r in range(len(desk.room)):
+        desk.room[r] = problem.room[j, r]
+    known = recall(problem, dual.pool, j, desk.profit, desk.chosen)
+    choice = best_choice(
+        desk, problem.load, dual.order[first:last], dual.tight_row[j], known, enough
+    )
+    if choice.profit > known + 1e-13 * abs(choice.profit):
+        remember(problem, dual.pool, j, desk.chosen)
+    return choice
+
+
+@subroutine
+def _try_prices(problem: Subproblem, dual: Dual, desk: Desk, enough: float) -> tuple[float, int]:
+    """The bound at the trial prices, and the work. Choices that do not clash are an allocation."""
+    takers = dual.scratch
+    joint_price = dual.tally[JOINT_TRIAL]
+    bound = problem.settled
+    for i in range(len(takers)):
+        bound += dual.trial[i]
+        takers[i] = 0
+    size = bound + abs(joint_price * problem.joint_room)
+    bound += joint_price * problem.joint_room
+    value = problem.settled
+    work = 3 * len(problem.item) + len(takers)
+    for j in range(len(problem.room)):
+        choice = choose_at(problem, dual, desk, j, dual.trial, joint_price, enough)
+        work += choice.work
+        if choice.bound == -np.inf:
+            return -np.inf, work
+        bound += choice.bound
+        dual.tight_row[j] = choice.tight_row
+        if choice.tight_row == SEVERAL_ROWS and dual.tally[STEPS] == 0:
+            dual.tight_row[j] = _only_priced_row(desk.row_price)
+        if choice.profit == -np.inf:
+            value = -np.inf
+        for e in range(problem.start[j], problem.start[j + 1]):
+            size += abs(desk.profit[e])
+            if desk.chosen[e]:
+                takers[problem.item[e]] += 1
+                value += problem.value[e] if takers[problem.item[e]] == 1 else -np.inf
+    if value > dual.tally[FOUND_VALUE]:
+        dual.tally[FOUND_VALUE] = value
+        for i in range(len(takers)):
+            dual.found[i] = -1
+        for e in range(len(problem.item)):
+            if desk.chosen[e]:
+                dual.found[problem.item[e]] = e
+    return bound + (len(problem.item) + 2) * EPSILON * size, work
+
+
+@subroutine
+def _only_priced_row(price: Floats) -> int:
+    found = SEVERAL_ROWS
+    for r in range(len(price)):
+        if price[r] > 1e-9:
+            if found != SEVERAL_ROWS:
+                return SEVERAL_ROWS
+            found = r
+    return found

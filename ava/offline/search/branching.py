@@ -1,0 +1,64 @@
+"""Chooses the edge to branch on, from what earlier branches did to the bound."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ava.model import Floats
+from ava.offline.search.dual import JOINT_PRICE, Dual
+from ava.offline.search.subproblem import Subproblem
+from ava.runtime.jit import kernel
+
+
+class Side(NamedTuple):
+    """One side of a branch: an edge of the instance, whether it is in, and how far that moves."""
+
+    edge: int
+    is_in: bool
+    distance: float
+
+
+class History:
+    """For each edge and side, the total fall in the bound for each unit of distance, and a count.
+
+    The last edge stands for all, and speaks for those that have not been tried.
+    """
+
+    def __init__(self, edges: int) -> None:
+        self.fall = np.zeros((edges + 1, 2))
+        self.count = np.zeros((edges + 1, 2))
+
+    def note(self, side: Side, fall: float) -> None:
+        if side.distance > 0:
+            for edge in (side.edge, -1):
+                self.fall[edge, int(side.is_in)] += fall / side.distance
+                self.count[edge, int(side.is_in)] += 1
+
+    def choose(self, problem: Subproblem, dual: Dual) -> tuple[int, list[Side]]:
+        """An edge of the subproblem and its two sides, the more promising one first."""
+        e, size = _most_telling_edge(problem, dual, self.fall, self.count)
+        share = dual.pool.share[e]
+        size *= 0.01 < share < 0.99
+        edge = problem.edge[e]
+        sides = [Side(edge, True, size * (1 - share)), Side(edge, False, size * share)]
+        return e, sides if share >= 0.5 else sides[::-1]
+
+
+@kernel
+def _most_telling_edge(problem: Subproblem, dual: Dual, fall: Floats, count: Floats) -> tuple[int, float]:
+    """The edge whose two sides are expected to lower the bound most, by their product, and its size."""
+    usual_out = (fall[-1, 0] + 1e-9) / (count[-1, 0] + 1)
+    usual_in = (fall[-1, 1] + 1e-9) / (count[-1, 1] + 1)
+    found = (0, 0.0)
+    best = -1.0
+    for e in range(len(problem.item)):
+        share = dual.pool.share[e]
+        edge = problem.edge[e]
+        size = dual.scale[problem.item[e]] + dual.tally[JOINT_PRICE] * abs(problem.joint_load[e])
+        fall_out = (fall[edge, 0] + usual_out) / (count[edge, 0] + 1) * size * share
+        fall_in = (fall[edge, 1] + usual_in) / (count[edge, 1] + 1) * size * (1 - share + 1e-9)
+        score = np.sqrt(abs(fall_out)) * np.sqrt(abs(fall_in)) + 1e-300 * share
+        if score > best:
+            found = (e, size)
+            best = score
+    return found

@@ -1,0 +1,99 @@
+"""The instances on which benchmark_solvers.py compares `search` with other solvers."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ava.arrays import sum_by
+from ava.generators import families
+from ava.model import Instance
+
+FAMILIES = ("market", "scarce", "crumbs", "ros")
+# A budget on cost is this share of what the buyer would spend if all items were dealt out evenly.
+SHARE_OF_COST = 0.45
+
+
+class Case(NamedTuple):
+    """A random family at one size. `budgets` is a number of resources, or "cost"."""
+
+    family: str
+    items: int
+    buyers: int
+    degree: int
+    budgets: int | str = 0
+    bid_size: float = 0.1
+
+    @property
+    def title(self) -> str:
+        budgets = {0: "", 1: ", 1 budget", "cost": ", a budget on cost"}.get(
+            self.budgets, f", {self.budgets} budgets"
+        )
+        return f"`{self.family}` {self.items:,} × {self.buyers:,}, {self.degree}{budgets}"
+
+    def draw(self, seed: int) -> Instance:
+        generate = getattr(families, self.family)
+        if self.budgets != "cost":
+            return generate(self.items, self.buyers, self.degree, seed, self.budgets, self.bid_size)
+        instance = generate(self.items, self.buyers, self.degree, seed)
+        even_spending = sum_by(instance.buyer, instance.cost, self.buyers) / self.degree
+        budget = (SHARE_OF_COST * even_spending).round(4)
+        return replace(instance, budget=[budget], use=[instance.cost], resources=("cost",))
+
+
+# Small enough for a general solver to prove some. A bid size of 0.25 makes the budgets bind.
+SMALL = [
+    Case(family, *size)
+    for family in FAMILIES
+    for size in [
+        (60, 5, 3),
+        (60, 5, 3, 2, 0.25),
+        (120, 8, 4),
+        (120, 8, 4, 1, 0.25),
+        (120, 8, 4, 3, 0.25),
+        (200, 10, 5),
+    ]
+]
+MEDIUM = [
+    *(Case(family, *size) for family in ("market", "ros") for size in [(500, 20, 5), (1000, 25, 5)]),
+    Case("scarce", 300, 30, 6),
+]
+LARGE = [
+    Case("scarce", 1_000, 100, 10),
+    Case("market", 2_000, 50, 8),
+    Case("market", 2_000, 50, 8, 3),
+    Case("crumbs", 2_000, 50, 8),
+    Case("ros", 2_000, 50, 8),
+    Case("ros", 2_000, 50, 8, "cost"),
+    Case("market", 20_000, 200, 10),
+    Case("scarce", 20_000, 1_000, 10),
+]
+
+
+class Assignment(NamedTuple):
+    """A Generalized Assignment problem, written as an instance with costs and ρ = 1.
+
+    Each agent is a buyer with a private, free item, whose value is the agent's capacity. A job's
+    deficit is its weight. Its value is a large constant less its cost, so that placing every job
+    comes first.
+    """
+
+    instance: Instance
+    offset: float
+    jobs: int
+
+    @classmethod
+    def read(cls, file: Path) -> "Assignment":
+        agents, jobs, *numbers = map(int, file.read_text().split())
+        cost, weight = np.reshape(numbers[:-agents], (2, agents, jobs))
+        capacity = np.array(numbers[-agents:])
+        constant = 3 * cost.max()
+        value = np.vstack([(constant - cost).T, np.diag(capacity)])
+        spending = np.vstack([(constant - cost + weight).T, np.zeros((agents, agents))])
+        instance = Instance.from_matrix(value, rho=1, cost=spending)
+        return cls(instance, float(capacity.sum() + jobs * constant), jobs)
+
+    def cost(self, value: float) -> float:
+        """What an allocation of this value costs, if it places every job."""
+        return self.offset - value
