@@ -17,7 +17,7 @@ from ava.model import Floats, Instance, Ints
 from ava.runtime.jit import kernel
 
 # The width of the soft maximum, as a share of each item's largest value.
-_SMOOTHING = (0.1, 0.02, 4e-3, 8e-4, 1.6e-4)
+SMOOTHING = (0.1, 0.02, 4e-3, 8e-4, 1.6e-4)
 _STEPS_PER_WIDTH = 40
 
 
@@ -61,6 +61,8 @@ def find_prices(
     rows: BuyerRows,
     supply: Floats,
     go_on: Callable[[Prices], bool] = lambda _: True,
+    start: Floats | None = None,
+    smoothing: tuple[float, ...] = SMOOTHING,
 ) -> Prices:
     """Nearly optimal prices. `go_on` sees the best so far after each pass, and may stop it."""
     buyers = instance.n_buyers
@@ -93,9 +95,9 @@ def find_prices(
 
     if instance.n_edges == 0 or unit == 0:
         return Prices(best.price, 0.0)
-    price = best.price
+    price = best.price if start is None else start
     with contextlib.suppress(_StopError):
-        for width in _SMOOTHING:
+        for width in smoothing:
             step = 1 / np.sqrt(or_one(smoothed(price, width, True)[2] + 0.02 * flat / unit))
             found = minimize(
                 scaled,

@@ -7,6 +7,7 @@ weight of that buyer's options, so none depends on units. They were tuned togeth
 random families.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +15,25 @@ import numpy as np
 from ava.arrays import group_by, max_by, or_one, starts_of, sum_by
 from ava.model import Floats, Instance, Ints
 from ava.offline.search import moves
+from ava.offline.search.effort import STEPS_PER_UNIT, Effort, Working
 from ava.offline.search.moves import Options, State
+from ava.offline.search.record import Record
 from ava.offline.search.repair import slack_of
 from ava.programs.prices import BuyerRows, Prices
+from ava.runtime.coins import new_key
 
+# The length of a run, in steps for each option.
+_SHORTEST_RUN = 1_000
+_LONGEST_RUN = 16_000
+_MOST_STEPS_PER_CALL = 2_000_000
+# The most that the first run may take of the allowance, and a later one of what is left of it.
+_FIRST_RUN_SHARE = 0.05
+_RUN_SHARE = 0.15
+# Heat multiplies a run's temperature. Once the runs are longest, both are drawn from the ranges.
+_HEAT = 1.3
+_USUAL_STIFFNESS = 3.0
+_HEAT_RANGE = (0.4, 3.0)
+_STIFFNESS_RANGE = (1.0, 25.0)
 # Each pair holds a setting at the start of a run and at its end.
 _TEMPERATURE = (0.08, 0.007)
 _STIFFNESS = (0.14, 2.7)
@@ -42,6 +58,41 @@ class Recipe(NamedTuple):
     gap: float  # the temperature is in proportion to this
     reach: float  # an edge takes part if its reduced cost is at most this
     stiffness: float  # multiplies the penalty on a slack that is not 0
+
+
+def anneal_repeatedly(
+    record: Record, prices: Prices, effort: Effort, rng: np.random.Generator
+) -> Working[None]:
+    """Runs of growing length, without end."""
+    first_gap = record.gap
+    length = _SHORTEST_RUN
+    while True:
+        heat = _HEAT
+        stiffness = _USUAL_STIFFNESS
+        if length == _LONGEST_RUN:  # there is time for many runs, and no recipe suits all
+            lowest, highest = np.log([_HEAT_RANGE, _STIFFNESS_RANGE]).T
+            heat, stiffness = np.exp(rng.uniform(lowest, highest))
+        # The mean with the first gap keeps the runs warm when the present gap gets small.
+        gap = heat * math.sqrt(first_gap * record.gap)
+        # If no item has a second option within reach, all edges take part.
+        for reach in (gap + prices.bound - record.bound, math.inf):
+            recipe = Recipe(gap, reach, stiffness)
+            annealer = Annealer(record.instance, record.rows, prices, record.edge, recipe)
+            if annealer.size:
+                break
+        yield 10 * record.instance.n_edges + 50_000
+        share = _FIRST_RUN_SHARE if length == _SHORTEST_RUN else _RUN_SHARE * (1 - effort.used)
+        steps = min(length * max(annealer.size, 100), share * effort.units * STEPS_PER_UNIT)
+        # The run cools between calls, of which there should be 300 or more.
+        steps_per_call = int(np.clip(steps / 300, 10_000, _MOST_STEPS_PER_CALL))
+        done = 0
+        while annealer.size and done < steps:
+            work = annealer.run(done / steps, new_key(rng), steps_per_call)
+            done += work
+            yield work
+        for edge in annealer.assignments():
+            yield record.offer(edge)
+        length = min(4 * length, _LONGEST_RUN)
 
 
 class Annealer:

@@ -10,6 +10,10 @@ from ava.programs.multi_knapsack import MultiKnapsack, new_multi_knapsack, solve
 from ava.runtime.jit import subroutine
 
 _KNAPSACK_STATES = 50_000
+# A flip is heavy if it weighs this many times the mean.
+_HEAVY = 3.0
+_MOST_HEAVY = 4
+_STEPS_AT_FIRST = 200_000
 SEVERAL_ROWS = -1
 
 
@@ -28,6 +32,7 @@ class Desk(NamedTuple):
     gain: Floats
     weight: Floats
     is_flipped: Mask
+    is_tried: Mask
     is_taken: Mask
     reals: Floats
     links: Ints
@@ -54,6 +59,7 @@ def new_desk(edges: int, edges_of_a_buyer: int, rows: int, most_work: int) -> De
         gain=np.empty(edges_of_a_buyer),
         weight=np.empty(edges_of_a_buyer),
         is_flipped=np.empty(edges_of_a_buyer, dtype=bool),
+        is_tried=np.empty(edges_of_a_buyer, dtype=bool),
         is_taken=np.empty(edges_of_a_buyer, dtype=bool),
         reals=reals,
         links=links,
@@ -96,14 +102,37 @@ def _solve_all_rows(
         sack.profit[k] = desk.profit[edges[k]]
         for r in range(rows):
             sack.load[k, r] = load[edges[k], r]
-    for r in range(rows):
-        sack.room[0, r] = desk.room[r]
-    profit, bound, steps = solve_multi_knapsack(sack, len(edges), floor, enough, 3 * desk.most_work)
-    for k in range(len(edges) if profit > floor else 0):
-        desk.chosen[edges[k]] = sack.best[k]
+    best = floor
+    bound = np.inf
+    top = np.inf
+    steps = 0
+    level = floor
+    allowed = min(_STEPS_AT_FIRST, desk.most_work) if floor == -np.inf else desk.most_work
+    while True:
+        for r in range(rows):
+            sack.room[0, r] = desk.room[r]
+        profit, own_bound, own_steps = solve_multi_knapsack(sack, len(edges), level, enough, allowed)
+        steps += own_steps
+        bound = min(bound, own_bound)
+        if profit > level:
+            best = profit
+            for k in range(len(edges)):
+                desk.chosen[edges[k]] = sack.best[k]
+        allowed = 3 * desk.most_work - steps
+        if bound <= best + enough or allowed <= 0 or own_steps == 0:
+            break
+        if top == np.inf:
+            top = bound
+            level = top - 0.3 * (top - best)
+        elif level <= best or own_bound > max(level, profit) + enough:
+            break
+        else:
+            level = top - 1.3 * (top - level)
+        if not level - best > 0.15 * (top - level):
+            level = best
     for r in range(rows):
         desk.row_price[r] = max(sack.price[0, r], 0.0)
-    return profit, bound, steps // 3
+    return best, bound, steps // 3
 
 
 @subroutine
@@ -138,22 +167,78 @@ def _solve_one_row(
         desk.row_price[r] = 0.0
     if room < 0:
         return -np.inf, -np.inf, len(edges)
-    gain, bound, steps = solve_knapsack(
-        desk.gain[:flips],
-        desk.weight,
-        room,
-        enough,
-        desk.is_flipped,
-        desk.reals,
-        desk.links,
-        floor - total,
-    )
+    split = 0
+    left = room
+    while split < flips and desk.weight[split] <= left:
+        left -= desk.weight[split]
+        split += 1
+    if split < flips:
+        desk.row_price[row] = desk.gain[split] / desk.weight[split]
+    heavy = _set_heavy_flips_aside(desk, flips, split)
+    gain, bound, steps = _best_flips(desk, flips - heavy, heavy, room, floor - total, enough)
     for k in range(flips):
         desk.is_taken[desk.flip[k]] ^= desk.is_flipped[k]
-        if room >= 0 and desk.weight[k] > room:
-            desk.row_price[row] = desk.gain[k] / desk.weight[k]
-        room -= desk.weight[k]
     return total + gain, total + bound, steps // 2 + 2 * len(edges) + 10
+
+
+@subroutine
+def _set_heavy_flips_aside(desk: Desk, flips: int, split: int) -> int:
+    """If the LP splits a heavy flip, move a few heavy ones to the end. Returns their number.
+
+    Such an LP is so loose that the knapsack could discard hardly any state.
+    """
+    limit = 0.0
+    for k in range(flips):
+        limit += _HEAVY * desk.weight[k] / flips
+    heavy = 0
+    while split < flips - heavy and desk.weight[split] > limit and heavy < _MOST_HEAVY:
+        for k in range(split, flips - 1):
+            desk.flip[k], desk.flip[k + 1] = desk.flip[k + 1], desk.flip[k]
+            desk.gain[k], desk.gain[k + 1] = desk.gain[k + 1], desk.gain[k]
+            desk.weight[k], desk.weight[k + 1] = desk.weight[k + 1], desk.weight[k]
+        heavy += 1
+        last = split
+        split = flips
+        for k in range(flips - heavy):
+            if desk.weight[k] > limit and (split == flips or abs(k - last) < abs(split - last)):
+                split = k
+    return heavy
+
+
+@subroutine
+def _best_flips(
+    desk: Desk, light: int, heavy: int, room: float, floor: float, enough: float
+) -> tuple[float, float, int]:
+    """Try each set of the heavy flips, with a knapsack of the light ones. Mark the best flips."""
+    best = bound = -np.inf
+    steps = 0
+    for subset in range(1 << heavy):
+        left = room
+        head_start = 0.0
+        for k in range(heavy):
+            left -= ((subset >> k) & 1) * desk.weight[light + k]
+            head_start += ((subset >> k) & 1) * desk.gain[light + k]
+        if left < 0:
+            continue
+        gain, own_bound, own_steps = solve_knapsack(
+            desk.gain[:light],
+            desk.weight,
+            left,
+            enough,
+            desk.is_tried,
+            desk.reals,
+            desk.links,
+            max(floor, best) - head_start,
+        )
+        steps += own_steps
+        bound = max(bound, head_start + own_bound)
+        if head_start + gain > best:
+            best = head_start + gain
+            for k in range(light):
+                desk.is_flipped[k] = desk.is_tried[k]
+            for k in range(heavy):
+                desk.is_flipped[light + k] = (subset >> k) & 1
+    return best, bound, steps
 
 
 @subroutine

@@ -6,8 +6,14 @@ import numpy as np
 
 from ava.model import Floats
 from ava.offline.search.dual import JOINT_PRICE, Dual
+from ava.offline.search.pool import SLOTS, add_to_scores, clear_scores
 from ava.offline.search.subproblem import Subproblem
 from ava.runtime.jit import kernel
+
+# An edge comes first if it is this many times the usual size.
+_DOMINANT = 3.0
+# A share this close to 0 or 1 says nothing about branching.
+_NEARLY_WHOLE = 0.02
 
 
 class Side(NamedTuple):
@@ -36,12 +42,50 @@ class History:
 
     def choose(self, problem: Subproblem, dual: Dual) -> tuple[int, list[Side]]:
         """An edge of the subproblem and its two sides, the more promising one first."""
-        e, size = _most_telling_edge(problem, dual, self.fall, self.count)
+        e = _most_decisive_edge(problem, dual) if COV else -1
+        size = 0.0
+        if e < 0:
+            e, size = _most_telling_edge(problem, dual, self.fall, self.count)
         share = dual.pool.share[e]
-        size *= 0.01 < share < 0.99
+        size *= _NEARLY_WHOLE < share < 1 - _NEARLY_WHOLE
         edge = problem.edge[e]
         sides = [Side(edge, True, size * (1 - share)), Side(edge, False, size * share)]
         return e, sides if share >= 0.5 else sides[::-1]
+
+
+def hinges_on_one_item(problem: Subproblem, dual: Dual) -> bool:
+    """Whether the mixture splits an item that is far larger than most."""
+    size = dual.scale[problem.item]
+    is_split = np.abs(dual.pool.share - 0.5) < 0.5 - _NEARLY_WHOLE
+    return bool((size[is_split] > _DOMINANT * size.mean()).any())
+
+
+COV=1
+@kernel
+def _most_decisive_edge(problem: Subproblem, dual: Dual) -> int:
+    """Of the dominant edges, the one on which its buyer's value depends most, or else −1."""
+    pool = dual.pool
+    usual_size = 0.0
+    for i in problem.item:
+        usual_size += dual.scale[i] / len(problem.item)
+    found = -1
+    best = 0.0
+    for j in range(len(problem.room)):
+        for e in range(problem.start[j], problem.start[j + 1]):
+            is_split = _NEARLY_WHOLE < pool.share[e] < 1 - _NEARLY_WHOLE
+            if not is_split or dual.scale[problem.item[e]] <= _DOMINANT * usual_size:
+                continue
+            clear_scores(pool.score)
+            for other in range(problem.start[j], problem.start[j + 1]):
+                add_to_scores(pool.score, pool.member[other], problem.value[other])
+            covariance = 0.0
+            for k in range(SLOTS):
+                deviation = ((pool.member[e] >> k) & 1) - pool.share[e]
+                covariance += max(pool.weight[j, k], 0.0) * deviation * pool.score[k]
+            if abs(covariance) >= best:
+                found = e
+                best = abs(covariance)
+    return found
 
 
 @kernel
@@ -49,6 +93,9 @@ def _most_telling_edge(problem: Subproblem, dual: Dual, fall: Floats, count: Flo
     """The edge whose two sides are expected to lower the bound most, by their product, and its size."""
     usual_out = (fall[-1, 0] + 1e-9) / (count[-1, 0] + 1)
     usual_in = (fall[-1, 1] + 1e-9) / (count[-1, 1] + 1)
+    usual_size = 0.0
+    for i in problem.item:
+        usual_size += dual.scale[i] / len(problem.item)
     found = (0, 0.0)
     best = -1.0
     for e in range(len(problem.item)):
@@ -58,6 +105,8 @@ def _most_telling_edge(problem: Subproblem, dual: Dual, fall: Floats, count: Flo
         fall_out = (fall[edge, 0] + usual_out) / (count[edge, 0] + 1) * size * share
         fall_in = (fall[edge, 1] + usual_in) / (count[edge, 1] + 1) * size * (1 - share + 1e-9)
         score = np.sqrt(abs(fall_out)) * np.sqrt(abs(fall_in)) + 1e-300 * share
+        if size > _DOMINANT * usual_size and _NEARLY_WHOLE < share < 1 - _NEARLY_WHOLE:
+            score *= 1e6
         if score > best:
             found = (e, size)
             best = score

@@ -1,6 +1,7 @@
 """Shares the search's allowance among its methods, and keeps the best value and bound."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -9,43 +10,48 @@ from ava.model import TOLERANCE, Allocation, Floats, Instance
 from ava.model.merging import merge_identical, unmerge
 from ava.offline.ilp import copies_used
 from ava.offline.protocol import Answer
-from ava.offline.search.annealing import Annealer, Recipe
-from ava.offline.search.effort import STEPS_PER_UNIT, Effort
+from ava.offline.search.annealing import anneal_repeatedly
+from ava.offline.search.diving import dive_repeatedly
+from ava.offline.search.effort import STEPS_PER_UNIT, Effort, Working
+from ava.offline.search.independent_sets import find_conflicts, prove_by_cliques
+from ava.offline.search.neighbourhoods import improve_locally
 from ava.offline.search.proof import Proof
 from ava.offline.search.record import Record
-from ava.offline.search.tree import Working
+from ava.offline.search.schedule import Method
+from ava.offline.search.start import first_node
+from ava.offline.search.tree import Tree
+from ava.offline.search.turns import take_turns
 from ava.programs.ilp import IlpLimits, solve_ilp
-from ava.programs.prices import Prices, best_edges, find_prices
+from ava.programs.prices import SMOOTHING, Prices, best_edges, find_prices
 from ava.programs.rows import usable_edges
-from ava.runtime.coins import new_key
 from ava.runtime.interrupts import on_interrupt
 from ava.runtime.progress import report_gap
 from ava.runtime.seeds import generator_for
 
-# The most of the allowance that each method may take.
+# The most of the allowance that the prices, the root's bound and the ILP may take at a stretch.
 _PRICES_SHARE = 0.3
-_FIRST_RUN_SHARE = 0.05
-_BOUND_SHARE = 0.2
+_ROOT_SHARE = 0.25
 _ILP_SHARE = 0.4
-# On up to this many edges the ILP is tried before annealing.
-_EDGES_FOR_ILP_AT_ONCE = 100
-# Otherwise it waits for this share of the allowance to be used, or for the longest annealing run.
-_SHARE_BEFORE_ILP = 0.3
+# A method's turn lasts this share of the time so far, and at least so many units.
+_TURN_SHARE = 0.1
+_SHORTEST_TURN = 0.005
+# Up to this many edges the tree sharpens rough prices sooner than `find_prices` would.
+_EDGES_FOR_ROUGH_PRICES = 1_500
+# All knapsacks of one step of the bound may take this share of the allowance, and so many steps.
+_STEP_SHARE = 0.2
+_MOST_STEP_WORK = 2e8
+_HASTY_WORK_PER_BUYER = 100_000
 # For each unit of the allowance, the ILP may have this many distinct edges, and visit these nodes.
 _ILP_EDGES_PER_UNIT = 250
 _ILP_NODES_PER_UNIT = 300
-# From this gap on the ILP is unlikely to finish, and gets half its share.
-_WIDE_GAP = 0.01
-# The length of an annealing run, in steps for each option.
-_SHORTEST_RUN = 1_000
-_LONGEST_RUN = 16_000
-_MOST_STEPS_PER_CALL = 2_000_000
-# Heat multiplies a run's temperature. Once the runs are longest, both are drawn from the ranges.
-_HEAT = 1.3
-_STIFFNESS = 3.0
-_HEAT_RANGE = (0.4, 3.0)
-_STIFFNESS_RANGE = (1.0, 25.0)
-
+_EDGES_FOR_ILP = 100
+DEBUG=0
+WAITING=-1
+WA=(.15,1.)
+WT=(.3,4.)
+WP=(4.,4.)
+WD=(.3,4.)
+WN=(.5,4.)
 
 class Search:
     """One run of the search, on the instance without the edges that no allocation can use."""
@@ -61,7 +67,7 @@ class Search:
         self.record = Record(instance, gap)
         self.prices = Prices(np.zeros_like(self.record.rows.base), self.record.bound)
         self.interrupted = False
-        self.has_annealed = False
+        self.stats={}
         # Some steps cannot be stopped midway. Their time is reckoned in multiples of this setup's.
         self.setup_share = effort.used
 
@@ -81,11 +87,6 @@ class Search:
             interrupted=self.interrupted,
         )
 
-    def _work_on(self, method: Working[None], until: float) -> None:
-        """Resume the method until it ends, or this share of the allowance is used."""
-        while self.goes_on(until, setups=1) and (work := next(method, None)) is not None:
-            self.effort.count(work)
-
     def _stop(self) -> None:
         if self.interrupted:  # a second Ctrl-C does not wait
             raise KeyboardInterrupt
@@ -96,41 +97,76 @@ class Search:
 
     def _solve(self) -> None:
         instance = self.instance
-        self.effort.count(self.record.offer(best_edges(instance, instance.value * instance.is_positive)))
+        record = self.record
+        self.effort.count(record.offer(best_edges(instance, instance.value * instance.is_positive)))
         if self.goes_on(setups=3):
             self._price()
         if not self.goes_on(setups=4):
             return
-        if instance.n_edges <= _EDGES_FOR_ILP_AT_ONCE:
-            self._solve_exactly()
-        self._anneal(self.record.bound - self.record.value, _STIFFNESS, _SHORTEST_RUN, _FIRST_RUN_SHARE)
-        if not self.goes_on(setups=8):
-            return
-        self.record.find_unit()
-        proof = Proof(self.record, self.prices)
-        self._work_on(proof.bound_root(), self.effort.until(_BOUND_SHARE))
-        self._work_on(proof.rounds(), self.effort.until(_BOUND_SHARE))
-        first_gap = self.record.bound - self.record.value
-        length = _SHORTEST_RUN
-        awaits_ilp = instance.n_edges > _EDGES_FOR_ILP_AT_ONCE
-        while self.goes_on(0.995, setups=4):
-            if awaits_ilp and (self.effort.used > _SHARE_BEFORE_ILP or length == _LONGEST_RUN):
-                awaits_ilp = False
-                self._solve_exactly()
-            heat = _HEAT
-            stiffness = _STIFFNESS
-            if length == _LONGEST_RUN:  # there is time for many runs, and no recipe suits all
-                lowest, highest = np.log([_HEAT_RANGE, _STIFFNESS_RANGE]).T
-                heat, stiffness = np.exp(self.rng.uniform(lowest, highest))
-            length = min(4 * length, _LONGEST_RUN)
-            # The mean with the first gap keeps the runs warm when the present gap gets small.
-            gap = heat * math.sqrt(first_gap * max(self.record.bound - self.record.value, 0))
-            self._anneal(gap, stiffness, length, 1.0)
+        methods = [Method(anneal_repeatedly(record, self.prices, self.effort, self.rng), *WA, "anneal")]
+        if self.goes_on(setups=30):
+            record.find_unit()
+            methods = self._exact_methods() + methods
+        self._share_time(methods)
+
+    def _exact_methods(self) -> list[Method]:
+        """The methods that rest on the tree. Its root is bounded first."""
+        instance = self.instance
+        record = self.record
+        methods = []
+        if conflicts := find_conflicts(instance):
+            return [Method(prove_by_cliques(record, conflicts), 8, 8, "cliques")]
+        step_work = min(_STEP_SHARE * self.effort.units * STEPS_PER_UNIT, _MOST_STEP_WORK)
+        work_per_buyer = math.ceil(step_work / instance.n_buyers)
+        tree = Tree(record, work_per_buyer)
+        hasty_tree = Tree(record, min(work_per_buyer, _HASTY_WORK_PER_BUYER))
+        root = first_node(record, self.prices)
+        self.effort.count(30 * instance.n_edges + 50_000)
+        proof = Proof(tree, root)
+        if instance.has_budgets:
+            methods.append(Method(take_turns(tree, root, self.prices, self.rng), *WT, "turns"))
+        methods.append(Method(proof.prove(), *WP, "proof"))
+        methods.append(Method(dive_repeatedly(hasty_tree, proof, self.rng), *WD, "dive"))
+        methods.append(Method(improve_locally(hasty_tree, proof, self.rng), *WN, "lns"))
+        return methods
+
+    def _share_time(self, methods: list[Method]) -> None:
+        effort = self.effort
+        while methods and self.goes_on(setups=1):
+            method = min(methods, key=lambda method: method.debt)
+            began = effort.used
+            value = self.record.value
+            bound = self.record.bound
+            self._resume(method, began + max(_TURN_SHARE * began, _SHORTEST_TURN / effort.units))
+            method.note_turn(effort.used - began, self.record.value > value)
+            if DEBUG:
+                s=self.stats.setdefault(method.name,np.zeros(3)); s+=(effort.used-began)*effort.units,(self.record.value-value)*(began>.3),self.record.value>value
+            if method.has_ended:
+                methods.remove(method)
+
+    def _resume(self, method: Method, until: float) -> None:
+        """Take one step, and more until this share is used. One that may overrun ends the method."""
+        effort = self.effort
+        while True:
+            began = effort.used
+            has_time = self.goes_on(1 - method.longest_step, setups=1)
+            work = next(method.steps, None) if has_time else None
+            if work is None:
+                method.has_ended = True
+                return
+            if work == WAITING:
+                effort.count(1000)
+                method.debt += (until-began)/method.weight
+                return
+            effort.count(work)
+            method.longest_step = max(method.longest_step, effort.used - began)
+            if effort.used >= until:
+                return
 
     def _price(self) -> None:
         """Find prices for the buyers' rows, which give a bound and a first good allocation."""
         instance = self.instance
-        until = self.effort.until(_PRICES_SHARE)
+        until = min(self.effort.used + _PRICES_SHARE, 1)
 
         def go_on(prices: Prices) -> bool:
             self.prices = prices
@@ -138,40 +174,14 @@ class Search:
             self.effort.count(instance.n_edges + 5_000)
             return self.goes_on(until)
 
-        find_prices(instance, self.record.rows, np.ones(instance.n_items), go_on)
+        smoothing = SMOOTHING[1:3] if instance.n_edges <= _EDGES_FOR_ROUGH_PRICES else SMOOTHING
+        find_prices(instance, self.record.rows, np.ones(instance.n_items), go_on, None, smoothing)
         profit = self.prices.profit(instance, self.record.rows)
         loss = _reduced_costs(instance, profit)
         most = min(instance.n_edges, 2 * instance.n_items + 100 * instance.n_buyers)
         likely = np.flatnonzero(loss <= np.partition(loss, most - 1)[most - 1])
         self.record.preference = likely[np.argsort(loss[likely], kind="stable")]
         self.effort.count(self.record.offer(best_edges(instance, profit)))
-
-    def _anneal(self, gap: float, stiffness: float, length: int, share: float) -> None:
-        """One run of `length` steps for each option, in at most this share of the allowance."""
-        if not self.goes_on(setups=4):
-            return
-        # If no item has a second option within reach, all edges take part.
-        for reach in (gap + self.prices.bound - self.record.bound, math.inf):
-            recipe = Recipe(gap, reach, stiffness)
-            annealer = Annealer(self.instance, self.record.rows, self.prices, self.record.edge, recipe)
-            if annealer.size:
-                break
-        self.effort.count(10 * self.instance.n_edges + 50_000)
-        self.has_annealed = True
-        steps = length * max(annealer.size, 100)
-        began = self.effort.used
-        end = 1 - 2 * self.setup_share  # leaves time to repair and referee the two assignments
-        until = min(self.effort.until(share, steps), end)
-        if share == 1 and end - until < 2 * (until - began):
-            until = end  # too little would be left for a longer run, so this one takes it all
-        # The run cools between calls, of which there should be 300 or more.
-        steps_per_call = (until - began) * self.effort.units * STEPS_PER_UNIT / 300
-        steps_per_call = int(np.clip(steps_per_call, 10_000, _MOST_STEPS_PER_CALL))
-        while annealer.size and self.goes_on(until):
-            progress = min((self.effort.used - began) / (until - began), 1.0)
-            self.effort.count(annealer.run(progress, new_key(self.rng), steps_per_call))
-        for edge in annealer.assignments():
-            self.effort.count(self.record.offer(edge))
 
     def _solve_exactly(self) -> None:
         """The ILP over the edges that a better allocation could use, if they are few enough."""

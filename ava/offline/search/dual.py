@@ -13,13 +13,14 @@ from ava.offline.search.pool import Pool, empty_pool, inherit_pool
 from ava.offline.search.subproblem import Subproblem
 from ava.runtime.jit import kernel
 
-# The entries of `Dual.tally`: the bound that the prices prove, the length of a step, the steps
-# taken, the fall in the bound that was last predicted, and the value of `found`. The last three are
-# the joint row's price, trial and scale.
-_TALLY_COLUMNS = 8
-BOUND, STRIDE, STEPS, PREDICTED, FOUND_VALUE, JOINT_PRICE, JOINT_TRIAL, JOINT_SCALE = range(
-    _TALLY_COLUMNS
-)
+# The entries of `Dual.tally`. First the bound that the prices prove, the length of a step, the
+# steps taken, the fall in the bound that was last predicted, and the value of `found`.
+BOUND, STRIDE, STEPS, PREDICTED, FOUND_VALUE = range(5)
+# Then the largest fall in one step, and the length of that step.
+BEST_FALL, BEST_STRIDE = range(5, 7)
+# Then the joint row's price, trial and scale.
+JOINT_PRICE, JOINT_TRIAL, JOINT_SCALE = range(7, 10)
+_TALLY_COLUMNS = 10
 _FIRST_STRIDE = 0.01
 
 
@@ -69,7 +70,8 @@ def inherit_dual(problem: Subproblem, outer: Dual) -> Dual:
         tight_row[j] = outer.tight_row[problem.outer_buyer[j]]
     tally = np.zeros(_TALLY_COLUMNS)
     tally[BOUND] = tally[PREDICTED] = np.inf
-    tally[STRIDE] = outer.tally[STRIDE]
+    # Steps get short near the best prices, but those of the outer problem are the best no longer.
+    tally[STRIDE] = tally[BEST_STRIDE] = max(outer.tally[STRIDE], outer.tally[BEST_STRIDE])
     tally[FOUND_VALUE] = -np.inf
     tally[JOINT_PRICE] = tally[JOINT_TRIAL] = outer.tally[JOINT_PRICE]
     tally[JOINT_SCALE] = outer.tally[JOINT_SCALE]

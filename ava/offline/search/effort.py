@@ -1,6 +1,13 @@
 """Measures how much of its allowance the search has used, by the clock or by counted work."""
 
+from collections.abc import Generator
+from typing import TypeVar
+
 from ava.runtime.jit import working_time
+
+T = TypeVar("T")
+# A method that yields its steps as it goes, so that its caller can pause it at any time.
+Working = Generator[float, None, T]
 
 # Kernels count their steps. This many make a unit of work, which takes roughly a second.
 STEPS_PER_UNIT = 1e8
@@ -35,7 +42,3 @@ class Effort:
     def units(self) -> float:
         """The whole allowance, in units of about a second."""
         return min(limit for limit in (self.seconds, self.work) if limit is not None)
-
-    def until(self, share: float, at_most_steps: float = float("inf")) -> float:
-        """The value of `used` at which a phase that starts now with this share should end."""
-        return min(1.0, self.used + min(share, at_most_steps / STEPS_PER_UNIT / self.units))

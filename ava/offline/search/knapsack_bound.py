@@ -6,7 +6,7 @@ import numpy as np
 
 from ava.model import Floats
 from ava.offline.search.best_choice import SEVERAL_ROWS, Choice, Desk, best_choice
-from ava.offline.search.dual import BOUND, FOUND_VALUE, JOINT_PRICE, JOINT_TRIAL, PREDICTED, STEPS, STRIDE, Dual
+from ava.offline.search.dual import BEST_FALL, BEST_STRIDE, BOUND, FOUND_VALUE, JOINT_PRICE, JOINT_TRIAL, PREDICTED, STEPS, STRIDE, Dual
 from ava.offline.search.pool import recall, remember
 from ava.offline.search.price_step import propose_prices
 from ava.offline.search.subproblem import EPSILON, Subproblem
@@ -58,6 +58,9 @@ def lower_bound(problem: Subproblem, dual: Dual, desk: Desk, aim: Aim) -> tuple[
         work += cost
         fall = tally[BOUND] - bound
         if tally[STEPS] > 0:
+            if fall > tally[BEST_FALL]:
+                tally[BEST_FALL] = fall
+                tally[BEST_STRIDE] = tally[STRIDE]
             is_too_timid = fall > _AS_PREDICTED * tally[PREDICTED] > _NEGLIGIBLE * gap
             if abs(fall) > _SURPRISE * tally[PREDICTED]:
                 tally[STRIDE] *= _MUCH_LONGER if is_too_timid else _LONGER if fall > 0 else _SHORTER

@@ -21,6 +21,8 @@ from ava.runtime.jit import kernel, subroutine
 _KNAPSACK_PRECISION = 0.01
 # A flip is not probed if it is known to lose less than this share of the gap.
 _SMALL_LOSS = 0.3
+# Nor is an edge whose profit and priced load are below this share of the gap.
+_LARGE = 0.5
 
 
 class Probes(NamedTuple):
@@ -63,7 +65,8 @@ def probe(
             e = dual.order[k]
             size += abs(desk.profit[e])
             is_unclear = probes.least_loss[e] <= gap and probes.most_loss[e] > _SMALL_LOSS * gap
-            if is_unclear and work < most_work:
+            is_large = max(dual.scale[problem.item[e]], abs(desk.profit[e])) > _LARGE * gap
+            if is_unclear and is_large and work < most_work:
                 work += _solve_flipped(problem, dual, desk, probes, j, e, best, gap, enough)
     gap = bound + (edges + 2) * EPSILON * size - wanted
     status, fixed = fix_edges(problem, dual.price, probes, gap)

@@ -1,92 +1,124 @@
-"""Proves the optimum in rounds. Each round shows that no allocation reaches some target.
+"""Lowers the bound until it meets the record, always in the part whose bound is highest.
 
-A target near the bound lets probing fix most edges, so early rounds are cheap. The targets fall
-until one is reached, or until it is the record that cannot be beaten.
+A part that hinges on one dominant item is split in two for good. Any other is worked on in rounds,
+each of which shows that no allocation reaches some target. A target near the bound lets probing fix
+most edges, so early rounds are cheap. The targets fall until one is reached, or until it is the
+record that cannot be beaten.
 """
 
+import heapq
+import itertools
 import math
+from dataclasses import dataclass
 
-import numpy as np
+from ava.offline.search.branching import hinges_on_one_item
+from ava.offline.search.counts import Counts, count_unit, counting_helps
+from ava.offline.search.dual import BOUND
+from ava.offline.search.tree import MOST_BYTES, THOROUGH, Care, Node, Tree, bytes_of
+from ava.offline.search.effort import Working
 
-from ava.arrays import group_by, max_by
-from ava.model import Floats
-from ava.offline.search.best_choice import new_desk
-from ava.offline.search.dual import BOUND, first_dual
-from ava.offline.search.record import Record
-from ava.offline.search.subproblem import FREE, OUT, Statuses, whole_problem
-from ava.offline.search.tree import Node, Tree, Working
-from ava.programs.prices import Prices, best_edges
-
-_WORK_PER_BUYER = 300_000
-_ROOT_BATCHES = 40
-_STEPS_PER_BATCH = 5
-_ROOT_PATIENCE = 1000.0
+_AT_THE_ROOT = Care(steps=200, patience=1000.0, steps_per_call=5)
+# The first target lies this share of the gap below a part's bound, and each lies so much deeper.
+_FIRST_DEPTH = 0.1
 _GROWTH = 1.5
+# A round goes down to the record if that is less than so much deeper than its target.
+_NEARLY_THERE = 1.3
+DEBUG=0
+
+@dataclass
+class _Part:
+    node: Node
+    bound: float
+    depth: float | None = None  # of the next target below the node's bound, once rounds have begun
+    counts: Counts | None = None
 
 
 class Proof:
-    def __init__(self, record: Record, prices: Prices) -> None:
-        instance = record.instance
-        self.record = record
-        self.lp_bound = prices.bound
-        order, start = group_by(instance.buyer, instance.n_buyers)
-        problem = whole_problem(instance, record.rows, order)
-        desk = new_desk(len(order), np.diff(start).max(), problem.room.shape[1], _WORK_PER_BUYER)
-        self.tree = Tree(record, desk)
-        dual = first_dual(problem, *_item_prices(record, prices))
-        self.root = Node(problem, dual, _needless_edges(record)[order], record.bound)
+    """`root` holds the whole problem. `promising` is the part on which rounds last began."""
+
+    def __init__(self, tree: Tree, root: Node) -> None:
+        self.tree = tree
+        self.record = tree.record
+        self.root = root
+        self.promising = root
+        self.is_ready = False
+        self._lp_bound = root.bound
+        self._count_unit = count_unit(tree.record.instance, root.bound)
+        self._parts: list[tuple[float, int, _Part]] = []
+        self._tickets = itertools.count()
+
+    def prove(self) -> Working[None]:
+        yield from self.bound_root()
+        self.is_ready = True
+        yield from self.close_gap()
 
     def bound_root(self) -> Working[None]:
         tree = self.tree
         opened = yield from tree.open(self.root)
         if opened is None:
-            self.record.note_bound(self.record.value)
+            self.record.note_proof()
             return
-        problem, dual = opened
-        status = np.full(len(problem.item), FREE, dtype=np.int8)
-        for _ in range(_ROOT_BATCHES):
-            is_done = yield from tree.tighten(
-                problem, dual, self.record.bound, 0.0, _ROOT_PATIENCE, _STEPS_PER_BATCH
-            )
-            self.root = Node(problem, dual, status, dual.tally[BOUND])
+        problem, dual, *_ = opened
+        is_done = False
+        while not is_done:
+            is_done, work = tree.tighten(opened, 0.0, _AT_THE_ROOT)
+            self.promising = self.root = opened._replace(bound=min(opened.bound, dual.tally[BOUND]))
             self.record.note_bound(self.root.bound)
+            self.is_ready = dual.tally[2] >= 30
+            yield work
             yield tree.complete(problem, dual)
-            if is_done:
-                break
 
-    def rounds(self) -> Working[None]:
+    def close_gap(self) -> Working[None]:
+        """Ends with a proof, or when the tree has no memory to go on."""
         record = self.record
-        top = self.root.bound
-        depth = min(0.1 * (top - record.value), 0.4 * max(self.lp_bound - top, 0) + record.unit)
-        depth = max(depth, 1e-3 * (top - record.value))
-        while not record.is_closed:
-            target = record.value_below(min(top - depth, record.bound))
-            depth = top - target
-            if top - record.wanted < 1.3 * depth:
-                target = 0.0
-            n=self.tree.nodes
-            record.note_bound((yield from self.tree.explore(self.root, target)))
-            if DEBUG: print("  round",top,target,record.value,self.tree.nodes-n)
-            depth *= _GROWTH
-DEBUG=0
+        # A part holds its node, and may come to hold two more for counting.
+        most_parts = MOST_BYTES / (3 * bytes_of(self.root))
+        self._add(_Part(self.root, self.root.bound))
+        while self._parts and self._parts[0][2].bound >= record.wanted:
+            part = heapq.heappop(self._parts)[2]
+            record.note_bound(part.bound)
+            if part.depth is None:
+                yield from self._split_or_begin(part.node, len(self._parts) < most_parts)
+                continue
+            before = (part.bound, record.value)
+            yield from self._round(part, part.depth)
+            if (part.bound, record.value) == before:
+                return
+            self._add(part)
+        record.note_proof()
 
-def _item_prices(record: Record, prices: Prices) -> tuple[Floats, Floats]:
-    """Each item's price in the natural LP, and how much of a buyer's priced room it takes up."""
-    instance = record.instance
-    profit = prices.profit(instance, record.rows)
-    size = np.einsum("er,er->e", prices.price[instance.buyer], np.abs(record.rows.weight))
-    best = best_edges(instance, profit - profit.min() + 1)
-    scale = np.where(best >= 0, size[best], 0.0)
-    least = 0.1 * scale.mean() + 1e-3 * instance.value.mean()
-    return max_by(instance.item, profit, instance.n_items), scale + least
+    def _add(self, part: _Part) -> None:
+        heapq.heappush(self._parts, (-part.bound, next(self._tickets), part))
 
+    def _split_or_begin(self, node: Node, may_split: bool) -> Working[None]:
+        tree = self.tree
+        if may_split and hinges_on_one_item(node.outer, node.outer_dual):
+            for child in (yield from tree.branch(node, 0.0)):
+                if priced := (yield from tree.price(child, 0.0, THOROUGH)):
+                    self._add(_Part(priced, priced.bound))
+            return
+        self.promising = node
+        record = self.record
+        gap = node.bound - record.value
+        # Branching seldom gains much more than the knapsacks gained on the LP.
+        likely = 0.4 * max(self._lp_bound - node.bound, 0) + record.unit
+        part = _Part(node, node.bound, max(min(_FIRST_DEPTH * gap, likely), 1e-3 * gap))
+        if counting_helps(record.instance, node, self._count_unit):
+            part.counts = Counts(tree, node, self._count_unit)
+        self._add(part)
 
-def _needless_edges(record: Record) -> Statuses:
-    """Without budgets, an item gains nothing by leaving a P-edge for an N-edge of no more value."""
-    instance = record.instance
-    if instance.has_budgets:
-        return np.zeros(instance.n_edges, dtype=np.int8)
-    gives_room = instance.margin >= 0
-    best = max_by(instance.item, instance.value * gives_room, instance.n_items)
-    is_needless = ~gives_room & (instance.value <= best[instance.item])
-    return np.where(is_needless, OUT, FREE).astype(np.int8)
+    def _round(self, part: _Part, depth: float) -> Working[None]:
+        record = self.record
+        top = part.node.bound
+        target = record.value_below(min(top - depth, part.bound))
+        if top - record.wanted < _NEARLY_THERE * (top - target):
+            target = record.wanted
+        part.depth = _GROWTH * (top - target)
+        n=self.tree.nodes
+        if part.counts:
+            bound = yield from part.counts.refute(target)
+        else:
+            bound = yield from self.tree.explore(part.node, target)
+        if DEBUG: print("  round",len(self._parts),top,target,record.value,self.tree.nodes-n,bool(part.counts))
+        # No allocation reaches the bound, so one that equals what is wanted closes the part.
+        part.bound = min(part.bound, bound) if bound > record.wanted else -math.inf

@@ -61,6 +61,10 @@ class Record:
     def note_bound(self, bound: float) -> None:
         self.bound = min(self.bound, max(self._round_down(bound), self.value))
 
+    def note_proof(self) -> None:
+        """No allocation is worth as much as is wanted."""
+        self.note_bound(self.wanted)
+
     def offer(self, edge: Ints) -> int:
         """Keep this assignment, or a repaired one, if it is the best so far. Returns the work."""
         candidates = np.stack([edge, repair(self.instance, self.rows, edge, self.preference)])

@@ -1,34 +1,39 @@
-"""Depth-first branch and bound on the knapsack bound.
-
-Its methods are generators that yield their work, so that the caller can pause them at any time.
-"""
+"""Depth-first branch and bound on the knapsack bound."""
 
 import math
-from collections.abc import Generator
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
-from ava.offline.search.best_choice import Desk
+from ava.model import Floats
+from ava.offline.search.best_choice import new_desk
 from ava.offline.search.branching import History, Side
 from ava.offline.search.completion import complete
 from ava.offline.search.dual import BOUND, FOUND_VALUE, STEPS, Dual, inherit_dual
+from ava.offline.search.effort import Working
 from ava.offline.search.knapsack_bound import Aim, lower_bound
 from ava.offline.search.probing import probe
 from ava.offline.search.record import Record
-from ava.offline.search.subproblem import IN, OUT, Statuses, Subproblem, restrict
-
-T = TypeVar("T")
-Working = Generator[float, None, T]
+from ava.offline.search.subproblem import FREE, IN, OUT, Statuses, Subproblem, restrict
 
 # The nodes that wait in a tree hold at most this many bytes.
 MOST_BYTES = 200_000_000
 _WORK_PER_CALL = 3_000_000
 _CALL_OVERHEAD = 3_000
-_STEPS_PER_NODE = 20
-_PATIENCE = 5.0
 # A node is bounded again before it branches if probing fixes this share of its edges.
 _MANY_FIXED = 0.3
+
+
+class Care(NamedTuple):
+    """How long a node's prices are improved. See `Aim` for the patience."""
+
+    steps: int
+    patience: float
+    steps_per_call: int = 100
+
+
+HASTY = Care(steps=20, patience=5.0)
+THOROUGH = Care(steps=60, patience=100.0)
 
 
 class Node(NamedTuple):
@@ -41,35 +46,46 @@ class Node(NamedTuple):
     side: Side | None = None
     bytes_held: int = 0  # by it and by the nodes that wait beneath it
 
+    @classmethod
+    def of(cls, problem: Subproblem, dual: Dual, bound: float) -> "Node":
+        """All of this problem."""
+        return cls(problem, dual, np.full(len(problem.item), FREE, dtype=np.int8), bound)
+
 
 class Tree:
-    def __init__(self, record: Record, desk: Desk) -> None:
+    def __init__(self, record: Record, work_per_buyer: int) -> None:
         self.record = record
-        self.desk = desk
+        instance = record.instance
+        most_edges = int(np.bincount(instance.buyer).max())
+        rows = record.rows.base.shape[1]
+        self.desk = new_desk(instance.n_edges, most_edges, rows, work_per_buyer)
         self.history = History(record.instance.n_edges)
         self.nodes = 0
 
-    def explore(self, root: Node, target: float, most_nodes: float = math.inf) -> Working[float]:
+    def explore(self, root: Node, target: float, most_nodes: float = math.inf, enough: float = math.inf) -> Working[float]:
         """Find the best allocation under `root`, if one reaches the target and beats the record.
 
-        Returns a bound on those that it has not offered to the record.
+        It gives up after so many nodes, or once the record is worth `enough`. Returns a bound on
+        the allocations that it has not offered to the record.
         """
         waiting = [root]
         skipped = -math.inf
         last_node = self.nodes + most_nodes
         while waiting:
             node = waiting.pop()
-            if node.bound < max(target, self.record.wanted):
+            if node.bound < self._wanted(target):
                 continue
-            if self.nodes >= last_node or node.bytes_held > MOST_BYTES:
+            has_given_up = self.nodes >= last_node or self.record.value >= enough
+            if has_given_up or node.bytes_held > MOST_BYTES:
                 skipped = max(skipped, node.bound)
                 continue
             self.nodes += 1
-            waiting += reversed((yield from self._visit(node, target)))
+            if priced := (yield from self.price(node, target, HASTY)):
+                waiting += reversed((yield from self.branch(priced, target, node.bytes_held)))
         return max(skipped, target, self.record.wanted)
 
-    def open(self, node: Node) -> Working[tuple[Subproblem, Dual] | None]:
-        """The node's subproblem and its prices, or None if it leaves nothing to decide."""
+    def open(self, node: Node) -> Working[Node | None]:
+        """The node with a subproblem of its own, or None if it leaves nothing to decide."""
         problem = restrict(node.outer, node.status)
         yield 4 * len(node.status) + _CALL_OVERHEAD
         if problem.settled == -math.inf:
@@ -78,21 +94,27 @@ class Tree:
             if problem.settled > self.record.value:
                 yield self.record.offer_edges(problem.settled_edges)
             return None
-        return problem, inherit_dual(problem, node.outer_dual)
+        return Node.of(problem, inherit_dual(problem, node.outer_dual), node.bound)
 
-    def tighten(
-        self, problem: Subproblem, dual: Dual, bound: float, target: float, patience: float, steps: int
-    ) -> Working[bool]:
-        """Lower the bound by up to so many steps. Returns whether more steps are of no use."""
-        last_step = dual.tally[STEPS] + steps
-        while steps_left := int(last_step - dual.tally[STEPS]):
-            wanted = max(target, self.record.wanted)
-            aim = Aim(wanted, patience, steps_left, _WORK_PER_CALL, bound)
-            has_stalled, work = lower_bound(problem, dual, self.desk, aim)
-            yield work + _CALL_OVERHEAD + self._offer_found(problem, dual)
-            if has_stalled or dual.tally[BOUND] < max(target, self.record.wanted):
-                return True
-        return False
+    def tighten(self, node: Node, target: float, care: Care) -> tuple[bool, float]:
+        """Lower the bound of an open node, in one call. Returns whether that is all, and the work."""
+        tally = node.outer_dual.tally
+        steps = min(care.steps - int(tally[STEPS]), care.steps_per_call)
+        aim = Aim(self._wanted(target), care.patience, steps, _WORK_PER_CALL, node.bound)
+        has_stalled, work = lower_bound(node.outer, node.outer_dual, self.desk, aim)
+        work += _CALL_OVERHEAD + self._offer_found(node.outer, node.outer_dual)
+        is_settled = tally[BOUND] < self._wanted(target) or tally[STEPS] >= care.steps
+        return has_stalled or is_settled, work
+
+    def choose_alone(self, node: Node, profit: Floats) -> float:
+        """Leave the best choice of an open node's only buyer on the desk, and return the work."""
+        enough = 1e-2 * np.abs(profit).mean()
+        aim = Aim(wanted=0.0, patience=0.0, steps=1, work=0, known_bound=enough)
+        problem = node.outer._replace(value=profit)
+        return lower_bound(problem, node.outer_dual, self.desk, aim)[1] + _CALL_OVERHEAD
+
+    def _wanted(self, target: float) -> float:
+        return max(target, self.record.wanted)
 
     def complete(self, problem: Subproblem, dual: Dual) -> float:
         """Make an allocation from the prices, and return the work."""
@@ -108,24 +130,30 @@ class Tree:
         found = problem.edge[dual.found[dual.found >= 0]]
         return self.record.offer_edges(np.append(problem.settled_edges, found))
 
-    def _visit(self, node: Node, target: float) -> Working[list[Node]]:
-        """Bound the node and fix what edges it can. Returns its children, the best first."""
+    def price(self, node: Node, target: float, care: Care) -> Working[Node | None]:
+        """The node with prices of its own, unless it cannot reach the target or beat the record."""
         opened = yield from self.open(node)
         if opened is None:
-            return []
-        problem, dual = opened
-        yield from self.tighten(problem, dual, node.bound, target, _PATIENCE, _STEPS_PER_NODE)
-        bound = min(node.bound, dual.tally[BOUND])
-        wanted = max(target, self.record.wanted)
+            return None
+        is_done = False
+        while not is_done:
+            is_done, work = self.tighten(opened, target, care)
+            yield work
+        bound = min(node.bound, opened.outer_dual.tally[BOUND])
+        wanted = self._wanted(target)
         if node.side:
             self.history.note(node.side, node.bound - max(bound, 2 * wanted - node.bound))
-        if bound < wanted:
-            return []
+        return opened._replace(bound=bound) if bound >= wanted else None
+
+    def branch(self, priced: Node, target: float, bytes_held: int = 0) -> Working[list[Node]]:
+        """Fix what edges it can, and return the node's children, the best first."""
+        problem, dual, _, bound, *_ = priced
+        wanted = self._wanted(target)
         status, fixed, work = probe(problem, dual, self.desk, wanted, _WORK_PER_CALL)
         yield work + _CALL_OVERHEAD
         if fixed > 1:
             return []
-        held = node.bytes_held + _bytes_of((problem, dual, status))
+        held = bytes_held + bytes_of((problem, dual, status))
         if fixed >= _MANY_FIXED:
             return [Node(problem, dual, status, bound, None, held)]
         yield self.complete(problem, dual)
@@ -140,8 +168,8 @@ class Tree:
         return children
 
 
-def _bytes_of(arrays: tuple) -> int:
+def bytes_of(arrays: tuple) -> int:
     return sum(
-        _bytes_of(part) if isinstance(part, tuple) else getattr(part, "nbytes", 0)
+        bytes_of(part) if isinstance(part, tuple) else getattr(part, "nbytes", 0)
         for part in arrays
     )

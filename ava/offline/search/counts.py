@@ -1,0 +1,101 @@
+"""Splits the search by the number of items given out, where all require the same value.
+
+With one ρ and unit costs, an allocation's value is ρ times that count, plus the buyers' slack. A
+bound may rest on a fractional count, which no branch on a single edge rules out. So a target is
+refuted in two parts: no allocation has more items than fit under the target, and none has so much
+slack that it reaches the target with those.
+"""
+
+import math
+
+import numpy as np
+
+from ava.model import Instance
+from ava.offline.search.dual import JOINT_SCALE
+from ava.offline.search.subproblem import EPSILON
+from ava.offline.search.tree import THOROUGH, Node, Tree
+from ava.offline.search.effort import Working
+from ava.offline.search.units import common_unit
+
+# Shares of a value. The first is well above the referee's tolerance, and the second above the
+# rounding in a sum.
+_TOLERATED = 1e-8
+_ROUNDING = 1e-11
+_LARGEST_COUNT = 1e6
+# Counting is of no use where the bound's mixture leaves more than this many units of slack.
+_MUCH_SLACK = 1.0
+
+
+def count_unit(instance: Instance, bound: float) -> float:
+    """A unit of which all required values are whole multiples, or else 0."""
+    required = instance.required
+    least = required[required > 0].min(initial=math.inf)
+    if least == math.inf or bound > _LARGEST_COUNT * least:
+        return 0.0
+    unit = least * common_unit(required / least, 4 * EPSILON * required / least)
+    return unit if bound <= _LARGEST_COUNT * unit else 0.0
+
+
+def counting_helps(instance: Instance, node: Node, unit: float) -> bool:
+    problem = node.outer
+    slack = instance.excess[problem.settled_edges].sum()
+    slack += instance.excess[problem.edge] @ node.outer_dual.pool.share
+    return unit > 0 and slack < _MUCH_SLACK * unit
+
+
+class Counts:
+    """The two parts, under one node. `most` bounds the count: the required value, in units."""
+
+    def __init__(self, tree: Tree, node: Node, unit: float) -> None:
+        self.tree = tree
+        self.unit = unit
+        self.most = self._count_under(node.bound)
+        instance = tree.record.instance
+        problem = node.outer
+        counted = problem._replace(
+            value=instance.required[problem.edge],
+            settled=float(instance.required[problem.settled_edges].sum()),
+        )
+        self.by_count = node._replace(outer=counted, bound=node.bound * (1 + _TOLERATED))
+        excess = instance.excess[problem.edge]
+        dual = node.outer_dual
+        tally = dual.tally.copy()
+        tally[JOINT_SCALE] = dual.scale.mean() / (np.abs(excess).mean() or 1.0) ** 2
+        self.by_slack = node._replace(
+            outer=problem._replace(joint_load=-excess), outer_dual=dual._replace(tally=tally)
+        )
+
+    def _count_under(self, value: float) -> int:
+        return math.floor(value * (1 + _TOLERATED / 4) / self.unit)
+
+    def refute(self, target: float) -> Working[float]:
+        """Returns a bound, which is the target unless an allocation reaches that."""
+        fits = math.floor(target * (1 + 2 * _TOLERATED) / self.unit)
+        if self.most > fits:
+            yield from self._refute_count(fits + 1)
+        if self.most > fits:
+            return math.inf
+        return (yield from self._refute_slack(target))
+
+    def _refute_count(self, count: int) -> Working[None]:
+        target = count * self.unit * (1 - _TOLERATED)
+        node = yield from self.tree.price(self.by_count, target, THOROUGH)
+        if node is None:
+            bound = max(target, self.tree.record.wanted)
+        else:
+            self.by_count = node
+            bound = yield from self.tree.explore(node, target, enough=target)
+        self.most = min(self.most, self._count_under(bound))
+
+    def _refute_slack(self, target: float) -> Working[float]:
+        """The joint row asks for the slack that `most` items need to reach the target."""
+        problem = self.by_slack.outer
+        settled_slack = self.tree.record.instance.excess[problem.settled_edges].sum()
+        room = self.most * self.unit + settled_slack - target * (1 - _ROUNDING)
+        node = self.by_slack._replace(outer=problem._replace(joint_room=float(room)))
+        priced = yield from self.tree.price(node, target, THOROUGH)
+        if priced is None:
+            return max(target, self.tree.record.wanted)
+        # The prices suit the next target too, but their bound does not.
+        self.by_slack = priced._replace(bound=self.by_slack.bound)
+        return (yield from self.tree.explore(priced, target, enough=target))
