@@ -51,6 +51,11 @@ class Prices:
         """Each edge's value with its effect on the buyer's rows priced in."""
         return instance.value + np.einsum("er,er->e", self.price[instance.buyer], rows.weight)
 
+    def reduced_costs(self, instance: Instance, rows: BuyerRows) -> Floats:
+        """How much less profit each edge makes than its item's best choice, which may be nobody."""
+        profit = self.profit(instance, rows)
+        return max_by(instance.item, profit, instance.n_items)[instance.item] - profit
+
 
 class _StopError(Exception):
     pass

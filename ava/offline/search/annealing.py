@@ -60,39 +60,54 @@ class Recipe(NamedTuple):
     stiffness: float  # multiplies the penalty on a slack that is not 0
 
 
-def anneal_repeatedly(
-    record: Record, prices: Prices, effort: Effort, rng: np.random.Generator
-) -> Working[None]:
-    """Runs of growing length, without end."""
-    first_gap = record.gap
-    length = _SHORTEST_RUN
-    while True:
-        heat = _HEAT
-        stiffness = _USUAL_STIFFNESS
-        if length == _LONGEST_RUN:  # there is time for many runs, and no recipe suits all
-            lowest, highest = np.log([_HEAT_RANGE, _STIFFNESS_RANGE]).T
-            heat, stiffness = np.exp(rng.uniform(lowest, highest))
-        # The mean with the first gap keeps the runs warm when the present gap gets small.
-        gap = heat * math.sqrt(first_gap * record.gap)
-        # If no item has a second option within reach, all edges take part.
-        for reach in (gap + prices.bound - record.bound, math.inf):
-            recipe = Recipe(gap, reach, stiffness)
-            annealer = Annealer(record.instance, record.rows, prices, record.edge, recipe)
-            if annealer.size:
-                break
+class Annealing:
+    """Runs of growing length, each of which starts from the record."""
+
+    def __init__(
+        self, record: Record, prices: Prices, effort: Effort, rng: np.random.Generator
+    ) -> None:
+        self.record = record
+        self.prices = prices
+        self.effort = effort
+        self.rng = rng
+        self._first_gap = record.gap
+        self._length = _SHORTEST_RUN
+
+    def run(self) -> Working[None]:
+        record = self.record
+        annealer = self._set_up()
         yield 10 * record.instance.n_edges + 50_000
-        share = _FIRST_RUN_SHARE if length == _SHORTEST_RUN else _RUN_SHARE * (1 - effort.used)
-        steps = min(length * max(annealer.size, 100), share * effort.units * STEPS_PER_UNIT)
+        is_first = self._length == _SHORTEST_RUN
+        share = _FIRST_RUN_SHARE if is_first else _RUN_SHARE * (1 - self.effort.used)
+        allowed = share * self.effort.units * STEPS_PER_UNIT
+        steps = min(self._length * max(annealer.size, 100), allowed)
+        self._length = min(4 * self._length, _LONGEST_RUN)
         # The run cools between calls, of which there should be 300 or more.
         steps_per_call = int(np.clip(steps / 300, 10_000, _MOST_STEPS_PER_CALL))
         done = 0
         while annealer.size and done < steps:
-            work = annealer.run(done / steps, new_key(rng), steps_per_call)
+            work = annealer.run(done / steps, new_key(self.rng), steps_per_call)
             done += work
             yield work
         for edge in annealer.assignments():
             yield record.offer(edge)
-        length = min(4 * length, _LONGEST_RUN)
+
+    def _set_up(self) -> "Annealer":
+        record = self.record
+        heat = _HEAT
+        stiffness = _USUAL_STIFFNESS
+        if self._length == _LONGEST_RUN:  # there is time for many runs, and no recipe suits all
+            lowest, highest = np.log([_HEAT_RANGE, _STIFFNESS_RANGE]).T
+            heat, stiffness = np.exp(self.rng.uniform(lowest, highest))
+        # The mean with the first gap keeps the runs warm when the present gap gets small.
+        gap = heat * math.sqrt(self._first_gap * record.gap)
+        # If no item has a second option within reach, all edges take part.
+        for reach in (gap + self.prices.bound - record.bound, math.inf):
+            recipe = Recipe(gap, reach, stiffness)
+            annealer = Annealer(record.instance, record.rows, self.prices, record.edge, recipe)
+            if annealer.size:
+                break
+        return annealer
 
 
 class Annealer:

@@ -1,80 +1,77 @@
 """Improves the best allocation by freeing a part of it, and solving that part with the tree."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from ava.model import Ints, Mask
-from ava.offline.search.dual import BOUND
-from ava.offline.search.proof import Proof
+from ava.model import Mask
+from ava.offline.search.effort import Working
 from ava.offline.search.subproblem import FREE, IN, OUT
 from ava.offline.search.tree import Node, Tree
-from ava.offline.search.effort import Working
 
-NODES = 30
-KINDS=(0,1)
-DEBUG=0
-_GROWTH = 1.05
+_MOST_NODES = 30
+# A part shrinks if the tree could not finish it, and grows if it held nothing better.
+_SHRINKING = 0.95
+_GROWTH = 1.025
+# Every edge pulls its item's holder into a group, and every item is in doubt, by at least this.
+_LEAST_PULL = 0.003
+_LEAST_DOUBT = 0.03
 
 
-def improve_locally(tree: Tree, proof: Proof, rng: np.random.Generator) -> Working[None]:
-    while not proof.is_ready:
-        yield -1
-    yield from Neighbourhoods(tree, proof.root, rng).improve()
+@dataclass
+class _Kind:
+    size: float  # in buyers or items
+    work: float = 0.0
 
 
 class Neighbourhoods:
-    def __init__(self, tree: Tree, root: Node, rng: np.random.Generator) -> None:
+    """Frees some buyers or some items. The two kinds get the same amount of work."""
+
+    def __init__(self, tree: Tree, rng: np.random.Generator) -> None:
         self.tree = tree
-        self.root = root
         self.rng = rng
-        problem = root.outer
-        self.buyers = len(problem.room)
-        self.items = len(problem.outer_item)
-        self.buyer = np.repeat(np.arange(self.buyers), np.diff(problem.start))
-        self.share = root.outer_dual.pool.share
+        self._by_buyers = _Kind(size=2.5)
+        self._by_items = _Kind(size=30)
 
-    def improve(self) -> Working[None]:
+    def search(self, root: Node) -> Working[None]:
         record = self.tree.record
-        kinds = [self._free_buyers, self._free_items]
-        sizes = [2.5, 30.0]
-        self.stats=np.zeros((2,4))
-        while True:
-            kind = min(KINDS,key=lambda k:self.stats[k,3])
-            is_held = self._held_edges()
-            is_free = kinds[kind](is_held, int(sizes[kind] + self.rng.random()))
-            status = np.where(is_free, FREE, np.where(is_held, IN, OUT)).astype(np.int8)
-            yield 10 * len(status) + 20_000
-            before=record.value; import time; t=time.perf_counter()
-            bound = yield from self.tree.explore(self.root._replace(status=status), 0.0, NODES)
-            self.stats[kind]+=1,record.value>before,record.value-before,time.perf_counter()-t
-            self.sizes=sizes
-            if bound > record.wanted:
-                sizes[kind] = max(sizes[kind] / _GROWTH, 2)
-            elif record.value == before:
-                sizes[kind] = min(sizes[kind] * _GROWTH**.5, self.items)
+        edge = root.outer.edge
+        is_held = record.edge[record.instance.item[edge]] == edge
+        kind = min(self._by_buyers, self._by_items, key=lambda kind: kind.work)
+        free = self._free_buyers if kind is self._by_buyers else self._free_items
+        count = int(kind.size + self.rng.random())
+        is_free = free(root, is_held, count)
+        status = np.where(is_free, FREE, np.where(is_held, IN, OUT)).astype(np.int8)
+        value = record.value
+        skipped = self.tree.skipped
+        for work in self.tree.explore(root._replace(status=status), 0.0, _MOST_NODES):
+            kind.work += work
+            yield work
+        if self.tree.skipped > skipped:
+            kind.size = max(kind.size * _SHRINKING, 2)
+        elif record.value == value:
+            kind.size = min(kind.size * _GROWTH, len(edge))
+        yield 3 * len(edge) + 20_000
 
-    def _held_edges(self) -> Mask:
-        record = self.tree.record
-        edge = self.root.outer.edge
-        return record.edge[record.instance.item[edge]] == edge
-
-    def _free_buyers(self, is_held: Mask, count: int) -> Mask:
+    def _free_buyers(self, root: Node, is_held: Mask, count: int) -> Mask:
         """Buyers that want each other's items may trade them, and take those that nobody holds."""
-        problem = self.root.outer
-        nobody = self.buyers
-        holder = np.full(self.items, nobody)
-        holder[problem.item[is_held]] = self.buyer[is_held]
-        is_chosen = np.arange(self.buyers + 1) == nobody
-        pull = np.full(self.buyers + 1, 1e-9)
-        for _ in range(min(count, self.buyers)):
+        problem = root.outer
+        buyers = nobody = len(problem.room)
+        buyer = np.repeat(np.arange(buyers), np.diff(problem.start))
+        holder = np.full(len(problem.outer_item), nobody)
+        holder[problem.item[is_held]] = buyer[is_held]
+        is_chosen = np.arange(buyers + 1) == nobody
+        pull = np.full(buyers + 1, 1e-9)
+        for _ in range(min(count, buyers)):
             j = np.argmax(np.where(is_chosen, 0, pull) / self.rng.exponential(size=len(pull)))
             is_chosen[j] = True
             own = slice(problem.start[j], problem.start[j + 1])
-            np.add.at(pull, holder[problem.item[own]], self.share[own] + 0.003)
-        return is_chosen[self.buyer] & is_chosen[holder[problem.item]]
+            np.add.at(pull, holder[problem.item[own]], root.outer_dual.pool.share[own] + _LEAST_PULL)
+        return is_chosen[buyer] & is_chosen[holder[problem.item]]
 
-    def _free_items(self, is_held: Mask, count: int) -> Mask:
-        """The items on which the allocation and the bound's mixture differ most, give or take."""
-        item = self.root.outer.item
-        doubt = np.bincount(item, np.abs(self.share - is_held), self.items) + 0.03
-        draw = doubt / self.rng.exponential(size=self.items)
-        return (draw >= np.sort(draw)[-min(count, self.items)])[item]
+    def _free_items(self, root: Node, is_held: Mask, count: int) -> Mask:
+        """Random items, above all those on which the allocation and the bound's mixture differ."""
+        item = root.outer.item
+        doubt = np.bincount(item, np.abs(root.outer_dual.pool.share - is_held)) + _LEAST_DOUBT
+        draw = doubt / self.rng.exponential(size=len(doubt))
+        return (draw >= np.sort(draw)[-min(count, len(draw))])[item]

@@ -13,11 +13,13 @@ from dataclasses import dataclass
 
 from ava.offline.search.branching import hinges_on_one_item
 from ava.offline.search.counts import Counts, count_unit, counting_helps
-from ava.offline.search.dual import BOUND
+from ava.offline.search.dual import BOUND, STEPS
 from ava.offline.search.tree import MOST_BYTES, THOROUGH, Care, Node, Tree, bytes_of
 from ava.offline.search.effort import Working
 
 _AT_THE_ROOT = Care(steps=200, patience=1000.0, steps_per_call=5)
+# Making allocations from the root's prices may take this share of the work that finds them.
+_COMPLETION_SHARE = 0.1
 # The first target lies this share of the gap below a part's bound, and each lies so much deeper.
 _FIRST_DEPTH = 0.1
 _GROWTH = 1.5
@@ -41,7 +43,8 @@ class Proof:
         self.record = tree.record
         self.root = root
         self.promising = root
-        self.is_ready = False
+        self.root_steps = 0
+        self.has_root_bound = False
         self._lp_bound = root.bound
         self._count_unit = count_unit(tree.record.instance, root.bound)
         self._parts: list[tuple[float, int, _Part]] = []
@@ -49,7 +52,6 @@ class Proof:
 
     def prove(self) -> Working[None]:
         yield from self.bound_root()
-        self.is_ready = True
         yield from self.close_gap()
 
     def bound_root(self) -> Working[None]:
@@ -59,14 +61,18 @@ class Proof:
             self.record.note_proof()
             return
         problem, dual, *_ = opened
-        is_done = False
-        while not is_done:
-            is_done, work = tree.tighten(opened, 0.0, _AT_THE_ROOT)
+        credit = 0.0
+        while not self.has_root_bound:
+            self.has_root_bound, work = tree.tighten(opened, 0.0, _AT_THE_ROOT)
+            self.root_steps = int(dual.tally[STEPS])
             self.promising = self.root = opened._replace(bound=min(opened.bound, dual.tally[BOUND]))
             self.record.note_bound(self.root.bound)
-            self.is_ready = dual.tally[2] >= 30
             yield work
-            yield tree.complete(problem, dual)
+            credit += _COMPLETION_SHARE * work
+            if credit > 0 and self.root_steps > _AT_THE_ROOT.steps_per_call - 1:
+                work = tree.complete(problem, dual)
+                credit -= work
+                yield work
 
     def close_gap(self) -> Working[None]:
         """Ends with a proof, or when the tree has no memory to go on."""

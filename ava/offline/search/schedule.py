@@ -1,27 +1,83 @@
-"""Shares time among methods that can be paused, in favour of those that raise the value."""
+"""Shares the allowance among methods that can be paused, in favour of those that find more value."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from ava.offline.search.effort import Working
+from ava.offline.search.effort import Effort, Working
+from ava.offline.search.record import Record
 
-_FADING = 0.7
+# A turn lasts this share of the time so far, and at least so many units.
+_TURN_SHARE = 0.1
+_SHORTEST_TURN = 0.005
+# A weight shrinks by this factor after a turn whose finished attempts found nothing better.
+_FADING = 0.6
 
 
-@dataclass
-class Method:
-    """It gets time in proportion to its weight, which lies between `least` and `most`."""
+class Weights(NamedTuple):
+    """A method gets time in proportion to a weight between these two."""
 
-    steps: Working[None]
     least: float
     most: float
+
+
+@dataclass(eq=False)
+class Method:
+    """`attempt` starts one go at the problem. A method that does not repeat has only one."""
+
+    attempt: Callable[[], Working[None]]
+    weights: Weights
+    is_ready: Callable[[], bool] = lambda: True
+    repeats: bool = True
     name: str = ""
 
     def __post_init__(self) -> None:
-        self.weight = self.most
+        self.under_way: Working[None] | None = None
+        self.weight = self.weights.most
         self.debt = 0.0  # the time that it has had, each part divided by its weight then
         self.longest_step = 0.0  # as a share of the allowance
         self.has_ended = False
 
-    def note_turn(self, time: float, has_gained: bool) -> None:
-        self.weight = self.most if has_gained else max(self.weight * _FADING, self.least)
-        self.debt += time / self.weight
+
+def share_time(
+    methods: list[Method], effort: Effort, record: Record, goes_on: Callable[[float], bool]
+) -> None:
+    """`goes_on` says whether to start a step that must begin before some share is used."""
+    while goes_on(1.0) and (ready := [m for m in methods if not m.has_ended and m.is_ready()]):
+        method = min(ready, key=lambda m: m.debt)
+        for other in methods:  # one that waits saves up no time
+            other.debt = max(other.debt, method.debt)
+        began = effort.used
+        value = record.value
+        until = began + max(_TURN_SHARE * began, _SHORTEST_TURN / effort.units)
+        finished = _take_turn(method, effort, until, goes_on)
+        if record.value > value:
+            method.weight = method.weights.most
+        elif finished:
+            method.weight = max(method.weight * _FADING, method.weights.least)
+        method.debt += (effort.used - began) / method.weight
+        s=STATS.setdefault(method.name,np.zeros(3)); s+=(effort.used-began)*effort.units,(record.value-value)*(began>.3),record.value>value
+import numpy as np
+STATS={}
+
+def _take_turn(
+    method: Method, effort: Effort, until: float, goes_on: Callable[[float], bool]
+) -> int:
+    """Take one step, and more until this share is used. Returns the attempts that it finished."""
+    finished = 0
+    while not method.has_ended:
+        began = effort.used
+        if not goes_on(1 - method.longest_step):
+            method.has_ended = True
+            break
+        method.under_way = method.under_way or method.attempt()
+        work = next(method.under_way, None)
+        if work is None:
+            finished += 1
+            method.under_way = None
+            method.has_ended = not method.repeats
+        effort.count(work or 1_000)
+        method.longest_step = max(method.longest_step, effort.used - began)
+        if effort.used >= until:
+            break
+    return finished

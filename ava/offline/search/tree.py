@@ -61,6 +61,7 @@ class Tree:
         self.desk = new_desk(instance.n_edges, most_edges, rows, work_per_buyer)
         self.history = History(record.instance.n_edges)
         self.nodes = 0
+        self.skipped = 0  # the nodes on which it gave up
 
     def explore(self, root: Node, target: float, most_nodes: float = math.inf, enough: float = math.inf) -> Working[float]:
         """Find the best allocation under `root`, if one reaches the target and beats the record.
@@ -77,6 +78,7 @@ class Tree:
                 continue
             has_given_up = self.nodes >= last_node or self.record.value >= enough
             if has_given_up or node.bytes_held > MOST_BYTES:
+                self.skipped += 1
                 skipped = max(skipped, node.bound)
                 continue
             self.nodes += 1

@@ -18,33 +18,43 @@ from ava.programs.prices import BuyerRows, Prices, find_prices
 _MOST_REPRICINGS = 50
 _SMOOTHING = (2e-3,)
 # After all buyers have had a turn, groups of these sizes get another.
-GROUP_SIZES = (3, 15)
+_GROUP_SIZES = (3, 15)
+# A buyer would like an item if the edge is among this share with the least reduced costs.
+_LIKED_SHARE = 0.2
 
 
-def take_turns(tree: Tree, root: Node, prices: Prices, rng: np.random.Generator) -> Working[None]:
-    """All buyers choose, and then groups of buyers that want the same items, without end."""
-    record = tree.record
-    instance = record.instance
-    yield from _serve(tree, root, prices, rng.permutation(instance.n_buyers))
-    profit = prices.profit(instance, record.rows)
-    shortfall = max_by(instance.item, profit, instance.n_items)[instance.item] - profit
-    while True:
-        size = rng.integers(*GROUP_SIZES)
-        yield from _serve(tree, root, prices, _rival_buyers(tree, shortfall, size, rng))
+class Turns:
+    def __init__(self, tree: Tree, root: Node, prices: Prices, rng: np.random.Generator) -> None:
+        self.tree = tree
+        self.root = root
+        self.prices = prices
+        self.rng = rng
+        loss = prices.reduced_costs(tree.record.instance, tree.record.rows)
+        self._is_liked = loss <= np.quantile(loss, _LIKED_SHARE)
+        self._has_served_all = False
 
+    def serve_a_group(self) -> Working[None]:
+        """The first group is all buyers."""
+        if self._has_served_all:
+            group = self._rivals(int(self.rng.integers(*_GROUP_SIZES)))
+        else:
+            group = np.arange(self.tree.record.instance.n_buyers)
+        self._has_served_all = True
+        yield from _serve(self.tree, self.root, self.prices, self.rng.permutation(group))
 
-def _rival_buyers(tree: Tree, shortfall: Floats, count: int, rng: np.random.Generator) -> Ints:
-    """A random buyer, and then those whose items the group would most like to have."""
-    instance = tree.record.instance
-    held = tree.record.edge[instance.item]
-    is_wanted = (held >= 0) & (shortfall <= np.quantile(shortfall, 0.2))
-    pull = np.full(instance.n_buyers, 0.1)
-    group = []
-    for _ in range(min(count, instance.n_buyers)):
-        group.append(np.argmax(pull / rng.exponential(size=len(pull))))
-        np.add.at(pull, instance.buyer[held[is_wanted & (instance.buyer == group[-1])]], 1)
-        pull[group] = -np.inf
-    return rng.permutation(group)
+    def _rivals(self, count: int) -> Ints:
+        """A random buyer, and then those whose items the group would most like to have."""
+        record = self.tree.record
+        buyer = record.instance.buyer
+        held = record.edge[record.instance.item]
+        is_envied = (held >= 0) & self._is_liked
+        pull = np.full(record.instance.n_buyers, 0.1)
+        group = []
+        for _ in range(min(count, len(pull))):
+            group.append(np.argmax(pull / self.rng.exponential(size=len(pull))))
+            np.add.at(pull, buyer[held[is_envied & (buyer == group[-1])]], 1)
+            pull[group] = -np.inf
+        return np.array(group)
 
 
 def _serve(tree: Tree, root: Node, prices: Prices, buyers: Ints) -> Working[None]:

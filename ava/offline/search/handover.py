@@ -1,0 +1,60 @@
+"""Hands the problem to the ILP where that beats the tree: it treats identical items as one."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ava.model import TOLERANCE, Instance
+from ava.model.merging import merge_identical, unmerge
+from ava.offline.ilp import copies_used
+from ava.offline.search.effort import STEPS_PER_UNIT, Effort, Working
+from ava.offline.search.record import Record
+from ava.programs.ilp import IlpLimits, solve_ilp
+from ava.programs.prices import Prices
+from ava.runtime.progress import report_gap
+
+# The ILP gets an instance if at most this share of its edges are distinct, or if they are few.
+_DISTINCT_SHARE = 0.7
+_FEW_EDGES = 100
+_SHARE_OF_ALLOWANCE = 0.4
+# For each unit of the allowance, the ILP may have this many distinct edges, and visit these nodes.
+_EDGES_PER_UNIT = 250
+_NODES_PER_UNIT = 300
+
+
+def suits_ilp(instance: Instance, effort: Effort) -> bool:
+    distinct = merge_identical(instance).types.n_edges
+    most = min(_DISTINCT_SHARE * instance.n_edges, _EDGES_PER_UNIT * effort.units)
+    return distinct <= max(most, _FEW_EDGES)
+
+
+def solve_by_ilp(
+    record: Record, prices: Prices, effort: Effort, on_interrupt: Callable[[], None]
+) -> Working[None]:
+    """The ILP over the edges that a better allocation could use."""
+    instance = record.instance
+    # An allocation that uses an edge is worth at most the prices' bound less its reduced cost.
+    loss = prices.reduced_costs(instance, record.rows)
+    is_hopeful = loss <= prices.bound - record.value + TOLERANCE * prices.bound
+    is_hopeful[record.edge[record.edge >= 0]] = True
+    hopeful = np.flatnonzero(is_hopeful)
+    merged = merge_identical(instance.keep_edges(hopeful))
+    edge_among_hopeful = np.where(record.edge >= 0, np.searchsorted(hopeful, record.edge), -1)
+    share = min(_SHARE_OF_ALLOWANCE, 1 - effort.used)
+    limits = IlpLimits(
+        seconds=None if effort.seconds is None else share * effort.seconds,
+        nodes=None if effort.work is None else math.ceil(share * effort.work * _NODES_PER_UNIT),
+        gap=record.target_gap if record.target_gap > TOLERANCE else 0.0,
+    )
+
+    def report(value: float, bound: float) -> None:
+        report_gap(max(value, record.value), min(bound, record.bound))
+
+    start = copies_used(merged, edge_among_hopeful)
+    answer = solve_ilp(merged.types, merged.counts, limits, start, report)
+    if answer.interrupted:
+        on_interrupt()
+    work = record.offer(np.append(hopeful, -1)[unmerge(merged, answer.copies).edge])
+    record.note_bound(answer.bound)
+    yield work + share * (effort.work or 0) * STEPS_PER_UNIT
