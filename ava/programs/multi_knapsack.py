@@ -15,16 +15,20 @@ from ava.runtime.jit import subroutine
 
 _DEEPEST = 100
 _PIVOTS_PER_ROW = 6
+_STEPS_FOR_A_FIRST_CHOICE = 200_000
+# The first level lies this share of the gap below the bound, and each next one so much deeper.
+_FIRST_DEPTH = 0.3
+_DEEPENING = 1.3
+_NEARLY_THERE = 0.15
 _TINY = 1e-9
 _ROUNDING = 1e-14
 
 
 class MultiKnapsack(NamedTuple):
-    """A problem, its answer, and room to solve it. The first five fields are for the caller."""
+    """A problem, its answer, and room to solve it. The first four fields are for the caller."""
 
     profit: Floats
     load: Floats  # columns × rows
-    room: Floats  # depths × rows. The caller fills depth 0
     best: Mask  # the best choice found
     price: Floats  # depths × rows. Depth 0 ends with the LP's prices
 
@@ -39,6 +43,7 @@ class MultiKnapsack(NamedTuple):
     distance: Floats
     effect: Floats
     # For each depth.
+    room: Floats  # depths × rows
     n_free: Ints
     gain: Floats  # the profit of the columns that are fixed
     bound: Floats
@@ -87,13 +92,45 @@ def new_multi_knapsack(items: int, rows: int) -> MultiKnapsack:
 
 @subroutine
 def solve_multi_knapsack(
-    sack: MultiKnapsack, items: int, floor: float, enough: float, most_steps: int
+    sack: MultiKnapsack, items: int, room: Floats, floor: float, enough: float, most_steps: int
 ) -> tuple[float, float, int]:
     """Look for a choice that earns more than `floor`, and mark the best in ``sack.best``.
 
     Returns its profit (or `floor`), a bound, and the steps taken. The bound is within `enough` of
     the profit unless the steps run out, and it is valid even then.
+
+    A search that is cut short proves hardly more than the LP. So if a first one is, the next look
+    only above a level, which falls from the bound. Each that ends lowers the bound to its level.
     """
+    best = level = floor
+    bound = top = np.inf
+    steps = 0
+    allowed = most_steps // 3 if floor > -np.inf else min(most_steps // 3, _STEPS_FOR_A_FIRST_CHOICE)
+    while True:
+        for r in range(len(room)):
+            sack.room[0, r] = room[r]
+        profit, own_bound, own_steps = _search(sack, items, level, enough, allowed)
+        steps += own_steps
+        allowed = most_steps - steps
+        bound = min(bound, own_bound)
+        best = profit if profit > level else best
+        is_stuck = top < np.inf and own_bound > profit + enough
+        if bound <= best + enough or allowed <= 0 or is_stuck or not abs(bound) < np.inf:
+            return best, bound, steps
+        if top == np.inf:
+            top = bound
+            level = top - _FIRST_DEPTH * (top - best)
+        else:
+            level = top - _DEEPENING * (top - level)
+        if not level - best > _NEARLY_THERE * (top - level) > 0:
+            level = best
+
+
+@subroutine
+def _search(
+    sack: MultiKnapsack, items: int, floor: float, enough: float, most_steps: int
+) -> tuple[float, float, int]:
+    """One depth-first search, with the same results as `solve_multi_knapsack`."""
     rows = len(sack.left)
     least = _start(sack, items)
     if least == np.inf:
@@ -101,7 +138,7 @@ def solve_multi_knapsack(
     best = floor
     open_bound = -np.inf
     steps = 0
-    depth = 0
+    depth = np.int64(0)
     while depth >= 0:
         cutoff = max(best + enough, least)
         bound, work = _solve_lp(sack, items, depth, cutoff)
@@ -266,7 +303,7 @@ def _move_prices(
     """
     rows = len(sack.left)
     sign = -1.0 if violation > 0 else 1.0
-    count = 0
+    count = np.int64(0)
     for position in range(sack.n_free[depth]):
         k = sack.free[position]
         rate = 0.0
@@ -299,7 +336,7 @@ def _pass_candidates(sack: MultiKnapsack, count: int, slope: float) -> tuple[int
 
     Returns their number, and what is left of the slope. This is quickselect with weights.
     """
-    low = 0
+    low = np.int64(0)
     high = count
     while low < high:
         _swap_candidates(sack, (low + high) // 2, high - 1)
@@ -410,7 +447,7 @@ def _descend(sack: MultiKnapsack, items: int, depth: int) -> None:
     child = depth + 1
     sack.n_free[child] = sack.n_free[depth]
     sack.gain[child] = sack.gain[depth]
-    branch_position = 0
+    branch_position = np.int64(0)
     for position in range(sack.n_free[depth]):
         k = sack.free[position]
         sack.is_free[k] = True

@@ -19,7 +19,9 @@ Stage = Literal["loads", "compiles", "ready"]
 def kernel(function: F) -> F:
     """Compile `function` on first use, and keep the result on disk where that is possible.
 
-    Assigning an array to a slice, `np.diff` and `np.sort` each add seconds of compiling.
+    Assigning an array to a slice, `np.diff` and `np.sort` each add seconds of compiling. So does
+    passing on a variable that starts as a literal, for which the callee is compiled once more:
+    start it as ``np.int64(0)``.
     """
     return _compiled(function)
 

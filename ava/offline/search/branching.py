@@ -42,7 +42,7 @@ class History:
 
     def choose(self, problem: Subproblem, dual: Dual) -> tuple[int, list[Side]]:
         """An edge of the subproblem and its two sides, the more promising one first."""
-        e = _most_decisive_edge(problem, dual) if COV else -1
+        e = _most_decisive_edge(problem, dual)
         size = 0.0
         if e < 0:
             e, size = _most_telling_edge(problem, dual, self.fall, self.count)
@@ -55,12 +55,9 @@ class History:
 
 def hinges_on_one_item(problem: Subproblem, dual: Dual) -> bool:
     """Whether the mixture splits an item that is far larger than most."""
-    size = dual.scale[problem.item]
-    is_split = np.abs(dual.pool.share - 0.5) < 0.5 - _NEARLY_WHOLE
-    return bool((size[is_split] > _DOMINANT * size.mean()).any())
+    return _most_decisive_edge(problem, dual) >= 0
 
 
-COV=1
 @kernel
 def _most_decisive_edge(problem: Subproblem, dual: Dual) -> int:
     """Of the dominant edges, the one on which its buyer's value depends most, or else −1."""
@@ -93,9 +90,6 @@ def _most_telling_edge(problem: Subproblem, dual: Dual, fall: Floats, count: Flo
     """The edge whose two sides are expected to lower the bound most, by their product, and its size."""
     usual_out = (fall[-1, 0] + 1e-9) / (count[-1, 0] + 1)
     usual_in = (fall[-1, 1] + 1e-9) / (count[-1, 1] + 1)
-    usual_size = 0.0
-    for i in problem.item:
-        usual_size += dual.scale[i] / len(problem.item)
     found = (0, 0.0)
     best = -1.0
     for e in range(len(problem.item)):
@@ -105,8 +99,6 @@ def _most_telling_edge(problem: Subproblem, dual: Dual, fall: Floats, count: Flo
         fall_out = (fall[edge, 0] + usual_out) / (count[edge, 0] + 1) * size * share
         fall_in = (fall[edge, 1] + usual_in) / (count[edge, 1] + 1) * size * (1 - share + 1e-9)
         score = np.sqrt(abs(fall_out)) * np.sqrt(abs(fall_in)) + 1e-300 * share
-        if size > _DOMINANT * usual_size and _NEARLY_WHOLE < share < 1 - _NEARLY_WHOLE:
-            score *= 1e6
         if score > best:
             found = (e, size)
             best = score

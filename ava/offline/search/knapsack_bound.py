@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ava.model import Floats
-from ava.offline.search.best_choice import SEVERAL_ROWS, Choice, Desk, best_choice
+from ava.offline.search.best_choice import SEVERAL_ROWS, Choice, best_choice
+from ava.offline.search.desk import Desk
 from ava.offline.search.dual import BEST_FALL, BEST_STRIDE, BOUND, FOUND_VALUE, JOINT_PRICE, JOINT_TRIAL, PREDICTED, STEPS, STRIDE, Dual
 from ava.offline.search.pool import recall, remember
 from ava.offline.search.price_step import propose_prices

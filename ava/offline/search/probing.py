@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ava.model import Floats, Ints, Mask
-from ava.offline.search.best_choice import Choice, Desk, best_choice
+from ava.offline.search.best_choice import Choice, best_choice
+from ava.offline.search.desk import Desk
 from ava.offline.search.dual import BOUND, JOINT_PRICE, Dual
 from ava.offline.search.knapsack_bound import choose_at
 from ava.offline.search.pool import EMPTY, SLOTS

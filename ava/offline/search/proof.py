@@ -25,7 +25,6 @@ _FIRST_DEPTH = 0.1
 _GROWTH = 1.5
 # A round goes down to the record if that is less than so much deeper than its target.
 _NEARLY_THERE = 1.3
-DEBUG=0
 
 @dataclass
 class _Part:
@@ -120,11 +119,9 @@ class Proof:
         if top - record.wanted < _NEARLY_THERE * (top - target):
             target = record.wanted
         part.depth = _GROWTH * (top - target)
-        n=self.tree.nodes
         if part.counts:
             bound = yield from part.counts.refute(target)
         else:
             bound = yield from self.tree.explore(part.node, target)
-        if DEBUG: print("  round",len(self._parts),top,target,record.value,self.tree.nodes-n,bool(part.counts))
         # No allocation reaches the bound, so one that equals what is wanted closes the part.
         part.bound = min(part.bound, bound) if bound > record.wanted else -math.inf

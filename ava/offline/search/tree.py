@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ava.model import Floats
-from ava.offline.search.best_choice import new_desk
+from ava.offline.search.desk import new_desk
 from ava.offline.search.branching import History, Side
 from ava.offline.search.completion import complete
 from ava.offline.search.dual import BOUND, FOUND_VALUE, STEPS, Dual, inherit_dual

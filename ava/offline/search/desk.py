@@ -1,0 +1,57 @@
+"""The arrays in which one buyer's knapsack is posed and solved."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ava.model import Floats, Ints, Mask
+from ava.programs.knapsack import new_workspace
+from ava.programs.multi_knapsack import MultiKnapsack, new_multi_knapsack
+
+_KNAPSACK_STATES = 50_000
+
+
+class Desk(NamedTuple):
+    """A question about one buyer, its answer, and room to work it out."""
+
+    # The question. The first two have an entry for each edge of the subproblem.
+    profit: Floats
+    rate: Floats
+    room: Floats
+    # The answer: a mark for each edge, and the prices of the rows in the knapsack's LP.
+    chosen: Mask
+    row_price: Floats
+    # For each place in the list of edges.
+    flip: Ints
+    gain: Floats
+    weight: Floats
+    is_flipped: Mask
+    is_tried: Mask
+    is_taken: Mask
+    reals: Floats
+    links: Ints
+    sack: MultiKnapsack | None  # None where there are no budgets, which spares compiling for them
+    most_work: int  # on one question with several rows
+
+
+def new_desk(edges: int, edges_of_a_buyer: int, rows: int, most_work: int) -> Desk:
+    reals, links = new_workspace(_KNAPSACK_STATES)
+    return Desk(
+        profit=np.empty(edges),
+        rate=np.empty(edges),
+        room=np.empty(rows),
+        chosen=np.empty(edges, dtype=bool),
+        row_price=np.empty(rows),
+        flip=np.empty(edges_of_a_buyer, dtype=np.int64),
+        gain=np.empty(edges_of_a_buyer),
+        weight=np.empty(edges_of_a_buyer),
+        is_flipped=np.empty(edges_of_a_buyer, dtype=bool),
+        is_tried=np.empty(edges_of_a_buyer, dtype=bool),
+        is_taken=np.empty(edges_of_a_buyer, dtype=bool),
+        reals=reals,
+        links=links,
+        sack=new_multi_knapsack(edges_of_a_buyer, rows) if rows > 1 else None,
+        most_work=most_work,
+    )
+
+

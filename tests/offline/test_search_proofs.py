@@ -1,0 +1,220 @@
+"""The parts of `search` that prove bounds, each without the methods that could hide its faults."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import ava
+from ava.offline.search import probing
+from ava.offline.search.dual import BOUND
+from ava.offline.search.independent_sets import find_conflicts, prove_by_cliques
+from ava.offline.search.proof import Proof
+from ava.offline.search.record import Record
+from ava.offline.search.start import first_node
+from ava.offline.search.subproblem import FREE, IN, OUT
+from ava.offline.search.tree import Care, Tree
+from ava.programs.prices import find_prices
+from ava.programs.rows import usable_edges
+from tests.oracles import brute_force_optimum, feasible_allocations, nudged, tiny_instance
+from tests.wide_range import near_ties, tolerant_optimum, wide_instance
+
+FAMILIES = ["market", "scarce", "crumbs", "ros"]
+
+
+def finish(method):
+    while True:
+        try:
+            next(method)
+        except StopIteration as stop:
+            return stop.value
+
+
+def usable(instance):
+    return instance.keep_edges(np.flatnonzero(usable_edges(instance)))
+
+
+def plant_tree(instance, work_per_buyer=10**6):
+    record = Record(instance, gap=0)
+    record.find_unit()
+    prices = find_prices(instance, record.rows, np.ones(instance.n_items), smoothing=(0.02,))
+    return Tree(record, work_per_buyer), first_node(record, prices)
+
+
+def bare_proof(instance, work_per_buyer=10**6):
+    """The record of a proof that makes no allocations from prices, so the tree must find them."""
+    tree, root = plant_tree(instance, work_per_buyer)
+    tree.complete = lambda *_: 0
+    finish(Proof(tree, root).prove())
+    return tree.record
+
+
+def assert_proves(instance, optimum, work_per_buyer=10**6):
+    if (instance := usable(instance)).n_edges:
+        record = bare_proof(instance, work_per_buyer)
+        assert record.is_closed
+        assert record.value == pytest.approx(optimum, rel=2e-9)
+        assert record.bound >= optimum * (1 - 1e-12)
+
+
+def mixed_tiny_instance(seed):
+    instance = tiny_instance(seed, costs=seed % 2, budgets=seed % 3, equal_rho=seed % 5 < 2)
+    return nudged(instance, seed) if seed % 7 == 0 else instance
+
+
+@pytest.mark.parametrize(
+    "seeds", [range(300), pytest.param(range(300, 3000), marks=pytest.mark.slow)]
+)
+def test_the_tree_proves_the_brute_force_optimum(seeds):
+    for seed in seeds:
+        instance = mixed_tiny_instance(seed)
+        # Every fourth one cuts its knapsacks short.
+        assert_proves(instance, brute_force_optimum(instance), 10**6 if seed % 4 else 1)
+
+
+@pytest.mark.parametrize("draw", [wide_instance, near_ties])
+@pytest.mark.parametrize(
+    "seeds", [range(100), pytest.param(range(100, 1000), marks=pytest.mark.slow)]
+)
+def test_the_tree_is_right_however_far_apart_the_numbers_lie(draw, seeds):
+    for seed in seeds:
+        assert_proves(draw(seed), tolerant_optimum(draw(seed)))
+
+
+def mid_size_instance(seed):
+    """A random family, as drawn, or with many ties, or with items of very different sizes."""
+    rng = np.random.default_rng(seed)
+    instance = ava.generate(
+        FAMILIES[seed % 4],
+        items=int(rng.integers(20, 36)),
+        buyers=int(rng.integers(3, 7)),
+        degree=3,
+        seed=seed,
+        budgets=int(rng.choice([0, 0, 1, 2])),
+        bid_size=0.4,
+    )
+    if seed % 3 == 1:
+        tenths = np.maximum(instance.value.round(1), 0.1)
+        return replace(instance, value=tenths, use=instance.use.round(1))
+    if seed % 3 == 2:
+        size = (10.0 ** rng.integers(-2, 3, instance.n_items))[instance.item]
+        return replace(instance, value=instance.value * size, cost=instance.cost * size)
+    return instance
+
+
+@pytest.mark.parametrize("seeds", [range(24), pytest.param(range(24, 300), marks=pytest.mark.slow)])
+def test_the_tree_and_the_whole_search_agree_with_the_ilp(seeds):
+    for seed in seeds:
+        instance = mid_size_instance(seed)
+        exact = ava.solve(instance, "ilp")
+        assert exact.optimal
+        assert_proves(instance, exact.value)
+        result = ava.solve(instance, work_limit=5)
+        assert result.optimal
+        assert result.value == pytest.approx(exact.value, rel=2e-9)
+
+
+def count_wrong_fixings(seeds):
+    """Probe for each of the best few values. Returns the edges fixed, and those fixed wrongly."""
+    fixed = wrong = 0
+    for seed in seeds:
+        instance = usable(mixed_tiny_instance(seed))
+        if not instance.n_edges:
+            continue
+        tree, root = plant_tree(instance)
+        node = finish(tree.open(root._replace(status=np.full_like(root.status, FREE))))
+        tree.tighten(node, 0.0, Care(steps=1 + seed % 4, patience=1e9))
+        problem, dual, *_ = node
+        allocations = list(feasible_allocations(instance))
+        value = np.array([instance.value[list(edges)].sum() for edges in allocations])
+        holds = np.array([np.isin(problem.edge, edges) for edges in allocations])
+        assert dual.tally[BOUND] >= value.max() * (1 - 1e-12)
+        for wanted in np.unique(value)[-3:] * (1 - 1e-12):
+            status, share, _ = probing.probe(problem, dual, tree.desk, wanted, 10**6)
+            good = holds[value >= wanted]
+            fixed += (status != FREE).sum()
+            wrong += (share > 1) + good[:, status == OUT].sum() + (~good[:, status == IN]).sum()
+    return fixed, wrong
+
+
+def test_probing_fixes_no_edge_against_an_allocation_that_is_wanted():
+    fixed, wrong = count_wrong_fixings(range(300))
+    assert fixed > 1000
+    assert wrong == 0
+
+
+def test_the_checks_catch_a_fixing_rule_that_is_too_eager(monkeypatch):
+    honest = probing.probe
+
+    def eager(problem, dual, desk, wanted, most_work):
+        return honest(problem, dual, desk, (wanted + dual.tally[BOUND]) / 2, most_work)
+
+    monkeypatch.setattr(probing, "probe", eager)
+    monkeypatch.setattr("ava.offline.search.tree.probe", eager)
+    assert count_wrong_fixings(range(100))[1] > 0
+    with pytest.raises(AssertionError):
+        test_the_tree_proves_the_brute_force_optimum(range(300))
+
+
+def one_buyer(seed, budgets):
+    """Twelve items for one buyer, a few of them heavy, which make the knapsacks work hardest."""
+    rng = np.random.default_rng(seed)
+    value = rng.integers(1, 40, 12)
+    cost = np.maximum(value + rng.integers(-6, 12, 12) * rng.choice([1, 1, 1, 9], 12), 0)
+    use = rng.integers(0, 10, (budgets, 12))
+    return ava.Instance.from_edges(
+        range(12), [0] * 12, value, 1, cost=cost, budget=np.full((budgets, 1), 25), use=use
+    )
+
+
+@given(st.integers(0, 2**32), st.integers(0, 3), st.sampled_from([1, 100, 10**6]))
+def test_a_knapsack_finds_the_best_subset_or_bounds_it(seed, budgets, work):
+    instance = one_buyer(seed, budgets)
+    profit = instance.value - np.random.default_rng(seed).uniform(0, 30, 12)
+    subsets = np.array(list(itertools.product([0, 1], repeat=12)))
+    fits = (subsets @ instance.excess >= 0) & (subsets @ instance.use.T <= 25).all(axis=1)
+    best = (subsets[fits] @ profit).max()
+    tree, root = plant_tree(instance, work)
+    node = finish(tree.open(root))
+    tree.choose_alone(node, profit[node.outer.edge])
+    assert node.outer_dual.tally[BOUND] >= best - 1e-9
+    if work == 10**6:
+        chosen = node.outer.edge[tree.desk.chosen]
+        assert ava.check(ava.Allocation.from_edges(instance, chosen)).feasible
+        assert profit[chosen].sum() == pytest.approx(best, abs=0.01)
+        assert node.outer_dual.tally[BOUND] == pytest.approx(best, abs=0.01)
+
+
+def test_a_tree_without_memory_gives_up_with_a_true_bound(monkeypatch):
+    instance = ava.generate("market", items=200, buyers=10)
+    optimum = bare_proof(usable(instance)).value
+    for module in ("tree", "proof"):
+        monkeypatch.setattr(f"ava.offline.search.{module}.MOST_BYTES", 1)
+    record = bare_proof(usable(instance))
+    assert not record.is_closed
+    assert record.value <= optimum <= record.bound
+
+
+@given(st.integers(0, 2**32), st.sampled_from([0.2, 0.5, 0.8]))
+def test_cliques_find_the_heaviest_independent_set(seed, density):
+    plain = ava.generate("independent_set", vertices=10, density=density, seed=seed)
+    bonus = np.random.default_rng(seed).integers(0, 30, plain.n_edges) * (plain.margin < 0)
+    instance = replace(plain, value=plain.value + bonus, cost=plain.cost + bonus)
+    if conflicts := find_conflicts(instance):
+        record = Record(instance, gap=0)
+        optimum = ava.solve(instance, "ilp").value
+        for _ in prove_by_cliques(record, conflicts):
+            assert record.bound >= optimum
+        assert record.is_closed
+        assert record.value == optimum
+    else:
+        assert (instance.margin >= 0).all()
+
+
+def test_a_buyer_that_can_spare_a_p_item_is_no_vertex():
+    instance = ava.generate("independent_set", vertices=10, density=0.5)
+    assert find_conflicts(instance)
+    assert not find_conflicts(replace(instance, cost=np.maximum(instance.cost - 1, 0)))
