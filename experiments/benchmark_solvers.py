@@ -1,117 +1,167 @@
 """`search` beside HiGHS, CP-SAT and SCIP: one thread each, in separate processes, all refereed.
 
-    python experiments/benchmark_solvers.py [--seeds 3] [--seconds 10] [--jobs 1]
+    python experiments/benchmark_solvers.py [PART ...] [--data DIR] [--jobs 1] [--runs FILE]
 
-Needs the extra "peers". Prints a Markdown table, and one JSON line a run on standard error.
+The parts are proofs, gaps and assignment, and each prints a Markdown table. The first two need the
+extra "peers", and hours. Each run is added to the file of runs, and is not repeated while it is
+there: delete the file, or the lines of one solver, to measure anew.
 """
 
 import argparse
+import csv
 import itertools
 import json
 import math
 import os
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from statistics import fmean, geometric_mean
 
-import numpy as np
-import peers
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from ava.generators import families
-from ava.model import Allocation, Instance, referee
+from solver_cases import LARGE, MEDIUM, SMALL, Assignment, Case
+from solver_curves import draw_curves
+from solver_runs import SOLVERS, Run, run_apart
 
-CASES = [
-    ("market", 200, 10, 5),
-    ("crumbs", 200, 10, 5),
-    ("scarce", 300, 30, 6),
-    ("scarce", 1_000, 100, 10),
-    ("market", 2_000, 50, 8),
-    ("crumbs", 2_000, 50, 8),
-    ("ros", 2_000, 50, 8),
-    ("market", 20_000, 200, 10),
-    ("scarce", 20_000, 1_000, 10),
-]
-SOLVERS = {"search": "`search`", "highs": "HiGHS", "cp_sat": "CP-SAT", "scip": "SCIP"}
-# A peer that is this many times over its limit is stopped, and has no solution.
-PATIENCE = 6
+import ava
+
+# For each case and solver, the run on each draw.
+Runs = dict[Case, dict[str, list[Run]]]
 
 
-def build(case: int, seed: int) -> Instance:
-    family, *size = CASES[case]
-    return getattr(families, family)(*size, seed=seed)
+def collect(cases: list[Case], arguments: argparse.Namespace) -> Runs:
+    file: Path = arguments.runs or Path("runs", f"solvers-{arguments.seconds:g}s.jsonl")
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.touch()
+    known = {}
+    for fields in map(json.loads, file.read_text().splitlines()):
+        run = Run(**fields | {"case": Case(*fields["case"])})
+        known[run.solver, run.case, run.seed] = run
+    seeds = range(arguments.seeds)
+    missing = [key for key in itertools.product(SOLVERS, cases, seeds) if key not in known]
+    with ThreadPoolExecutor(arguments.jobs) as pool, file.open("a") as lines:
+        for run in pool.map(lambda key: run_apart(*key, arguments.seconds), missing):
+            known[run.solver, run.case, run.seed] = run
+            print(json.dumps(run._asdict()), file=lines, flush=True)
+    runs = {c: {s: [known[s, c, seed] for seed in seeds] for s in SOLVERS} for c in cases}
+    report_contradictions(runs)
+    return runs
 
 
-def solve_here(solver: str, case: int, seed: int, seconds: float) -> peers.Answer:
-    if solver != "search":
-        return getattr(peers, solver)(build(case, seed), seconds)
-    import ava
+def report_contradictions(runs: Runs) -> None:
+    """Name each answer that the referee rejects, and each bound that some allocation beats."""
+    for case, by_solver in runs.items():
+        for draw in zip(*by_solver.values(), strict=True):
+            best = max(run.value for run in draw)
+            for run in draw:
+                if not run.feasible or run.bound < best * (1 - 1e-7):
+                    fault = "a false bound" if run.feasible else "an infeasible answer"
+                    print(f"{run.solver} gave {fault} on {case.title}, draw {run.seed}")
 
-    result = ava.solve(build(case, seed), time_limit=seconds)
-    return result.allocation.edges, result.upper_bound, result.seconds
+
+def print_table(header: list[str], rows: list[list[str]]) -> None:
+    for cells in (header, ["---"] * len(header), *rows):
+        print(f"| {' | '.join(cells)} |")
+    print()
 
 
-def solve_apart(solver: str, case: int, seed: int, seconds: float) -> dict:
-    command = [sys.executable, __file__, "--child", json.dumps([solver, case, seed, seconds])]
-    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-    try:
-        done = subprocess.run(
-            command,
-            env=environment,
-            stdout=subprocess.PIPE,
-            check=True,
-            timeout=PATIENCE * seconds + 20 * (solver == "search"),
+def seconds_to_proof(run: Run) -> float:
+    return run.seconds if run.is_proven else math.inf
+
+
+def proof_times(runs: Runs, cases: list[Case]) -> list[tuple[float, float]]:
+    """The time of `search` and of the best peer, on each instance that some peer proves."""
+    draws = [draw for case in cases for draw in zip(*runs[case].values(), strict=True)]
+    times = [(seconds_to_proof(own), min(map(seconds_to_proof, peers))) for own, *peers in draws]
+    return [(own, peer) for own, peer in times if peer < math.inf]
+
+
+def proofs(arguments: argparse.Namespace) -> None:
+    runs = collect(SMALL + MEDIUM, arguments)
+    groups: dict[str, list[Case]] = {}
+    for case in SMALL:
+        budgets = ", with budgets" if case.budgets else ""
+        groups.setdefault(f"`{case.family}`, small{budgets}", []).append(case)
+    groups["all small ones"] = SMALL
+    groups |= {case.title: [case] for case in MEDIUM}
+    rows = []
+    for title, cases in groups.items():
+        by_solver = [[run for case in cases for run in runs[case][solver]] for solver in SOLVERS]
+        own_times = [run.seconds for run in by_solver[0] if run.is_proven]
+        shares = [own / peer for own, peer in proof_times(runs, cases)]
+        rows.append(
+            [
+                title,
+                str(len(by_solver[0])),
+                *(str(sum(run.is_proven for run in own)) for own in by_solver),
+                f"{geometric_mean(own_times):.2g} s" if own_times else "",
+                f"{geometric_mean(shares):.2g}" if shares else "",
+            ]
         )
-        edges, bound, took = json.loads(done.stdout.splitlines()[-1])
-    except subprocess.TimeoutExpired:
-        edges, bound, took = [], math.inf, PATIENCE * seconds
-    verdict = referee(Allocation.from_edges(build(case, seed), edges))
-    value = verdict.value if verdict.feasible else 0.0
-    run = {"solver": solver, "case": case, "seed": seed, "feasible": verdict.feasible}
-    run |= {"value": value, "gap": max(1 - value / bound, 0.0), "seconds": took}
-    print(json.dumps(run), file=sys.stderr, flush=True)
-    return run
+    times = ["Time of `search`", "Over the best peer's"]
+    print_table(["Instances", "Draws", *SOLVERS.values(), *times], rows)
+    missed = sum(own == math.inf for own, _ in proof_times(runs, list(runs)))
+    print(f"Instances that a peer proves and search does not: {missed}\n")
 
 
-def print_table(runs: list[dict]) -> None:
-    print(
-        f"| Instance | {' | '.join(SOLVERS.values())} | Value over the best peer's | Gap over the "
-        "best peer's |"
-    )
-    print("|---" * (len(SOLVERS) + 3) + "|")
-    for case, (family, items, buyers, degree) in enumerate(CASES):
-        own = [[run for run in runs if (run["case"], run["solver"]) == (case, s)] for s in SOLVERS]
-        value, gap, seconds = (
-            np.array([[run[key] for run in row] for row in own])
-            for key in ("value", "gap", "seconds")
-        )
-        cells = [
-            (f"{100 * g.mean():.2f}%" if v.any() else "none")
-            + (f" ({s.max():.0f} s)" if s.max() > 1.2 * seconds[0].max() + 1 else "")
-            for v, g, s in zip(value, gap, seconds, strict=True)
+def gaps(arguments: argparse.Namespace) -> None:
+    runs = collect([MEDIUM[-1], *LARGE], arguments)
+    rows = []
+    for case, by_solver in runs.items():
+        cells = [gap_cell(own, arguments.seconds) for own in by_solver.values()]
+        leads = [
+            own.value / (max(run.value for run in peers) or math.ulp(1)) - 1
+            for own, *peers in zip(*by_solver.values(), strict=True)
         ]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            lead, share = 100 * (value[0] / value[1:].max(axis=0) - 1), gap[0] / gap[1:].min(axis=0)
-        cells.append(f"{lead.min():+.2f}% to {lead.max():+.2f}%" if lead.min() < 100 else "over 2×")
-        cells.append(f"≤ {share.max():.2g}" if gap[1:].min() > 1e-6 else "a peer proves")
-        print(f"| `{family}` {items:,} × {buyers:,}, {degree} | {' | '.join(cells)} |")
-    print(f"\nAnswers that the referee rejected: {sum(not run['feasible'] for run in runs)}")
+        rows.append([case.title, *cells, f"{min(leads):+.2%}" if min(leads) < 1 else "over 2×"])
+    print_table(["Items × buyers, degree", *SOLVERS.values(), "Least lead in value"], rows)
+    draw_curves(runs, arguments.seconds, arguments.figure)
+
+
+def gap_cell(runs: list[Run], limit: float) -> str:
+    gap = f"{fmean(run.gap for run in runs):.2%}" if any(run.value for run in runs) else "none"
+    longest = max(run.seconds for run in runs)
+    return gap + (f" ({longest:.0f} s)" if longest > 1.2 * limit + 1 else "")
+
+
+def assignment(arguments: argparse.Namespace) -> None:
+    folder = arguments.data / "assignment"
+    references = list(csv.DictReader((folder / "reference.csv").read_text().splitlines()))
+    costs = []
+    proven = 0
+    for reference in references:
+        problem = Assignment.read(folder / reference["instance"])
+        result = ava.solve(problem.instance, time_limit=arguments.seconds)
+        if not result.feasible or len(result.allocation.edges) < problem.instance.n_items:
+            raise SystemExit(f"{reference['instance']}: not every job was placed")
+        costs.append(problem.cost(result.value))
+        proven += result.optimal
+    rows = []
+    for solver, own in [
+        (f"`search`, {arguments.seconds:g} s", costs),
+        ("CPLEX, 120 s", [int(reference["cplex_120s"]) for reference in references]),
+    ]:
+        excess = [c / int(r["best_known"]) - 1 for c, r in zip(own, references, strict=True)]
+        rows.append([solver, str(sum(e <= 0 for e in excess)), f"{fmean(excess):.3%}"])
+    print_table(["Solver", f"Best-known costs, of {len(costs)}", "Mean excess"], rows)
+    print(f"Optima that search proves: {proven}\n")
 
 
 def main() -> None:
+    parts = {part.__name__: part for part in (proofs, gaps, assignment)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}")
+    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
+    parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--jobs", type=int, default=1, help="runs at a time; at most one a core")
-    parser.add_argument("--child", type=json.loads, help=argparse.SUPPRESS)
+    parser.add_argument("--runs", type=Path, help="the file of runs; by default under runs/")
+    parser.add_argument("--figure", type=Path, default=Path("runs/gap-curves.png"))
     arguments = parser.parse_args()
-    if arguments.child:
-        edges, bound, took = solve_here(*arguments.child)
-        print(json.dumps([edges.tolist(), bound, took]))
-        return
-    grid = itertools.product(range(len(CASES)), range(arguments.seeds), SOLVERS)
-    with ThreadPoolExecutor(arguments.jobs) as pool:
-        runs = pool.map(lambda run: solve_apart(run[2], *run[:2], arguments.seconds), grid)
-        print_table(list(runs))
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    for name in arguments.parts or parts:
+        parts[name](arguments)
 
 
 if __name__ == "__main__":

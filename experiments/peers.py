@@ -97,7 +97,9 @@ def scip(instance: Instance, seconds: float, trace: Trace) -> Answer:
     for edges in _edges_of_each(instance.item, instance.n_items):
         model.addCons(quicksum(x[e] for e in edges) <= 1)
     for edges, load, limit in _buyer_rows(instance):
-        model.addCons(quicksum(w * x[e] for e, w in zip(edges, load.tolist(), strict=True)) <= limit)
+        model.addCons(
+            quicksum(w * x[e] for e, w in zip(edges, load.tolist(), strict=True)) <= limit
+        )
     model.setParam("limits/time", seconds)
 
     def bound() -> float:

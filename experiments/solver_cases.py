@@ -56,7 +56,11 @@ SMALL = [
     ]
 ]
 MEDIUM = [
-    *(Case(family, *size) for family in ("market", "ros") for size in [(500, 20, 5), (1000, 25, 5)]),
+    *(
+        Case(family, *size)
+        for family in ("market", "ros")
+        for size in [(500, 20, 5), (1000, 25, 5)]
+    ),
     Case("scarce", 300, 30, 6),
 ]
 LARGE = [

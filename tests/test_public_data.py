@@ -5,6 +5,7 @@ import pytest
 
 import ava
 from ava.io.graphs import read_graph
+from experiments.solver_cases import Assignment
 
 
 def vertices_sold(result):
@@ -35,6 +36,32 @@ def test_the_ilp_finds_the_published_number(data, reduction, file, size):
     result = ava.solve(ava.generate(reduction, graph=data / "graphs" / file), "ilp")
     assert result.optimal
     assert vertices_sold(result) == size
+
+
+@pytest.mark.parametrize(
+    ("file", "size"),
+    [
+        ("johnson8-2-4.clq", 4),
+        ("johnson8-4-4.clq", 14),
+        ("hamming6-2.clq", 32),
+        ("MANN_a9.clq", 16),
+        ("keller4.clq", 11),
+        ("anna.col", 11),
+        ("homer.col", 13),
+    ],
+)
+def test_search_proves_the_published_clique_number(data, file, size):
+    result = ava.solve(ava.generate("clique", graph=data / "graphs" / file), work_limit=10)
+    assert result.optimal
+    assert vertices_sold(result) == size
+
+
+@pytest.mark.parametrize(("file", "cost"), [("c10200", 2806), ("d05100", 6353), ("e20400", 44877)])
+def test_search_proves_the_published_assignment_cost(data, file, cost):
+    assignment = Assignment.read(data / "assignment" / file)
+    result = ava.solve(assignment.instance, work_limit=10)
+    assert result.optimal
+    assert assignment.cost(result.value) == cost
 
 
 def test_a_short_limit_gives_an_honest_interval_on_keller4(data):

@@ -105,7 +105,9 @@ def solve_multi_knapsack(
     best = level = floor
     bound = top = np.inf
     steps = 0
-    allowed = most_steps // 3 if floor > -np.inf else min(most_steps // 3, _STEPS_FOR_A_FIRST_CHOICE)
+    allowed = (
+        most_steps // 3 if floor > -np.inf else min(most_steps // 3, _STEPS_FOR_A_FIRST_CHOICE)
+    )
     while True:
         for r in range(len(room)):
             sack.room[0, r] = room[r]
@@ -138,7 +140,7 @@ def _search(
     best = floor
     open_bound = -np.inf
     steps = 0
-    depth = np.int64(0)
+    depth = int(np.int64(0))
     while depth >= 0:
         cutoff = max(best + enough, least)
         bound, work = _solve_lp(sack, items, depth, cutoff)
@@ -303,7 +305,7 @@ def _move_prices(
     """
     rows = len(sack.left)
     sign = -1.0 if violation > 0 else 1.0
-    count = np.int64(0)
+    count = int(np.int64(0))
     for position in range(sack.n_free[depth]):
         k = sack.free[position]
         rate = 0.0
@@ -336,7 +338,7 @@ def _pass_candidates(sack: MultiKnapsack, count: int, slope: float) -> tuple[int
 
     Returns their number, and what is left of the slope. This is quickselect with weights.
     """
-    low = np.int64(0)
+    low = int(np.int64(0))
     high = count
     while low < high:
         _swap_candidates(sack, (low + high) // 2, high - 1)
@@ -447,7 +449,7 @@ def _descend(sack: MultiKnapsack, items: int, depth: int) -> None:
     child = depth + 1
     sack.n_free[child] = sack.n_free[depth]
     sack.gain[child] = sack.gain[depth]
-    branch_position = np.int64(0)
+    branch_position = int(np.int64(0))
     for position in range(sack.n_free[depth]):
         k = sack.free[position]
         sack.is_free[k] = True

@@ -21,7 +21,7 @@ def kernel(function: F) -> F:
 
     Assigning an array to a slice, `np.diff` and `np.sort` each add seconds of compiling. So does
     passing on a variable that starts as a literal, for which the callee is compiled once more:
-    start it as ``np.int64(0)``.
+    start it as ``int(np.int64(0))``.
     """
     return _compiled(function)
 

@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 import ava
 from ava.offline.search import driver
 from ava.offline.search.effort import Effort
-from ava.offline.search.knapsack_bound import KnapsackBound
 from ava.programs.prices import BuyerRows, find_prices
 from tests.oracles import brute_force_optimum, nudged, tiny_instances
 
@@ -32,9 +31,10 @@ def test_value_and_bound_bracket_the_optimum_however_early_it_stops(
     scaled = replace(instance, value=instance.value * scale, rho=instance.rho * scale)
     optimum = scale * brute_force_optimum(instance)
     assert_brackets(driver.Search(scaled, Effort(None, work), 0, 0).run(), optimum)
-    without_ilp = driver.Search(scaled, Effort(None, work), 0, 0)
-    without_ilp._solve_exactly = lambda: None
-    assert_brackets(without_ilp.run(), optimum)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(driver, "suits_ilp", lambda *_: False)
+        patch.setattr(driver, "_HEAD_START", 0)
+        assert_brackets(driver.Search(scaled, Effort(None, work), 0, 0).run(), optimum)
 
 
 @given(tiny_instances())
@@ -45,16 +45,11 @@ def test_a_tiny_instance_is_solved_with_proof(instance):
 
 
 @given(tiny_instances().filter(lambda instance: instance.n_edges))
-def test_every_price_and_knapsack_bound_on_the_way_is_valid(instance):
-    optimum, bounds = brute_force_optimum(instance), []
+def test_every_price_bound_on_the_way_is_valid(instance):
+    bounds = []
     rows = BuyerRows.of(instance, instance.margin)
-    prices = find_prices(
-        instance, rows, np.ones(instance.n_items), lambda p: not bounds.append(p.bound)
-    )
-    knapsacks = KnapsackBound(instance, rows, prices)
-    for _ in range(40):
-        knapsacks.step(optimum / 2)
-    assert min(*bounds, knapsacks.bound) >= optimum - 1e-9
+    find_prices(instance, rows, np.ones(instance.n_items), lambda p: not bounds.append(p.bound))
+    assert min(bounds, default=0) >= brute_force_optimum(instance) - 1e-9
 
 
 @pytest.mark.parametrize("family", ["market", "scarce", "crumbs", "ros"])
@@ -62,17 +57,26 @@ def test_every_price_and_knapsack_bound_on_the_way_is_valid(instance):
 def test_annealing_alone_comes_close_to_the_ilps_optimum(family, budgets, monkeypatch):
     instance = ava.generate(family, items=50, buyers=4, degree=3, budgets=budgets, bid_size=0.2)
     exact = ava.solve(instance, "ilp", gap=1e-3)
-    monkeypatch.setattr(driver.Search, "_solve_exactly", lambda self: None)
+    monkeypatch.setattr(driver, "_MOST_EDGES_FOR_A_TREE", 0)
     result = ava.solve(instance, work_limit=0.6)
     assert result.feasible
     assert 0.99 * exact.value <= result.value <= exact.upper_bound * (1 + 1e-9)
     assert result.upper_bound >= exact.value * (1 - 1e-9)
 
 
-def test_a_work_limit_repeats_exactly():
-    first, second = (ava.solve(ava.generate("scarce"), work_limit=0.15, seed=3) for _ in range(2))
+@pytest.mark.parametrize("budgets", [0, 2])
+def test_a_work_limit_repeats_exactly(budgets):
+    instance = ava.generate("scarce", budgets=budgets)
+    first, second = (ava.solve(instance, work_limit=0.5, seed=3) for _ in range(2))
+    assert not first.optimal
     assert np.array_equal(first.allocation.edge, second.allocation.edge)
     assert first.upper_bound == second.upper_bound
+
+
+@pytest.mark.parametrize("family", ["market", "crumbs", "ros"])
+def test_the_default_families_are_proven_within_a_sweeps_limit(family):
+    for seed in range(3):
+        assert ava.solve(ava.generate(family, seed=seed), work_limit=2).optimal
 
 
 def test_a_target_gap_ends_the_search():

@@ -9,11 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ava
-from ava.offline.search import probing
+from ava.offline.search import core, probing
 from ava.offline.search.dual import BOUND
 from ava.offline.search.independent_sets import find_conflicts, prove_by_cliques
 from ava.offline.search.proof import Proof
 from ava.offline.search.record import Record
+from ava.offline.search.root import Root
 from ava.offline.search.start import first_node
 from ava.offline.search.subproblem import FREE, IN, OUT
 from ava.offline.search.tree import Care, Tree
@@ -37,18 +38,18 @@ def usable(instance):
     return instance.keep_edges(np.flatnonzero(usable_edges(instance)))
 
 
-def plant_tree(instance, work_per_buyer=10**6):
+def plant_tree(instance, work_per_buyer=10**6, edges=None):
     record = Record(instance, gap=0)
     record.find_unit()
     prices = find_prices(instance, record.rows, np.ones(instance.n_items), smoothing=(0.02,))
-    return Tree(record, work_per_buyer), first_node(record, prices)
+    return Tree(record, work_per_buyer), first_node(record, prices, edges)
 
 
 def bare_proof(instance, work_per_buyer=10**6):
     """The record of a proof that makes no allocations from prices, so the tree must find them."""
     tree, root = plant_tree(instance, work_per_buyer)
     tree.complete = lambda *_: 0
-    finish(Proof(tree, root).prove())
+    finish(Proof(Root(tree, root)).prove())
     return tree.record
 
 
@@ -186,6 +187,19 @@ def test_a_knapsack_finds_the_best_subset_or_bounds_it(seed, budgets, work):
         assert ava.check(ava.Allocation.from_edges(instance, chosen)).feasible
         assert profit[chosen].sum() == pytest.approx(best, abs=0.01)
         assert node.outer_dual.tally[BOUND] == pytest.approx(best, abs=0.01)
+
+
+def test_the_prices_of_any_core_bound_the_whole_instance(monkeypatch):
+    monkeypatch.setattr(core, "EDGES_AT_A_TIME", 4)
+    lowered = 0
+    for seed in range(200):
+        instance = usable(mixed_tiny_instance(seed))
+        if instance.n_edges > 1:
+            tree, root = plant_tree(instance, edges=np.arange(0, instance.n_edges, 2))
+            finish(core.bound_by_core(Root(tree, root)))
+            assert tree.record.bound >= brute_force_optimum(instance) * (1 - 1e-12)
+            lowered += tree.record.bound < root.bound
+    assert lowered > 20
 
 
 def test_a_tree_without_memory_gives_up_with_a_true_bound(monkeypatch):

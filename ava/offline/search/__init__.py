@@ -20,7 +20,7 @@ def search(
     time_limit: Positive | None = None,
     seed: Seed = 0,
 ) -> Answer[Allocation]:
-    """Combines prices, annealing, knapsack bounds and the ILP, until the gap closes or time ends.
+    """Branch and bound on knapsack bounds, beside local search, until a proof or a limit.
 
     Parameters
     ----------
@@ -34,7 +34,7 @@ def search(
     time_limit
         Stop after this many seconds. With neither limit, the search has 10 seconds.
     seed
-        Fixes the annealing's random choices.
+        Fixes the local search's random choices.
     """
     seconds = DEFAULT_SECONDS if time_limit is None and work_limit is None else time_limit
     return Search(instance, Effort(seconds, work_limit), gap, seed).run()

@@ -11,6 +11,8 @@ from ava.programs.multi_knapsack import MultiKnapsack, solve_multi_knapsack
 from ava.runtime.jit import subroutine
 
 SEVERAL_ROWS = -1
+# A hard knapsack may use what easy ones have saved, up to this many times the usual work.
+MOST_SAVED = 8
 _STEPS_PER_WORK = 3  # a step of the simplex method is that much quicker than most
 
 
@@ -55,9 +57,12 @@ def _solve_all_rows(
         sack.profit[k] = desk.profit[edges[k]]
         for r in range(rows):
             sack.load[k, r] = load[edges[k], r]
+    desk.credit[0] = min(desk.credit[0] + desk.usual_work, MOST_SAVED * desk.usual_work)
+    most_steps = _STEPS_PER_WORK * desk.credit[0]
     profit, bound, steps = solve_multi_knapsack(
-        sack, len(edges), desk.room, floor, enough, _STEPS_PER_WORK * desk.most_work
+        sack, len(edges), desk.room, floor, enough, most_steps
     )
+    desk.credit[0] = max(desk.credit[0] - steps // _STEPS_PER_WORK, 0)
     for k in range(len(edges) if profit > floor else 0):
         desk.chosen[edges[k]] = sack.best[k]
     for r in range(rows):
@@ -76,5 +81,3 @@ def _meets_other_rows(desk: Desk, load: Floats, edges: Ints, row: int) -> bool:
             if left < 0:
                 return False
     return True
-
-

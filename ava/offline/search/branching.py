@@ -86,8 +86,10 @@ def _most_decisive_edge(problem: Subproblem, dual: Dual) -> int:
 
 
 @kernel
-def _most_telling_edge(problem: Subproblem, dual: Dual, fall: Floats, count: Floats) -> tuple[int, float]:
-    """The edge whose two sides are expected to lower the bound most, by their product, and its size."""
+def _most_telling_edge(
+    problem: Subproblem, dual: Dual, fall: Floats, count: Floats
+) -> tuple[int, float]:
+    """The edge with the largest product of its two sides' expected falls, and its size."""
     usual_out = (fall[-1, 0] + 1e-9) / (count[-1, 0] + 1)
     usual_in = (fall[-1, 1] + 1e-9) / (count[-1, 1] + 1)
     found = (0, 0.0)

@@ -48,9 +48,9 @@ def complete(problem: Subproblem, dual: Dual, desk: Desk, enough: float, first_b
         for e in edges[:count]:
             held[problem.item[e]] = e if desk.chosen[e] else -1
     value = problem.settled
-    for e in held:
-        if e >= 0:
-            value += problem.value[e]
+    for i in range(len(held)):
+        if held[i] >= 0:
+            value += problem.value[held[i]]
     if value > dual.tally[FOUND_VALUE]:
         dual.tally[FOUND_VALUE] = value
         for i in range(len(held)):

@@ -12,9 +12,9 @@ import numpy as np
 
 from ava.model import Instance
 from ava.offline.search.dual import JOINT_SCALE
+from ava.offline.search.effort import Working
 from ava.offline.search.subproblem import EPSILON
 from ava.offline.search.tree import THOROUGH, Node, Tree
-from ava.offline.search.effort import Working
 from ava.offline.search.units import common_unit
 
 # Shares of a value. The first is well above the referee's tolerance, and the second above the

@@ -31,10 +31,11 @@ class Desk(NamedTuple):
     reals: Floats
     links: Ints
     sack: MultiKnapsack | None  # None where there are no budgets, which spares compiling for them
-    most_work: int  # on one question with several rows
+    usual_work: int  # what each question with several rows adds to the credit
+    credit: Ints  # one entry: the most work that the next such question may take
 
 
-def new_desk(edges: int, edges_of_a_buyer: int, rows: int, most_work: int) -> Desk:
+def new_desk(edges: int, edges_of_a_buyer: int, rows: int, usual_work: int) -> Desk:
     reals, links = new_workspace(_KNAPSACK_STATES)
     return Desk(
         profit=np.empty(edges),
@@ -51,7 +52,6 @@ def new_desk(edges: int, edges_of_a_buyer: int, rows: int, most_work: int) -> De
         reals=reals,
         links=links,
         sack=new_multi_knapsack(edges_of_a_buyer, rows) if rows > 1 else None,
-        most_work=most_work,
+        usual_work=usual_work,
+        credit=np.full(1, 4 * usual_work),
     )
-
-

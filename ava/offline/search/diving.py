@@ -34,7 +34,9 @@ def _serve_surest_buyers(problem: Subproblem, dual: Dual, rng: np.random.Generat
     weight = weight * rng.lognormal(0, _NOISE, weight.shape)
     status = np.full(len(problem.item), FREE, dtype=np.int8)
     is_taken = np.zeros(len(dual.price), dtype=bool)
-    for j in np.argsort(-weight.max(axis=1), kind="stable")[: math.ceil(_SERVED_SHARE * len(weight))]:
+    for j in np.argsort(-weight.max(axis=1), kind="stable")[
+        : math.ceil(_SERVED_SHARE * len(weight))
+    ]:
         own = slice(problem.start[j], problem.start[j + 1])
         is_chosen = (dual.pool.member[own] >> weight[j].argmax()) & 1 == 1
         items = problem.item[own][is_chosen]

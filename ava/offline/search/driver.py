@@ -5,20 +5,23 @@ from functools import partial
 
 import numpy as np
 
-from ava.model import Allocation, Instance
+from ava.model import Allocation, Instance, Ints
 from ava.offline.protocol import Answer
 from ava.offline.search.annealing import Annealing
+from ava.offline.search.best_choice import MOST_SAVED
+from ava.offline.search.core import bound_by_core
 from ava.offline.search.diving import dive
 from ava.offline.search.effort import STEPS_PER_UNIT, Effort
-from ava.offline.search.handover import solve_by_ilp, suits_ilp
+from ava.offline.search.handover import Twins, solve_by_ilp, suits_ilp
 from ava.offline.search.independent_sets import find_conflicts, prove_by_cliques
 from ava.offline.search.neighbourhoods import Neighbourhoods
 from ava.offline.search.proof import Proof
 from ava.offline.search.record import Record
+from ava.offline.search.root import Root
 from ava.offline.search.schedule import Method, Weights, share_time
 from ava.offline.search.start import first_node
 from ava.offline.search.tree import Tree
-from ava.offline.search.turns import Turns
+from ava.offline.search.turns import take_turns
 from ava.programs.prices import SMOOTHING, Prices, best_edges, find_prices
 from ava.programs.rows import usable_edges
 from ava.runtime.interrupts import on_interrupt
@@ -28,9 +31,12 @@ from ava.runtime.seeds import generator_for
 _PRICES_SHARE = 0.3
 # Up to this many edges the tree sharpens rough prices sooner than `find_prices` would.
 _EDGES_FOR_ROUGH_PRICES = 1_500
-# From this many edges on a proof is unlikely, and beyond the second number a tree is too large.
+# From this many edges on a proof is unlikely.
 _EDGES_OF_A_LARGE_INSTANCE = 10_000
+# Beyond this many edges the tree holds only a core of them, if that is at most half.
+_EDGES_FOR_A_CORE = 400_000
 _MOST_EDGES_FOR_A_TREE = 2_000_000
+_SETUPS_FOR_A_TREE = 30
 # All knapsacks of one step of the bound may take this share of the allowance, and so many steps.
 _STEP_SHARE = 0.2
 _MOST_STEP_WORK = 2e8
@@ -38,14 +44,17 @@ _MOST_STEP_WORK = 2e8
 _HASTY_WORK_PER_BUYER = 100_000
 # The proof works alone for this many units, which is enough for most small instances.
 _HEAD_START = 0.03
-# Dives begin once the root's prices are good, or once this share of the allowance is used.
+# Dives begin once the root is bounded, or once this share is used and it has had so many steps.
 _SHARE_BEFORE_DIVES = 0.3
+_FEWEST_STEPS = 10
 _UNITS_BEFORE_ILP = 0.1
 
-_ANNEALING = Weights(0.15, 1)
+_ANNEALING = Weights(0.15, 0.5)
+_ANNEALING_AMONG_CLIQUES = Weights(2, 4)
+_ANNEALING_AMONG_TWINS = Weights(8, 16)
 _DIVES = Weights(0.3, 6)
 _NEIGHBOURHOODS = Weights(0.5, 3)
-_TURNS = Weights(0.3, 4)
+_TURNS = Weights(0.8, 4)
 _LIKELY_PROOF = Weights(6, 6)
 _UNLIKELY_PROOF = Weights(3, 3)
 
@@ -120,47 +129,63 @@ class Search:
         self.effort.count(record.offer(priced))
 
     def _methods(self) -> list[Method]:
+        """The methods that suit the instance. Among equals, the first in the list goes first."""
         record = self.record
         effort = self.effort
-        annealing = Annealing(record, self.prices, effort, self.rng)
-        if self.instance.n_edges > _MOST_EDGES_FOR_A_TREE or not self.goes_on(setups=30):
-            return [Method(annealing.run, _ANNEALING)]
+        anneal = Annealing(record, self.prices, effort, self.rng).run
+        edges = self.instance.n_edges
+        core = (
+            record.preference
+            if edges > max(_EDGES_FOR_A_CORE, 2 * len(record.preference))
+            else None
+        )
+        is_too_large = (edges if core is None else len(core)) > _MOST_EDGES_FOR_A_TREE
+        if is_too_large or not self.goes_on(setups=_SETUPS_FOR_A_TREE):
+            return [Method(anneal, _ANNEALING)]
         record.find_unit()
         if conflicts := find_conflicts(self.instance):
-            methods = [Method(partial(prove_by_cliques, record, conflicts), _LIKELY_PROOF, repeats=False)]
-        else:
-            methods = self._tree_methods()
-        methods.append(Method(annealing.run, _ANNEALING, partial(self._is_past, _HEAD_START),name="anneal"))
-        if suits_ilp(self.instance, effort):
+            prove = Method(
+                partial(prove_by_cliques, record, conflicts), _LIKELY_PROOF, repeats=False
+            )
+            return [prove, Method(anneal, _ANNEALING_AMONG_CLIQUES)]
+        twins = Twins.of(self.instance)
+        methods = self._tree_methods(core)
+        if twins.hold_most_excess:
+            methods.insert(0, Method(anneal, _ANNEALING_AMONG_TWINS))
+        elif core is None:
+            methods.append(Method(anneal, _ANNEALING, partial(self._is_past, _HEAD_START)))
+        if suits_ilp(self.instance, twins, effort):
             ilp = partial(solve_by_ilp, record, self.prices, effort, self._note_interrupt)
             is_ready = partial(self._is_past, _UNITS_BEFORE_ILP)
-            methods.append(Method(ilp, _LIKELY_PROOF, is_ready, repeats=False,name="ilp"))
+            methods.append(Method(ilp, _LIKELY_PROOF, is_ready, repeats=False))
         return methods
 
-    def _tree_methods(self) -> list[Method]:
+    def _tree_methods(self, core: Ints | None) -> list[Method]:
         instance = self.instance
         record = self.record
         step_work = min(_STEP_SHARE * self.effort.units * STEPS_PER_UNIT, _MOST_STEP_WORK)
-        work_per_buyer = math.ceil(step_work / instance.n_buyers)
+        work_per_buyer = math.ceil(step_work / (instance.n_buyers + MOST_SAVED))
         tree = Tree(record, work_per_buyer)
         hasty_tree = Tree(record, min(work_per_buyer, _HASTY_WORK_PER_BUYER))
-        proof = Proof(tree, first_node(record, self.prices))
+        root = Root(tree, first_node(record, self.prices, core))
         self.effort.count(30 * instance.n_edges + 50_000)
         neighbourhoods = Neighbourhoods(hasty_tree, self.rng)
+        is_large = instance.n_edges >= _EDGES_OF_A_LARGE_INSTANCE
 
         def has_prices() -> bool:
-            is_late = self.effort.used > _SHARE_BEFORE_DIVES and proof.root_steps > 10
-            return (proof.has_root_bound or is_late) and self._is_past(_HEAD_START)
+            is_late = self.effort.used > _SHARE_BEFORE_DIVES and root.steps > _FEWEST_STEPS
+            return (root.is_priced or is_late) and self._is_past(_HEAD_START)
 
-        is_large = instance.n_edges >= _EDGES_OF_A_LARGE_INSTANCE
+        prove = Proof(root).prove if core is None else partial(bound_by_core, root)
         methods = [
-            Method(proof.prove, _UNLIKELY_PROOF if is_large else _LIKELY_PROOF, repeats=False,name="proof"),
-            Method(lambda: dive(hasty_tree, proof.promising, self.rng), _DIVES, has_prices,name="dive"),
-            Method(lambda: neighbourhoods.search(proof.root), _NEIGHBOURHOODS, has_prices,name="lns"),
+            Method(prove, _UNLIKELY_PROOF if is_large else _LIKELY_PROOF, repeats=False),
+            Method(lambda: dive(hasty_tree, root.promising, self.rng), _DIVES, has_prices),
+            Method(lambda: neighbourhoods.search(root.node), _NEIGHBOURHOODS, has_prices),
         ]
         if instance.has_budgets:
-            turns = Turns(tree, proof.root, self.prices, self.rng)
-            methods.insert(0, Method(turns.serve_a_group, _TURNS, lambda: is_large or self._is_past(_HEAD_START),name="turns"))
+            turns = partial(take_turns, tree, root.node, self.prices, self.rng)
+            is_ready = partial(self._is_past, 0 if is_large else _HEAD_START)
+            methods.insert(0, Method(turns, _TURNS, is_ready))
         return methods
 
     def _is_past(self, units: float) -> bool:

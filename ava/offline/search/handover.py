@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
+from ava.arrays import max_by
 from ava.model import TOLERANCE, Instance
 from ava.model.merging import merge_identical, unmerge
 from ava.offline.ilp import copies_used
@@ -23,10 +25,25 @@ _EDGES_PER_UNIT = 250
 _NODES_PER_UNIT = 300
 
 
-def suits_ilp(instance: Instance, effort: Effort) -> bool:
-    distinct = merge_identical(instance).types.n_edges
-    most = min(_DISTINCT_SHARE * instance.n_edges, _EDGES_PER_UNIT * effort.units)
-    return distinct <= max(most, _FEW_EDGES)
+class Twins(NamedTuple):
+    """How far an instance consists of identical items."""
+
+    distinct_edges: int
+    hold_most_excess: bool  # then every branch of the tree has many mirror images
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Twins":
+        merged = merge_identical(instance)
+        types = merged.types
+        excess = max_by(types.item, types.margin, types.n_items) * merged.counts
+        return cls(types.n_edges, bool(excess[merged.counts > 1].sum() > excess.sum() / 2))
+
+
+def suits_ilp(instance: Instance, twins: Twins, effort: Effort) -> bool:
+    merging_pays = (
+        twins.hold_most_excess or twins.distinct_edges <= _DISTINCT_SHARE * instance.n_edges
+    )
+    return twins.distinct_edges <= max(_EDGES_PER_UNIT * effort.units * merging_pays, _FEW_EDGES)
 
 
 def solve_by_ilp(

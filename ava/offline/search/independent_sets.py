@@ -12,8 +12,8 @@ from scipy import sparse
 
 from ava.arrays import max_by, sum_by
 from ava.model import Floats, Instance, Ints
-from ava.offline.search.record import Record
 from ava.offline.search.effort import Working
+from ava.offline.search.record import Record
 from ava.programs.prices import best_edges
 
 _MOST_BUYERS = 6_000
@@ -80,7 +80,9 @@ def prove_by_cliques(record: Record, conflicts: Conflicts) -> Working[None]:
             record.note_bound(value + bound)
         allowed[-1] ^= 1 << vertex
         others = allowed[-1] & ~rivals[vertex]
-        level = _Level([*chosen, vertex], value + worth[vertex], _cover_with_cliques(others, rivals, worth))
+        level = _Level(
+            [*chosen, vertex], value + worth[vertex], _cover_with_cliques(others, rivals, worth)
+        )
         levels.append(level)
         allowed.append(others)
         yield work_per_vertex * (len(level.candidates) + 10)
@@ -89,7 +91,9 @@ def prove_by_cliques(record: Record, conflicts: Conflicts) -> Working[None]:
     record.note_proof()
 
 
-def _cover_with_cliques(left: int, rivals: list[int], worth: list[float]) -> list[tuple[int, float]]:
+def _cover_with_cliques(
+    left: int, rivals: list[int], worth: list[float]
+) -> list[tuple[int, float]]:
     """The vertices, clique by clique, each with a bound on the independent sets up to it."""
     covered = []
     bound = 0.0

@@ -7,7 +7,18 @@ import numpy as np
 from ava.model import Floats
 from ava.offline.search.best_choice import SEVERAL_ROWS, Choice, best_choice
 from ava.offline.search.desk import Desk
-from ava.offline.search.dual import BEST_FALL, BEST_STRIDE, BOUND, FOUND_VALUE, JOINT_PRICE, JOINT_TRIAL, PREDICTED, STEPS, STRIDE, Dual
+from ava.offline.search.dual import (
+    BEST_FALL,
+    BEST_STRIDE,
+    BOUND,
+    FOUND_VALUE,
+    JOINT_PRICE,
+    JOINT_TRIAL,
+    PREDICTED,
+    STEPS,
+    STRIDE,
+    Dual,
+)
 from ava.offline.search.pool import recall, remember
 from ava.offline.search.price_step import propose_prices
 from ava.offline.search.subproblem import EPSILON, Subproblem
@@ -21,6 +32,8 @@ _KNAPSACK_PRECISION = 0.01
 _SURPRISE = 0.5
 _LONGER = 1.5
 _SHORTER = 0.8
+# A rise of this share of the gap shortens nothing: the step has still added choices to the pool.
+_HARMLESS = 0.003
 # A step is too timid if it gains nearly all that was predicted, and more than a negligible share
 # of the gap.
 _AS_PREDICTED = 0.9
@@ -63,8 +76,10 @@ def lower_bound(problem: Subproblem, dual: Dual, desk: Desk, aim: Aim) -> tuple[
                 tally[BEST_FALL] = fall
                 tally[BEST_STRIDE] = tally[STRIDE]
             is_too_timid = fall > _AS_PREDICTED * tally[PREDICTED] > _NEGLIGIBLE * gap
-            if abs(fall) > _SURPRISE * tally[PREDICTED]:
-                tally[STRIDE] *= _MUCH_LONGER if is_too_timid else _LONGER if fall > 0 else _SHORTER
+            if fall > _SURPRISE * tally[PREDICTED]:
+                tally[STRIDE] *= _MUCH_LONGER if is_too_timid else _LONGER
+            elif -fall > max(_SURPRISE * tally[PREDICTED], _HARMLESS * gap):
+                tally[STRIDE] *= _SHORTER
         tally[STEPS] += 1
         if fall > 0:
             tally[BOUND] = bound
@@ -78,13 +93,21 @@ def lower_bound(problem: Subproblem, dual: Dual, desk: Desk, aim: Aim) -> tuple[
 
 @subroutine
 def choose_at(
-    problem: Subproblem, dual: Dual, desk: Desk, j: int, price: Floats, joint_price: float, enough: float
+    problem: Subproblem,
+    dual: Dual,
+    desk: Desk,
+    j: int,
+    price: Floats,
+    joint_price: float,
+    enough: float,
 ) -> Choice:
     """Buyer j's best choice at these prices, which is left on the desk and in the pool."""
     first = problem.start[j]
     last = problem.start[j + 1]
     for e in range(first, last):
-        desk.profit[e] = problem.value[e] - price[problem.item[e]] - joint_price * problem.joint_load[e]
+        desk.profit[e] = (
+            problem.value[e] - price[problem.item[e]] - joint_price * problem.joint_load[e]
+        )
     for r in range(len(desk.room)):
         desk.room[r] = problem.room[j, r]
     known = recall(problem, dual.pool, j, desk.profit, desk.chosen)

@@ -66,7 +66,9 @@ class Neighbourhoods:
             j = np.argmax(np.where(is_chosen, 0, pull) / self.rng.exponential(size=len(pull)))
             is_chosen[j] = True
             own = slice(problem.start[j], problem.start[j + 1])
-            np.add.at(pull, holder[problem.item[own]], root.outer_dual.pool.share[own] + _LEAST_PULL)
+            np.add.at(
+                pull, holder[problem.item[own]], root.outer_dual.pool.share[own] + _LEAST_PULL
+            )
         return is_chosen[buyer] & is_chosen[holder[problem.item]]
 
     def _free_items(self, root: Node, is_held: Mask, count: int) -> Mask:

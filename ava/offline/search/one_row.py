@@ -27,7 +27,7 @@ def solve_one_row(
     _sort_by_falling_rate(edges, desk.rate)
     room = desk.room[row]
     total = 0.0
-    flips = np.int64(0)
+    flips = int(np.int64(0))
     for k in range(len(edges)):
         profit = desk.profit[edges[k]]
         weight = load[edges[k], row]
@@ -44,7 +44,7 @@ def solve_one_row(
         desk.row_price[r] = 0.0
     if room < 0:
         return -np.inf, -np.inf, len(edges)
-    split = np.int64(0)
+    split = int(np.int64(0))
     left = room
     while split < flips and desk.weight[split] <= left:
         left -= desk.weight[split]

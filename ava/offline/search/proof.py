@@ -13,18 +13,19 @@ from dataclasses import dataclass
 
 from ava.offline.search.branching import hinges_on_one_item
 from ava.offline.search.counts import Counts, count_unit, counting_helps
-from ava.offline.search.dual import BOUND, STEPS
-from ava.offline.search.tree import MOST_BYTES, THOROUGH, Care, Node, Tree, bytes_of
 from ava.offline.search.effort import Working
+from ava.offline.search.root import Root
+from ava.offline.search.tree import MOST_BYTES, THOROUGH, Node, bytes_of
 
-_AT_THE_ROOT = Care(steps=200, patience=1000.0, steps_per_call=5)
-# Making allocations from the root's prices may take this share of the work that finds them.
-_COMPLETION_SHARE = 0.1
-# The first target lies this share of the gap below a part's bound, and each lies so much deeper.
-_FIRST_DEPTH = 0.1
+# The first target's depth below a part's bound is a share of what the knapsacks gained on the LP,
+# kept between two shares of the gap. Each next one lies so much deeper.
+_LIKELY_DEPTH = 0.4
+_LEAST_DEPTH = 0.001
+_MOST_DEPTH = 0.1
 _GROWTH = 1.5
 # A round goes down to the record if that is less than so much deeper than its target.
 _NEARLY_THERE = 1.3
+
 
 @dataclass
 class _Part:
@@ -35,50 +36,26 @@ class _Part:
 
 
 class Proof:
-    """`root` holds the whole problem. `promising` is the part on which rounds last began."""
-
-    def __init__(self, tree: Tree, root: Node) -> None:
-        self.tree = tree
-        self.record = tree.record
+    def __init__(self, root: Root) -> None:
         self.root = root
-        self.promising = root
-        self.root_steps = 0
-        self.has_root_bound = False
-        self._lp_bound = root.bound
-        self._count_unit = count_unit(tree.record.instance, root.bound)
+        self.tree = root.tree
+        self.record = root.tree.record
+        self._count_unit = count_unit(self.record.instance, root.lp_bound)
         self._parts: list[tuple[float, int, _Part]] = []
         self._tickets = itertools.count()
 
     def prove(self) -> Working[None]:
-        yield from self.bound_root()
-        yield from self.close_gap()
-
-    def bound_root(self) -> Working[None]:
-        tree = self.tree
-        opened = yield from tree.open(self.root)
-        if opened is None:
-            self.record.note_proof()
-            return
-        problem, dual, *_ = opened
-        credit = 0.0
-        while not self.has_root_bound:
-            self.has_root_bound, work = tree.tighten(opened, 0.0, _AT_THE_ROOT)
-            self.root_steps = int(dual.tally[STEPS])
-            self.promising = self.root = opened._replace(bound=min(opened.bound, dual.tally[BOUND]))
-            self.record.note_bound(self.root.bound)
-            yield work
-            credit += _COMPLETION_SHARE * work
-            if credit > 0 and self.root_steps > _AT_THE_ROOT.steps_per_call - 1:
-                work = tree.complete(problem, dual)
-                credit -= work
-                yield work
-
-    def close_gap(self) -> Working[None]:
         """Ends with a proof, or when the tree has no memory to go on."""
+        for work in self.root.improve_prices():
+            self.record.note_bound(self.root.node.bound)
+            yield work
+        yield from self._close_gap(self.root.node)
+
+    def _close_gap(self, top: Node) -> Working[None]:
         record = self.record
         # A part holds its node, and may come to hold two more for counting.
-        most_parts = MOST_BYTES / (3 * bytes_of(self.root))
-        self._add(_Part(self.root, self.root.bound))
+        most_parts = MOST_BYTES / (3 * bytes_of(top))
+        self._add(_Part(top, top.bound))
         while self._parts and self._parts[0][2].bound >= record.wanted:
             part = heapq.heappop(self._parts)[2]
             record.note_bound(part.bound)
@@ -102,12 +79,11 @@ class Proof:
                 if priced := (yield from tree.price(child, 0.0, THOROUGH)):
                     self._add(_Part(priced, priced.bound))
             return
-        self.promising = node
+        self.root.promising = node
         record = self.record
         gap = node.bound - record.value
-        # Branching seldom gains much more than the knapsacks gained on the LP.
-        likely = 0.4 * max(self._lp_bound - node.bound, 0) + record.unit
-        part = _Part(node, node.bound, max(min(_FIRST_DEPTH * gap, likely), 1e-3 * gap))
+        likely = _LIKELY_DEPTH * max(self.root.lp_bound - node.bound, 0) + record.unit
+        part = _Part(node, node.bound, max(min(_MOST_DEPTH * gap, likely), _LEAST_DEPTH * gap))
         if counting_helps(record.instance, node, self._count_unit):
             part.counts = Counts(tree, node, self._count_unit)
         self._add(part)

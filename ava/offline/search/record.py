@@ -14,6 +14,7 @@ from ava.programs.prices import BuyerRows
 
 # A sum of values misses its multiple of the unit by less than this share of itself.
 _SUM_ERROR = 1e-11
+_WIDE_GAP = 0.03
 
 
 class Record:
@@ -41,6 +42,10 @@ class Record:
     @property
     def is_closed(self) -> bool:
         return self.gap <= self.target_gap * self.bound
+
+    @property
+    def is_wide(self) -> bool:
+        return self.gap > _WIDE_GAP * self.bound
 
     @property
     def wanted(self) -> float:

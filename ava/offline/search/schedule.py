@@ -1,4 +1,4 @@
-"""Shares the allowance among methods that can be paused, in favour of those that find more value."""
+"""Shares the allowance among methods that can be paused, in favour of the successful."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,8 +10,9 @@ from ava.offline.search.record import Record
 # A turn lasts this share of the time so far, and at least so many units.
 _TURN_SHARE = 0.1
 _SHORTEST_TURN = 0.005
-# A weight shrinks by this factor after a turn whose finished attempts found nothing better.
-_FADING = 0.6
+# A weight shrinks by this factor after a turn whose finished attempts closed too little of the gap.
+_FADING = 0.5
+_WORTHWHILE = 0.005
 
 
 class Weights(NamedTuple):
@@ -29,7 +30,6 @@ class Method:
     weights: Weights
     is_ready: Callable[[], bool] = lambda: True
     repeats: bool = True
-    name: str = ""
 
     def __post_init__(self) -> None:
         self.under_way: Working[None] | None = None
@@ -51,14 +51,12 @@ def share_time(
         value = record.value
         until = began + max(_TURN_SHARE * began, _SHORTEST_TURN / effort.units)
         finished = _take_turn(method, effort, until, goes_on)
-        if record.value > value:
+        if record.value - value > _WORTHWHILE * record.gap:
             method.weight = method.weights.most
         elif finished:
             method.weight = max(method.weight * _FADING, method.weights.least)
         method.debt += (effort.used - began) / method.weight
-        s=STATS.setdefault(method.name,np.zeros(3)); s+=(effort.used-began)*effort.units,(record.value-value)*(began>.3),record.value>value
-import numpy as np
-STATS={}
+
 
 def _take_turn(
     method: Method, effort: Effort, until: float, goes_on: Callable[[float], bool]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ava.arrays import group_by, max_by
-from ava.model import Floats, Instance
+from ava.model import Floats, Instance, Ints
 from ava.offline.search.dual import first_dual
 from ava.offline.search.record import Record
 from ava.offline.search.subproblem import FREE, OUT, Statuses, whole_problem
@@ -15,11 +15,14 @@ from ava.programs.prices import BuyerRows, Prices, best_edges
 _LEAST_SLACK_PRICE = 0.05
 
 
-def first_node(record: Record, prices: Prices) -> Node:
+def first_node(record: Record, prices: Prices, core: Ints | None = None) -> Node:
+    """It holds all edges, or else those of the core."""
     instance = record.instance
-    order, _ = group_by(instance.buyer, instance.n_buyers)
+    item_prices = _item_prices(instance, record.rows, prices)
+    edges = np.arange(instance.n_edges) if core is None else np.sort(core)
+    order = edges[group_by(instance.buyer[edges], instance.n_buyers)[0]]
     problem = whole_problem(instance, record.rows, order)
-    dual = first_dual(problem, *_item_prices(instance, record.rows, prices))
+    dual = first_dual(problem, *item_prices)
     return Node(problem, dual, _needless_edges(instance)[order], record.bound)
 
 

@@ -44,13 +44,15 @@ class Subproblem(NamedTuple):
 
 
 def whole_problem(instance: Instance, rows: BuyerRows, order: Ints) -> Subproblem:
-    """All edges, in an `order` that sorts them by buyer. The rows are as lax as the referee."""
+    """The edges in `order`, which are sorted by buyer. The rows are as lax as the referee."""
     load = -rows.weight[order]
     load[:, 0] -= SUMMATION_ERROR * instance.value[order]
     room = rows.base * (1 + SUMMATION_ERROR)
     # Whole loads make equal sums equal to the last bit, so that a knapsack has fewer states.
     excess = instance.excess[order]
-    if unit := common_unit(excess, 4 * EPSILON * (instance.value + instance.required)[order]):
+    if unit := common_unit(
+        excess, 4 * EPSILON * (instance.value[order] + instance.required[order])
+    ):
         whole = -np.rint(excess / unit)
         rounding = np.maximum(whole - load[:, 0] / unit, 0)
         allowance = sum_by(instance.buyer[order], rounding, instance.n_buyers)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ava.model import Floats
-from ava.offline.search.desk import new_desk
 from ava.offline.search.branching import History, Side
 from ava.offline.search.completion import complete
+from ava.offline.search.desk import new_desk
 from ava.offline.search.dual import BOUND, FOUND_VALUE, STEPS, Dual, inherit_dual
 from ava.offline.search.effort import Working
 from ava.offline.search.knapsack_bound import Aim, lower_bound
@@ -16,7 +16,7 @@ from ava.offline.search.probing import probe
 from ava.offline.search.record import Record
 from ava.offline.search.subproblem import FREE, IN, OUT, Statuses, Subproblem, restrict
 
-# The nodes that wait in a tree hold at most this many bytes.
+# The most memory for the nodes that wait in one depth-first search, and for the parts of a proof.
 MOST_BYTES = 200_000_000
 _WORK_PER_CALL = 3_000_000
 _CALL_OVERHEAD = 3_000
@@ -63,7 +63,9 @@ class Tree:
         self.nodes = 0
         self.skipped = 0  # the nodes on which it gave up
 
-    def explore(self, root: Node, target: float, most_nodes: float = math.inf, enough: float = math.inf) -> Working[float]:
+    def explore(
+        self, root: Node, target: float, most_nodes: float = math.inf, enough: float = math.inf
+    ) -> Working[float]:
         """Find the best allocation under `root`, if one reaches the target and beats the record.
 
         It gives up after so many nodes, or once the record is worth `enough`. Returns a bound on
@@ -99,17 +101,20 @@ class Tree:
         return Node.of(problem, inherit_dual(problem, node.outer_dual), node.bound)
 
     def tighten(self, node: Node, target: float, care: Care) -> tuple[bool, float]:
-        """Lower the bound of an open node, in one call. Returns whether that is all, and the work."""
+        """Lower an open node's bound for a while. Returns whether it is done, and the work."""
         tally = node.outer_dual.tally
         steps = min(care.steps - int(tally[STEPS]), care.steps_per_call)
         aim = Aim(self._wanted(target), care.patience, steps, _WORK_PER_CALL, node.bound)
         has_stalled, work = lower_bound(node.outer, node.outer_dual, self.desk, aim)
-        work += _CALL_OVERHEAD + self._offer_found(node.outer, node.outer_dual)
+        offering = self._offer_found(node.outer, node.outer_dual)
         is_settled = tally[BOUND] < self._wanted(target) or tally[STEPS] >= care.steps
-        return has_stalled or is_settled, work
+        return has_stalled or is_settled, work + _CALL_OVERHEAD + offering
 
     def choose_alone(self, node: Node, profit: Floats) -> float:
-        """Leave the best choice of an open node's only buyer on the desk, and return the work."""
+        """Leave each buyer's best choice at these profits on the desk, and return the work.
+
+        The node is open, and its items have no prices.
+        """
         enough = 1e-2 * np.abs(profit).mean()
         aim = Aim(wanted=0.0, patience=0.0, steps=1, work=0, known_bound=enough)
         problem = node.outer._replace(value=profit)
@@ -172,6 +177,5 @@ class Tree:
 
 def bytes_of(arrays: tuple) -> int:
     return sum(
-        bytes_of(part) if isinstance(part, tuple) else getattr(part, "nbytes", 0)
-        for part in arrays
+        bytes_of(part) if isinstance(part, tuple) else getattr(part, "nbytes", 0) for part in arrays
     )

@@ -1,0 +1,53 @@
+"""The top of the tree, whose prices every other node starts from."""
+
+import math
+
+from ava.offline.search.dual import BOUND, STEPS, STRIDE
+from ava.offline.search.effort import Working
+from ava.offline.search.tree import Care, Node, Tree
+
+_CARE = Care(steps=200, patience=1000.0, steps_per_call=5)
+# Making allocations from the prices may take this share of the work that finds them.
+_COMPLETION_SHARE = 0.1
+# A wide gap, of which the knapsacks have closed less than this share, may only need longer steps.
+_DENT = 0.01
+_STEPS_IF_STUCK = 100
+
+
+class Root:
+    """`node` has the best prices so far. `promising` is the best place under it for a dive."""
+
+    def __init__(self, tree: Tree, first: Node) -> None:
+        self.tree = tree
+        self.node = self.promising = first
+        self.lp_bound = first.bound
+        self.steps = 0
+        self.is_priced = False
+
+    def improve_prices(self) -> Working[None]:
+        tree = self.tree
+        opened = yield from tree.open(self.node)
+        if opened is None:
+            self.node = self.node._replace(bound=-math.inf)
+            return
+        problem, dual, *_ = opened
+        credit = 0.0
+        while not self.is_priced:
+            has_stalled, work = tree.tighten(opened, 0.0, _CARE)
+            self.steps = int(dual.tally[STEPS])
+            self.node = self.promising = opened._replace(bound=min(opened.bound, dual.tally[BOUND]))
+            if has_stalled and self._is_stuck():
+                dual.tally[STRIDE] *= 2
+            else:
+                self.is_priced = has_stalled
+            yield work
+            credit += _COMPLETION_SHARE * work
+            if credit > 0 and self.steps >= _CARE.steps_per_call:
+                work = tree.complete(problem, dual)
+                credit -= work
+                yield work
+
+    def _is_stuck(self) -> bool:
+        record = self.tree.record
+        has_dented = self.lp_bound - self.node.bound >= _DENT * record.gap
+        return record.is_wide and not has_dented and self.steps < _STEPS_IF_STUCK
