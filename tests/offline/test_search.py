@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ava
-from ava.offline.search import driver
+from ava.offline.search import core, driver
 from ava.offline.search.effort import Effort
 from ava.programs.prices import BuyerRows, find_prices
 from tests.oracles import brute_force_optimum, nudged, tiny_instances
@@ -77,6 +77,17 @@ def test_a_work_limit_repeats_exactly(budgets):
 def test_the_default_families_are_proven_within_a_sweeps_limit(family):
     for seed in range(3):
         assert ava.solve(ava.generate(family, seed=seed), work_limit=2).optimal
+
+
+@pytest.mark.parametrize("budgets", [0, 1])
+def test_a_core_comes_close_to_the_proven_optimum(budgets, monkeypatch):
+    instance = ava.generate("market", items=300, buyers=10, degree=8, budgets=budgets)
+    exact = ava.solve(instance, work_limit=10)
+    assert exact.optimal
+    monkeypatch.setattr(core, "_MOST_EDGES_WITHOUT_CORE", 0)
+    result = ava.solve(instance, work_limit=0.3)
+    assert_brackets(result, exact.value)
+    assert 0 < result.gap < 0.003
 
 
 def test_a_target_gap_ends_the_search():

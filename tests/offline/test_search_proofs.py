@@ -189,8 +189,7 @@ def test_a_knapsack_finds_the_best_subset_or_bounds_it(seed, budgets, work):
         assert node.outer_dual.tally[BOUND] == pytest.approx(best, abs=0.01)
 
 
-def test_the_prices_of_any_core_bound_the_whole_instance(monkeypatch):
-    monkeypatch.setattr(core, "EDGES_AT_A_TIME", 4)
+def test_the_prices_of_any_core_bound_the_whole_instance():
     lowered = 0
     for seed in range(200):
         instance = usable(mixed_tiny_instance(seed))

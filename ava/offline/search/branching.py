@@ -14,6 +14,7 @@ from ava.runtime.jit import kernel
 _DOMINANT = 3.0
 # A share this close to 0 or 1 says nothing about branching.
 _NEARLY_WHOLE = 0.02
+_MOST_LINES = 50_000
 
 
 class Side(NamedTuple):
@@ -27,18 +28,19 @@ class Side(NamedTuple):
 class History:
     """For each edge and side, the total fall in the bound for each unit of distance, and a count.
 
-    The last edge stands for all, and speaks for those that have not been tried.
+    The last line stands for all edges, and speaks for those that have not been tried. In a large
+    instance, several edges share a line.
     """
 
     def __init__(self, edges: int) -> None:
-        self.fall = np.zeros((edges + 1, 2))
-        self.count = np.zeros((edges + 1, 2))
+        self.fall = np.zeros((min(edges, _MOST_LINES) + 1, 2))
+        self.count = np.zeros_like(self.fall)
 
     def note(self, side: Side, fall: float) -> None:
         if side.distance > 0:
-            for edge in (side.edge, -1):
-                self.fall[edge, int(side.is_in)] += fall / side.distance
-                self.count[edge, int(side.is_in)] += 1
+            for line in (side.edge % _MOST_LINES, -1):
+                self.fall[line, int(side.is_in)] += fall / side.distance
+                self.count[line, int(side.is_in)] += 1
 
     def choose(self, problem: Subproblem, dual: Dual) -> tuple[int, list[Side]]:
         """An edge of the subproblem and its two sides, the more promising one first."""
@@ -96,10 +98,10 @@ def _most_telling_edge(
     best = -1.0
     for e in range(len(problem.item)):
         share = dual.pool.share[e]
-        edge = problem.edge[e]
+        line = problem.edge[e] % _MOST_LINES
         size = dual.scale[problem.item[e]] + dual.tally[JOINT_PRICE] * abs(problem.joint_load[e])
-        fall_out = (fall[edge, 0] + usual_out) / (count[edge, 0] + 1) * size * share
-        fall_in = (fall[edge, 1] + usual_in) / (count[edge, 1] + 1) * size * (1 - share + 1e-9)
+        fall_out = (fall[line, 0] + usual_out) / (count[line, 0] + 1) * size * share
+        fall_in = (fall[line, 1] + usual_in) / (count[line, 1] + 1) * size * (1 - share + 1e-9)
         score = np.sqrt(abs(fall_out)) * np.sqrt(abs(fall_in)) + 1e-300 * share
         if score > best:
             found = (e, size)

@@ -6,18 +6,27 @@ so the core's prices are tried on all edges, a few buyers at a time.
 
 import numpy as np
 
-from ava.arrays import group_by
-from ava.model import Floats
+from ava.model import Floats, Ints
 from ava.offline.search.dual import BOUND, first_dual
 from ava.offline.search.effort import Working
+from ava.offline.search.record import Record
 from ava.offline.search.root import Root
 from ava.offline.search.subproblem import whole_problem
 from ava.offline.search.tree import Node, Tree
 
-EDGES_AT_A_TIME = 50_000
+_MOST_EDGES_WITHOUT_CORE = 400_000
+_EDGES_PER_BUYER = 60
+_GROUPS = 50
 _STEPS_BEFORE_FIRST_BOUND = 5
-_STEPS_GROWTH = 3
+_STEPS_GROWTH = 4
 _ROUNDING = 1e-12
+
+
+def choose_core(record: Record) -> Ints | None:
+    """The core, unless the instance is small enough to do without, or the core is most of it."""
+    instance = record.instance
+    core = record.preference[: instance.n_items + _EDGES_PER_BUYER * instance.n_buyers]
+    return core if instance.n_edges > max(_MOST_EDGES_WITHOUT_CORE, 2 * len(core)) else None
 
 
 def bound_by_core(root: Root) -> Working[None]:
@@ -36,16 +45,15 @@ def bound_by_core(root: Root) -> Working[None]:
 
 def _bound_at(tree: Tree, price: Floats) -> Working[float]:
     instance = tree.record.instance
-    order, start = group_by(instance.buyer, instance.n_buyers)
-    cuts = np.unique(start[np.searchsorted(start, np.arange(0, len(order), EDGES_AT_A_TIME))])
     free_of_charge = np.zeros(instance.n_items)
     bound = float(price.sum())
-    for edges in filter(len, np.split(order, cuts)):
+    for buyers in filter(len, np.array_split(np.arange(instance.n_buyers), _GROUPS)):
+        edges = np.flatnonzero((instance.buyer >= buyers[0]) & (instance.buyer <= buyers[-1]))
+        edges = edges[np.argsort(instance.buyer[edges], kind="stable")]
         problem = whole_problem(instance, tree.record.rows, edges)
         dual = first_dual(problem, free_of_charge, free_of_charge)
-        node = yield from tree.open(Node.of(problem, dual, np.inf))
-        assert node is not None
-        edge = node.outer.edge
-        yield tree.choose_alone(node, instance.value[edge] - price[instance.item[edge]])
-        bound += node.outer_dual.tally[BOUND]
+        if node := (yield from tree.open(Node.of(problem, dual, np.inf))):
+            edge = node.outer.edge
+            yield tree.choose_alone(node, instance.value[edge] - price[instance.item[edge]])
+            bound += node.outer_dual.tally[BOUND]
     return bound * (1 + _ROUNDING)

@@ -35,7 +35,7 @@ class Desk(NamedTuple):
     credit: Ints  # one entry: the most work that the next such question may take
 
 
-def new_desk(edges: int, edges_of_a_buyer: int, rows: int, usual_work: int) -> Desk:
+def new_desk(edges_of_a_buyer: int, rows: int, usual_work: int, edges: int) -> Desk:
     reals, links = new_workspace(_KNAPSACK_STATES)
     return Desk(
         profit=np.empty(edges),

@@ -9,7 +9,7 @@ from ava.model import Allocation, Instance, Ints
 from ava.offline.protocol import Answer
 from ava.offline.search.annealing import Annealing
 from ava.offline.search.best_choice import MOST_SAVED
-from ava.offline.search.core import bound_by_core
+from ava.offline.search.core import bound_by_core, choose_core
 from ava.offline.search.diving import dive
 from ava.offline.search.effort import STEPS_PER_UNIT, Effort
 from ava.offline.search.handover import Twins, solve_by_ilp, suits_ilp
@@ -33,8 +33,6 @@ _PRICES_SHARE = 0.3
 _EDGES_FOR_ROUGH_PRICES = 1_500
 # From this many edges on a proof is unlikely.
 _EDGES_OF_A_LARGE_INSTANCE = 10_000
-# Beyond this many edges the tree holds only a core of them, if that is at most half.
-_EDGES_FOR_A_CORE = 400_000
 _MOST_EDGES_FOR_A_TREE = 2_000_000
 _SETUPS_FOR_A_TREE = 30
 # All knapsacks of one step of the bound may take this share of the allowance, and so many steps.
@@ -133,13 +131,10 @@ class Search:
         record = self.record
         effort = self.effort
         anneal = Annealing(record, self.prices, effort, self.rng).run
-        edges = self.instance.n_edges
-        core = (
-            record.preference
-            if edges > max(_EDGES_FOR_A_CORE, 2 * len(record.preference))
-            else None
-        )
-        is_too_large = (edges if core is None else len(core)) > _MOST_EDGES_FOR_A_TREE
+        core = choose_core(record)
+        is_too_large = (
+            self.instance.n_edges if core is None else len(core)
+        ) > _MOST_EDGES_FOR_A_TREE
         if is_too_large or not self.goes_on(setups=_SETUPS_FOR_A_TREE):
             return [Method(anneal, _ANNEALING)]
         record.find_unit()

@@ -19,11 +19,12 @@ def first_node(record: Record, prices: Prices, core: Ints | None = None) -> Node
     """It holds all edges, or else those of the core."""
     instance = record.instance
     item_prices = _item_prices(instance, record.rows, prices)
+    status = _needless_edges(instance)
     edges = np.arange(instance.n_edges) if core is None else np.sort(core)
     order = edges[group_by(instance.buyer[edges], instance.n_buyers)[0]]
     problem = whole_problem(instance, record.rows, order)
     dual = first_dual(problem, *item_prices)
-    return Node(problem, dual, _needless_edges(instance)[order], record.bound)
+    return Node(problem, dual, status[order], record.bound)
 
 
 def _item_prices(instance: Instance, rows: BuyerRows, prices: Prices) -> tuple[Floats, Floats]:
@@ -33,10 +34,11 @@ def _item_prices(instance: Instance, rows: BuyerRows, prices: Prices) -> tuple[F
     so the knapsacks are quicker and their bound is lower.
     """
     profit = prices.profit(instance, rows)
-    best = best_edges(instance, profit - profit.min() + instance.value.max())
+    best = best_edges(instance, profit + (instance.value.max() - profit.min()))
     first = profit[best]
     profit[best[best >= 0]] = -np.inf
-    middle = max_by(instance.item, (first[instance.item] + profit) / 2, instance.n_items)
+    second = max_by(instance.item, profit, instance.n_items, initial=-np.inf)
+    middle = np.maximum((first + second) / 2, 0)
 
     load = np.abs(rows.weight[best]) * (best >= 0)[:, np.newaxis]
     mean_value = instance.value.mean()
@@ -53,4 +55,4 @@ def _needless_edges(instance: Instance) -> Statuses:
     gives_room = instance.margin >= 0
     best = max_by(instance.item, instance.value * gives_room, instance.n_items)
     is_needless = ~gives_room & (instance.value <= best[instance.item])
-    return np.where(is_needless, OUT, FREE).astype(np.int8)
+    return np.where(is_needless, np.int8(OUT), np.int8(FREE))

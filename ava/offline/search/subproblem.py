@@ -45,14 +45,14 @@ class Subproblem(NamedTuple):
 
 def whole_problem(instance: Instance, rows: BuyerRows, order: Ints) -> Subproblem:
     """The edges in `order`, which are sorted by buyer. The rows are as lax as the referee."""
+    value = instance.value[order]
     load = -rows.weight[order]
-    load[:, 0] -= SUMMATION_ERROR * instance.value[order]
+    load[:, 0] -= SUMMATION_ERROR * value
     room = rows.base * (1 + SUMMATION_ERROR)
     # Whole loads make equal sums equal to the last bit, so that a knapsack has fewer states.
-    excess = instance.excess[order]
-    if unit := common_unit(
-        excess, 4 * EPSILON * (instance.value[order] + instance.required[order])
-    ):
+    required = instance.required[order]
+    excess = value - required
+    if unit := common_unit(excess, 4 * EPSILON * (value + required)):
         whole = -np.rint(excess / unit)
         rounding = np.maximum(whole - load[:, 0] / unit, 0)
         allowance = sum_by(instance.buyer[order], rounding, instance.n_buyers)
@@ -61,7 +61,7 @@ def whole_problem(instance: Instance, rows: BuyerRows, order: Ints) -> Subproble
     return Subproblem(
         start=np.searchsorted(instance.buyer[order], np.arange(instance.n_buyers + 1)),
         item=instance.item[order],
-        value=instance.value[order],
+        value=value,
         load=load,
         room=room,
         joint_load=np.zeros(len(order)),

@@ -1,6 +1,7 @@
 """Depth-first branch and bound on the knapsack bound."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -55,10 +56,10 @@ class Node(NamedTuple):
 class Tree:
     def __init__(self, record: Record, work_per_buyer: int) -> None:
         self.record = record
-        instance = record.instance
-        most_edges = int(np.bincount(instance.buyer).max())
+        most_edges = int(np.bincount(record.instance.buyer).max())
         rows = record.rows.base.shape[1]
-        self.desk = new_desk(instance.n_edges, most_edges, rows, work_per_buyer)
+        self._new_desk = partial(new_desk, most_edges, rows, work_per_buyer)
+        self.desk = self._new_desk(0)
         self.history = History(record.instance.n_edges)
         self.nodes = 0
         self.skipped = 0  # the nodes on which it gave up
@@ -98,6 +99,8 @@ class Tree:
             if problem.settled > self.record.value:
                 yield self.record.offer_edges(problem.settled_edges)
             return None
+        if len(problem.item) > len(self.desk.profit):
+            self.desk = self._new_desk(len(problem.item))
         return Node.of(problem, inherit_dual(problem, node.outer_dual), node.bound)
 
     def tighten(self, node: Node, target: float, care: Care) -> tuple[bool, float]:
