@@ -116,6 +116,24 @@ def test_the_tree_and_the_whole_search_agree_with_the_ilp(seeds):
         result = ava.solve(instance, work_limit=5)
         assert result.optimal
         assert result.value == pytest.approx(exact.value, rel=2e-9)
+        for limits in ({"gap": 0.02, "work_limit": 5}, {"work_limit": 0.01}):
+            assert ava.solve(instance, **limits).upper_bound >= exact.value * (1 - 1e-12)
+
+
+def test_counting_proves_what_branching_on_edges_proves_with_far_more_nodes(monkeypatch):
+    def prove_all():
+        trees = []
+        for seed in range(12):
+            tree, root = plant_tree(usable(ava.generate("crumbs", items=44, buyers=4, seed=seed)))
+            finish(Proof(Root(tree, root)).prove())
+            trees.append(tree)
+        return [tree.record.value for tree in trees], sum(tree.nodes for tree in trees)
+
+    values, nodes = prove_all()
+    monkeypatch.setattr("ava.offline.search.proof.counting_helps", lambda *_: False)
+    plain_values, plain_nodes = prove_all()
+    assert values == pytest.approx(plain_values, rel=1e-12)
+    assert plain_nodes > 5 * nodes
 
 
 def count_wrong_fixings(seeds):

@@ -25,6 +25,7 @@ class Effort:
     def __init__(self, seconds: float | None, work: float | None) -> None:
         self.seconds = None if seconds is None else min(seconds, MOST_UNITS)
         self.work = None if work is None else min(work, MOST_UNITS)
+        self.is_interrupted = False
         self._began = working_time()
         self._steps = 0.0
 

@@ -1,7 +1,6 @@
 """Hands the problem to the ILP where that beats the tree: it treats identical items as one."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -46,9 +45,7 @@ def suits_ilp(instance: Instance, twins: Twins, effort: Effort) -> bool:
     return twins.distinct_edges <= max(_EDGES_PER_UNIT * effort.units * merging_pays, _FEW_EDGES)
 
 
-def solve_by_ilp(
-    record: Record, prices: Prices, effort: Effort, on_interrupt: Callable[[], None]
-) -> Working[None]:
+def solve_by_ilp(record: Record, prices: Prices, effort: Effort) -> Working[None]:
     """The ILP over the edges that a better allocation could use."""
     instance = record.instance
     # An allocation that uses an edge is worth at most the prices' bound less its reduced cost.
@@ -70,8 +67,7 @@ def solve_by_ilp(
 
     start = copies_used(merged, edge_among_hopeful)
     answer = solve_ilp(merged.types, merged.counts, limits, start, report)
-    if answer.interrupted:
-        on_interrupt()
+    effort.is_interrupted |= answer.interrupted
     work = record.offer(np.append(hopeful, -1)[unmerge(merged, answer.copies).edge])
     record.note_bound(answer.bound)
     yield work + share * (effort.work or 0) * STEPS_PER_UNIT

@@ -29,12 +29,12 @@ class Method:
     attempt: Callable[[], Working[None]]
     weights: Weights
     is_ready: Callable[[], bool] = lambda: True
+    debt: float = 0.0  # the share of the allowance that it has had, each part over its weight then
     repeats: bool = True
 
     def __post_init__(self) -> None:
         self.under_way: Working[None] | None = None
         self.weight = self.weights.most
-        self.debt = 0.0  # the time that it has had, each part divided by its weight then
         self.longest_step = 0.0  # as a share of the allowance
         self.has_ended = False
 

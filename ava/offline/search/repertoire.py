@@ -1,0 +1,129 @@
+"""Chooses the search's methods for an instance, and how much time each may get."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ava.model import Ints
+from ava.offline.search.annealing import Annealing
+from ava.offline.search.best_choice import MOST_SAVED
+from ava.offline.search.core import bound_by_core, choose_core
+from ava.offline.search.diving import dive
+from ava.offline.search.effort import STEPS_PER_UNIT, Effort
+from ava.offline.search.handover import Twins, solve_by_ilp, suits_ilp
+from ava.offline.search.independent_sets import find_conflicts, prove_by_cliques
+from ava.offline.search.neighbourhoods import Neighbourhoods
+from ava.offline.search.proof import Proof
+from ava.offline.search.record import Record
+from ava.offline.search.root import Root
+from ava.offline.search.schedule import Method, Weights
+from ava.offline.search.start import first_node
+from ava.offline.search.tree import Tree
+from ava.offline.search.turns import take_turns
+from ava.programs.prices import Prices
+
+_ANNEALING = Weights(0.15, 0.5)
+_ANNEALING_AMONG_CLIQUES = Weights(2, 4)
+_ANNEALING_AMONG_TWINS = Weights(8, 16)
+_DIVES = Weights(0.3, 6)
+_NEIGHBOURHOODS = Weights(0.5, 3)
+_TURNS = Weights(0.8, 4)
+_LIKELY_PROOF = Weights(6, 6)
+_UNLIKELY_PROOF = Weights(3, 3)
+
+# From this many edges on a proof is unlikely.
+_EDGES_OF_A_LARGE_INSTANCE = 10_000
+_MOST_EDGES_FOR_A_TREE = 2_000_000
+# The units that the proof gets before the other methods begin, and before the ILP does. The first
+# is enough for most small instances.
+_HEAD_START = 0.03
+_HEAD_START_ON_THE_ILP = 0.1
+# All knapsacks of one step of the bound may take this share of the allowance, and so many steps.
+_STEP_SHARE = 0.2
+_MOST_STEP_WORK = 2e8
+# A method that only looks for allocations cuts its knapsacks short, at this many steps a buyer.
+_HASTY_WORK_PER_BUYER = 100_000
+# Once this share of the allowance is used, dives make do with a root that has had so many steps,
+# and annealing helps out a core that has left this gap.
+_LATE = 0.3
+_FEWEST_STEPS = 10
+_GAP_OF_A_POOR_CORE = 0.002
+
+
+@dataclass(eq=False)
+class Repertoire:
+    record: Record
+    prices: Prices
+    effort: Effort
+    rng: np.random.Generator
+
+    def annealing_alone(self) -> list[Method]:
+        return [self._annealing(_ANNEALING)]
+
+    def all_that_suit(self) -> list[Method]:
+        """Among methods with equal debts, the first in the list goes first."""
+        record = self.record
+        instance = record.instance
+        core = choose_core(record)
+        if (instance.n_edges if core is None else len(core)) > _MOST_EDGES_FOR_A_TREE:
+            return self.annealing_alone()
+        record.find_unit()
+        if conflicts := find_conflicts(instance):
+            prove = partial(prove_by_cliques, record, conflicts)
+            cliques = Method(prove, _LIKELY_PROOF, repeats=False)
+            return [cliques, self._annealing(_ANNEALING_AMONG_CLIQUES)]
+        twins = Twins.of(instance)
+        methods = self._tree_methods(core)
+        if twins.hold_most_excess:
+            methods.insert(0, self._annealing(_ANNEALING_AMONG_TWINS))
+        else:
+            annealing = self._annealing(_ANNEALING)
+            annealing.debt = self._debt_for(_HEAD_START)
+            if core is not None:  # annealing looks at all edges, which takes memory
+                annealing.is_ready = self._core_falls_short
+            methods.append(annealing)
+        if suits_ilp(instance, twins, self.effort):
+            ilp = partial(solve_by_ilp, record, self.prices, self.effort)
+            debt = self._debt_for(_HEAD_START_ON_THE_ILP)
+            methods.append(Method(ilp, _LIKELY_PROOF, repeats=False, debt=debt))
+        return methods
+
+    def _annealing(self, weights: Weights) -> Method:
+        return Method(Annealing(self.record, self.prices, self.effort, self.rng).run, weights)
+
+    def _tree_methods(self, core: Ints | None) -> list[Method]:
+        record = self.record
+        instance = record.instance
+        step_work = min(_STEP_SHARE * self.effort.units * STEPS_PER_UNIT, _MOST_STEP_WORK)
+        work_per_buyer = math.ceil(step_work / (instance.n_buyers + MOST_SAVED))
+        tree = Tree(record, work_per_buyer)
+        hasty_tree = Tree(record, min(work_per_buyer, _HASTY_WORK_PER_BUYER))
+        root = Root(tree, first_node(record, self.prices, core))
+        self.effort.count(30 * instance.n_edges + 50_000)
+        neighbourhoods = Neighbourhoods(hasty_tree, self.rng)
+
+        def has_prices() -> bool:
+            return root.is_priced or (self.effort.used > _LATE and root.steps > _FEWEST_STEPS)
+
+        is_large = instance.n_edges >= _EDGES_OF_A_LARGE_INSTANCE
+        debt = self._debt_for(_HEAD_START)
+        prove = Proof(root).prove if core is None else partial(bound_by_core, root)
+        methods = [
+            Method(prove, _UNLIKELY_PROOF if is_large else _LIKELY_PROOF, repeats=False),
+            Method(lambda: dive(hasty_tree, root.promising, self.rng), _DIVES, has_prices, debt),
+            Method(lambda: neighbourhoods.search(root.node), _NEIGHBOURHOODS, has_prices, debt),
+        ]
+        if instance.has_budgets:
+            turns = partial(take_turns, tree, root.node, self.prices, self.rng)
+            methods.insert(0, Method(turns, _TURNS, debt=0 if is_large else debt))
+        return methods
+
+    def _debt_for(self, head_start: float) -> float:
+        """The debt that lets the proof have so many units first, or a tenth of the allowance."""
+        return min(head_start / self.effort.units, 0.1) / _LIKELY_PROOF.most
+
+    def _core_falls_short(self) -> bool:
+        is_wide = self.record.gap > _GAP_OF_A_POOR_CORE * self.record.bound
+        return is_wide and self.effort.used > _LATE
