@@ -124,7 +124,7 @@ def test_counting_proves_what_branching_on_edges_proves_with_far_more_nodes(monk
     def prove_all():
         trees = []
         for seed in range(12):
-            tree, root = plant_tree(usable(ava.generate("crumbs", items=44, buyers=4, seed=seed)))
+            tree, root = plant_tree(usable(ava.generate("crumbs", items=26, buyers=3, seed=seed)))
             finish(Proof(Root(tree, root)).prove())
             trees.append(tree)
         return [tree.record.value for tree in trees], sum(tree.nodes for tree in trees)

@@ -26,9 +26,11 @@ from ava.runtime.coins import new_key
 _SHORTEST_RUN = 1_000
 _LONGEST_RUN = 16_000
 _MOST_STEPS_PER_CALL = 2_000_000
-# The most that the first run may take of the allowance, and a later one of what is left of it.
 _FIRST_RUN_SHARE = 0.05
-_RUN_SHARE = 0.15
+# However little time a run gets, it cools fast enough to end within this share of what is left of
+# the allowance. It also leaves so many times its setup, to repair and referee its assignments.
+_LATEST_END = 0.88
+_SETUPS_TO_SPARE = 2
 # Heat multiplies a run's temperature. Once the runs are longest, both are drawn from the ranges.
 _HEAT = 1.3
 _USUAL_STIFFNESS = 3.0
@@ -75,20 +77,26 @@ class Annealing:
 
     def run(self) -> Working[None]:
         record = self.record
+        effort = self.effort
+        before = effort.used
         annealer = self._set_up()
+        setup_share = effort.used - before
         yield 10 * record.instance.n_edges + 50_000
-        is_first = self._length == _SHORTEST_RUN
-        share = _FIRST_RUN_SHARE if is_first else _RUN_SHARE * (1 - self.effort.used)
-        allowed = share * self.effort.units * STEPS_PER_UNIT
-        steps = min(self._length * max(annealer.size, 100), allowed)
+        began = effort.used
+        span = _LATEST_END * (1 - began) - _SETUPS_TO_SPARE * setup_share
+        steps = float(self._length * max(annealer.size, 100))
+        share = _FIRST_RUN_SHARE if self._length == _SHORTEST_RUN else 1.0
+        steps = min(steps, share * effort.units * STEPS_PER_UNIT)
         self._length = min(4 * self._length, _LONGEST_RUN)
-        # The run cools between calls, of which there should be 300 or more.
-        steps_per_call = int(np.clip(steps / 300, 10_000, _MOST_STEPS_PER_CALL))
+        # The run cools between calls, of which there should be hundreds.
+        steps_per_call = int(np.clip(steps / 1000, 10_000, _MOST_STEPS_PER_CALL))
         done = 0
-        while annealer.size and done < steps:
-            work = annealer.run(done / steps, new_key(self.rng), steps_per_call)
-            done += work
+        progress = 0.0
+        while annealer.size and progress < 1 and span > 0:
+            work = annealer.run(progress, new_key(self.rng), steps_per_call)
             yield work
+            done += work
+            progress = max(done / steps, (effort.used - began) / span)
         for edge in annealer.assignments():
             yield record.offer(edge)
 

@@ -25,6 +25,7 @@ from ava.offline.search.turns import take_turns
 from ava.programs.prices import Prices
 
 _ANNEALING = Weights(0.15, 0.5)
+_ANNEALING_IN_A_WIDE_GAP = Weights(12, 16)
 _ANNEALING_AMONG_CLIQUES = Weights(2, 4)
 _ANNEALING_AMONG_TWINS = Weights(8, 16)
 _DIVES = Weights(0.3, 6)
@@ -36,10 +37,10 @@ _UNLIKELY_PROOF = Weights(3, 3)
 # From this many edges on a proof is unlikely.
 _EDGES_OF_A_LARGE_INSTANCE = 10_000
 _MOST_EDGES_FOR_A_TREE = 2_000_000
-# The units that the proof gets before the other methods begin, and before the ILP does. The first
-# is enough for most small instances.
+# The units that the proof gets before the other methods begin, and before the costly ones do. The
+# first is enough for most small instances.
 _HEAD_START = 0.03
-_HEAD_START_ON_THE_ILP = 0.1
+_LONG_HEAD_START = 0.1
 # All knapsacks of one step of the bound may take this share of the allowance, and so many steps.
 _STEP_SHARE = 0.2
 _MOST_STEP_WORK = 2e8
@@ -79,19 +80,26 @@ class Repertoire:
         if twins.hold_most_excess:
             methods.insert(0, self._annealing(_ANNEALING_AMONG_TWINS))
         else:
-            annealing = self._annealing(_ANNEALING)
-            annealing.debt = self._debt_for(_HEAD_START)
-            if core is not None:  # annealing looks at all edges, which takes memory
-                annealing.is_ready = self._core_falls_short
-            methods.append(annealing)
+            methods += self._annealing_beside_the_tree(core)
         if suits_ilp(instance, twins, self.effort):
             ilp = partial(solve_by_ilp, record, self.prices, self.effort)
-            debt = self._debt_for(_HEAD_START_ON_THE_ILP)
+            debt = self._debt_for(_LONG_HEAD_START)
             methods.append(Method(ilp, _LIKELY_PROOF, repeats=False, debt=debt))
         return methods
 
     def _annealing(self, weights: Weights) -> Method:
         return Method(Annealing(self.record, self.prices, self.effort, self.rng).run, weights)
+
+    def _annealing_beside_the_tree(self, core: Ints | None) -> list[Method]:
+        """A little always, and much while the gap is wide: the tree's prices then say little."""
+        usual = self._annealing(_ANNEALING)
+        usual.debt = self._debt_for(_HEAD_START)
+        if core is not None:  # annealing looks at all edges, which takes memory
+            usual.is_ready = self._core_falls_short
+        urgent = self._annealing(_ANNEALING_IN_A_WIDE_GAP)
+        urgent.debt = self._debt_for(_LONG_HEAD_START)
+        urgent.is_ready = lambda: self.record.is_wide
+        return [usual, urgent]
 
     def _tree_methods(self, core: Ints | None) -> list[Method]:
         record = self.record
