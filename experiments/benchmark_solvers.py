@@ -119,7 +119,7 @@ def gaps(arguments: argparse.Namespace) -> None:
 
 
 def gap_cell(runs: list[Run], limit: float) -> str:
-    gap = f"{fmean(run.gap for run in runs):.2%}" if any(run.value for run in runs) else "none"
+    gap = f"{fmean(run.gap for run in runs):.3%}" if any(run.value for run in runs) else "none"
     longest = max(run.seconds for run in runs)
     return gap + (f" ({longest:.0f} s)" if longest > 1.2 * limit + 1 else "")
 

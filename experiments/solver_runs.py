@@ -37,7 +37,8 @@ class Run(NamedTuple):
         """The gap by then, which is 1 before there is a value and a bound."""
         if seconds >= self.seconds:
             return self.gap
-        _, value, bound = max(point for point in self.trace if point[0] <= seconds)
+        so_far = [point for point in self.trace if point[0] <= seconds]
+        _, value, bound = so_far[-1] if so_far else (0.0, 0.0, math.inf)
         return max(1 - value / bound, 0.0) if bound > 0 else 1.0
 
     @property
@@ -56,7 +57,7 @@ def run_apart(solver: str, case: Case, seed: int, seconds: float) -> Run:
         )
         edges, bound, took, points = json.loads(done.stdout.splitlines()[-1])
     except subprocess.TimeoutExpired:
-        edges, bound, took, points = [], math.inf, PATIENCE * seconds, peers.Trace().points
+        edges, bound, took, points = [], math.inf, PATIENCE * seconds, []
     verdict = referee(Allocation.from_edges(case.draw(seed), edges))
     value = verdict.value if verdict.feasible else 0.0
     return Run(solver, case, seed, verdict.feasible, value, bound, took, points)
