@@ -19,6 +19,7 @@ from ava.model import (
 )
 from ava.offline.running import run_offline
 from ava.online.audit import audited
+from ava.online.online_bound import online_bound
 from ava.online.online_optimum import optimal_table
 from ava.online.rare_types import too_few_trials
 from ava.online.simulator import Order, Source, horizon_of, run_online
@@ -28,7 +29,7 @@ from ava.programs.natural_lp import natural_lp
 from ava.signatures import is_online
 
 Algorithm = str | Callable[..., Any]
-BOUNDS = ("natural", "bundle", "online_lp", "expost_lp", "online_optimum")
+BOUNDS = ("natural", "bundle", "online_lp", "expost_lp", "online_bound", "online_optimum")
 
 
 @checked
@@ -131,15 +132,16 @@ def simulate(
 
 @checked
 def bound(source: Source, kind: str, *, horizon: Count | None = None, **parameters: Any) -> float:
-    """The value of a linear program, or the online optimum.
+    """The value of a linear program, the online optimum, or a proven upper bound on it.
 
     Parameters
     ----------
     source
         An instance, a sequence of arrivals or a distribution.
     kind
-        "natural" or "bundle" for a fixed set of items. "natural", "online_lp", "expost_lp" or
-        "online_optimum" for a distribution, where "natural" supplies each type's expected count.
+        "natural" or "bundle" for a fixed set of items. "natural", "online_lp", "expost_lp",
+        "online_bound" or "online_optimum" for a distribution, where "natural" supplies each type's
+        expected count.
     horizon
         The number of arrivals; by default the distribution's own.
     **parameters
@@ -174,6 +176,9 @@ def _bound_interval(
         return natural_lp(distribution.types, expected, **_own(natural_lp, parameters))
     if kind == "online_optimum":
         value = optimal_table(distribution, horizon, **_own(optimal_table, parameters)).value
+        return Interval(value, value)
+    if kind == "online_bound":
+        value = online_bound(distribution, horizon, **_own(online_bound, parameters))
         return Interval(value, value)
     program = online_lp if kind == "online_lp" else expost_lp
     return program(distribution, horizon, **_own(program, parameters)).optimum

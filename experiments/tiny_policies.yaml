@@ -5,4 +5,4 @@ trials: 10000
 horizon: 8
 yardstick: online_optimum
 instance: {name: iid, family: market, items: 5, buyers: 2, degree: 2, probabilities: random}
-algorithm: [resolving, pacing, online_greedy, online_rounding]
+algorithm: [lookahead, resolving, pacing, dual_descent, online_greedy, online_rounding]

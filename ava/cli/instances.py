@@ -139,7 +139,9 @@ def simulate(
 @reads_a_file
 def bound(
     file: File,
-    kind: Annotated[str, Option(help="natural, bundle, online_lp, expost_lp or online_optimum.")],
+    kind: Annotated[
+        str, Option(help="natural, bundle, online_lp, expost_lp, online_bound or online_optimum.")
+    ],
     more: MoreSettings = None,
     horizon: Horizon = None,
     settings: Settings = None,

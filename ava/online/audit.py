@@ -7,8 +7,8 @@ from ava.errors import UnsupportedError, notice
 from ava.model import Arrivals, Distribution, Instance, Result
 from ava.model.guarantee import Evidence
 from ava.offline.optimum import optimum_interval
+from ava.online.lookahead import Lookahead
 from ava.online.online_optimum import optimal_table
-from ava.online.resolving import Resolving
 from ava.online.simulator import Source, horizon_of, run_online
 
 # A rough yardstick will do, since any value that can be reached is a lower bound on it.
@@ -54,5 +54,5 @@ def _reached_online(
     try:
         return optimal_table(distribution, horizon, _MOST_STATES).value, 0.0
     except UnsupportedError:
-        good = run_online(Resolving, distribution, horizon=horizon, trials=trials, seed=seed)
+        good = run_online(Lookahead, distribution, horizon=horizon, trials=trials, seed=seed)
         return good.mean, good.stderr

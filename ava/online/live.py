@@ -59,7 +59,7 @@ class Live:
     ) -> None:
         name, target = catalog.find_algorithm(policy)
         if not is_online(target):
-            raise InputError(f"{name} is an offline algorithm. Use pacing or resolving.")
+            raise InputError(f"{name} is an offline algorithm. Use pacing or lookahead.")
         if budgets is not None and not isinstance(buyers, Mapping):
             raise InputError("budgets go with ρ by name; an instance brings its own.")
         known = _known_items(buyers, budgets or {})

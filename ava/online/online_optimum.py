@@ -155,7 +155,7 @@ def _explore(
             raise UnsupportedError(
                 f"online_optimum would need more than {max_states:,} states, or more than "
                 f"{most_entries:,} table entries. Shorten the horizon, "
-                "raise max_states, or use online_lp as the bound and resolving as the policy."
+                "raise max_states, or use online_bound as the bound and lookahead as the policy."
             )
         after, fits = accounts.moves(states)
         reached = np.clip(after[fits], 0, accounts.largest_draw * remaining)

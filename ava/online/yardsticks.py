@@ -1,5 +1,7 @@
 """What a value is compared with. Each yardstick has its own name, and they are never mixed."""
 
+import contextlib
+import hashlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +10,8 @@ from ava.errors import UnsupportedError
 from ava.model import Distribution, Interval
 from ava.model.guarantee import Yardstick
 from ava.offline.optimum import optimum_interval
+from ava.online.best_policy import best_policy_result
+from ava.online.online_bound import online_bound
 from ava.online.online_optimum import optimal_table
 from ava.online.rare_types import sampling_error
 from ava.online.simulator import Source, horizon_of, iid_sequences
@@ -21,6 +25,10 @@ class Estimate:
     interval: Interval
     stderr: float = 0.0
     trials_needed: int | None = None
+
+
+# A sweep builds a distribution anew for each draw, so these are kept by its content.
+_online_optima: dict[bytes, Estimate] = {}
 
 
 def measure_yardstick(
@@ -41,9 +49,33 @@ def measure_yardstick(
     if kind == "online_lp":
         return Estimate(online_lp(source, horizon).optimum)
     if kind == "online_optimum":
+        key = _content_key(source, horizon)
+        if key not in _online_optima:
+            _online_optima[key] = _online_optimum(source, horizon)
+        return _online_optima[key]
+    return _mean_expost_optimum(source, horizon, trials, seed, work_limit, gap)
+
+
+def _online_optimum(source: Distribution, horizon: int) -> Estimate:
+    """Exact where that is within reach, and else from the best policy's mean to a proven bound."""
+    with contextlib.suppress(UnsupportedError):
         value = optimal_table(source, horizon).value
         return Estimate(Interval(value, value))
-    return _mean_expost_optimum(source, horizon, trials, seed, work_limit, gap)
+    upper = online_bound(source, horizon)
+    reached = best_policy_result(source, horizon)
+    # A mean over trials can pass the bound by luck.
+    interval = Interval(min(reached.mean, upper), upper)
+    return Estimate(interval, reached.stderr)
+
+
+def _content_key(source: Distribution, horizon: int) -> bytes:
+    types = source.types
+    edges = (types.item, types.buyer, types.value, types.cost, types.use)
+    arrays = (*edges, types.rho, types.budget, source.probability)
+    digest = hashlib.sha256(repr((horizon, [array.shape for array in arrays])).encode())
+    for array in arrays:
+        digest.update(array.tobytes())
+    return digest.digest()
 
 
 def _mean_expost_optimum(

@@ -34,10 +34,13 @@ def axis_name(parameter: str) -> str:
     return _AXIS_NAMES.get(parameter, parameter)
 
 
-def ratio_name(points: pd.DataFrame) -> str:
+def yardstick_name(points: pd.DataFrame) -> str:
     kinds = points["yardstick"].unique()
-    numerator = _YARDSTICKS.get(kinds[0], kinds[0]) if len(kinds) == 1 else "yardstick"
-    return f"{numerator} / mean value"
+    return _YARDSTICKS.get(kinds[0], kinds[0]) if len(kinds) == 1 else "yardstick"
+
+
+def ratio_name(points: pd.DataFrame) -> str:
+    return f"{yardstick_name(points)} / mean value"
 
 
 def instance_names(points: pd.DataFrame) -> pd.Series:

@@ -11,6 +11,7 @@ from ava.report import marks, plots, style
 from ava.report.figure_specs import FigureSpec
 from ava.report.marks import Entries
 from ava.report.ratio_lines import draw_guarantees
+from ava.report.regret_lines import draw_regret
 from ava.report.statistics import summarise
 from ava.theory.guarantees import balls_in_bins
 
@@ -30,13 +31,27 @@ def ratio_figure(rows: pd.DataFrame, spec: FigureSpec) -> Figure:
     """`rows` are `labelled` along the axes of `spec`."""
     if spec.kind == "plane":
         return _planes(rows, *spec.axes)
-    panels = _panels(rows, spec.axes)
+    if spec.kind == "regret":
+        return _regrets(_panels(rows, spec.axes), *spec.axes)
+    panels = _panels(rows, spec.axes, spec.together)
     return _dots(panels) if spec.kind == "dots" else _lines(panels, spec)
 
 
-def _panels(rows: pd.DataFrame, axes: list[str]) -> list[_Panel]:
-    parts = rows.groupby(["instance_label", "yardstick"], sort=False)
-    return [_Panel(str(title), part, summarise(part, axes)) for (title, _), part in parts]
+def _panels(rows: pd.DataFrame, axes: list[str], together: bool = False) -> list[_Panel]:
+    keys = ["instance_label"] if together else ["instance_label", "yardstick"]
+    parts = rows.groupby(keys, sort=False)
+    return [_Panel(str(key[0]), part, summarise(part, axes)) for key, part in parts]
+
+
+def _regrets(panels: list[_Panel], x: str) -> Figure:
+    figure, cells = style.panel_grid(len(panels), 3.4)
+    entries: Entries = []
+    for cell, panel in zip(cells, panels, strict=True):
+        ax = figure.add_subplot(cell)
+        entries += draw_regret(ax, panel.points, x)
+        ax.set_title(style.wrap(panel.title, 30))
+    style.legend_below(figure, entries)
+    return figure
 
 
 def _have_same_series(panels: list[_Panel]) -> bool:

@@ -30,7 +30,11 @@ _RATIO_CAPTION = (
     "Measured ratios, with the guarantee where one covers the instances. "
     "A plug-in's guarantee is only claimed."
 )
-_PLANE_CAPTION = "The mean value as a share of the yardstick's upper end; 0 without a guarantee."
+_CAPTIONS = {
+    "plane": "The mean value as a share of the yardstick's upper end; 0 without a guarantee.",
+    "regret": "Regret is the mean yardstick less the mean value. Marks use the yardstick's upper "
+    "end. A regret of 0 or less has no place on these axes, and is left out.",
+}
 
 
 def warning_sections(table: pd.DataFrame) -> list[Section]:
@@ -74,19 +78,27 @@ def _ratio_sections(table: pd.DataFrame, asked: Any, folder: Path) -> list[Secti
         spec
         for spec in parse_figure_specs(asked)
         if len(set(spec.axes) & set(varying)) == len(spec.axes)
-        and len(table.dropna(subset=spec.axes))
+        and len(_shown(table, spec).dropna(subset=spec.axes))
     ]
     if not specs and varying:
         specs = [FigureSpec("lines", max(varying, key=lambda name: table[name].nunique()))]
     sections = []
     for number, spec in enumerate(specs or [FigureSpec("dots")], 1):
-        rows, notes = _fewer(labelled(table, spec.axes))
+        rows, notes = _fewer(labelled(_shown(table, spec), spec.axes))
         stem = folder / ("ratio" if number == 1 else f"ratio_{number}")
         image = style.save(ratio_figure(rows, spec), stem)
         heading = f"Ratio against {' and '.join(spec.axes)}" if spec.axes else "Ratio by algorithm"
-        caption = _PLANE_CAPTION if spec.kind == "plane" else _RATIO_CAPTION
+        if spec.kind == "regret":
+            heading = heading.replace("Ratio", "Regret", 1)
+        caption = _CAPTIONS.get(spec.kind, _RATIO_CAPTION)
         sections.append(Section(heading, notes, image, caption))
     return sections
+
+
+def _shown(table: pd.DataFrame, spec: FigureSpec) -> pd.DataFrame:
+    for column, label in spec.only.items():
+        table = table[table[column] == str(label)]
+    return table
 
 
 def _fewer(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:

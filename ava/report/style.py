@@ -46,6 +46,8 @@ _OWN_COLOURS = {
     "best_bundling": "#332288",
     "ilp": INK,
     "online_optimum": INK,
+    "lookahead": "#332288",
+    "dual_descent": PINK,
 }
 MARKERS = "osD^vP*X<>"
 LINES = ("-", "--", "-.", ":")

@@ -26,6 +26,14 @@ def kernel(function: F) -> F:
     return _compiled(function)
 
 
+def rough_kernel(function: F) -> F:
+    """A kernel that may add in any order, which is faster. Its last digits depend on the machine.
+
+    It suits a search whose result is checked afterwards, and nothing that a proof rests on.
+    """
+    return _compiled(function, fastmath=True, error_model="numpy")
+
+
 def subkernel(function: F) -> F:
     """A kernel for other kernels to call, which makes no array and returns none.
 
@@ -43,7 +51,7 @@ def subroutine(function: F) -> F:
     return cast(F, numba.njit(**options)(function))
 
 
-def _compiled(function: F, **options: bool) -> F:
+def _compiled(function: F, **options: bool | str) -> F:
     compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **options)(function)
     compiled._cache = KernelCache(function, on_miss=lambda: _clock.observer("compiles"))
     return cast(F, compiled)

@@ -12,4 +12,4 @@ instance:
   - {name: iid, label: scarce, family: scarce}
   - {name: iid, label: crumbs, family: crumbs}
   - {name: iid, label: ros, family: ros}
-algorithm: [resolving, pacing, online_greedy, online_rounding]
+algorithm: [lookahead, resolving, pacing, dual_descent, online_greedy, online_rounding]

@@ -1,0 +1,1 @@
+"""The tables that `lookahead` decides by, and how they are made."""

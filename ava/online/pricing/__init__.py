@@ -1,0 +1,1 @@
+"""The prices behind `online_bound`: how they are found, and what they prove."""

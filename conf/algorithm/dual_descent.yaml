@@ -1,0 +1,2 @@
+_target_: ava.online.dual_descent.DualDescent
+step: 4.0

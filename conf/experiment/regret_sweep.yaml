@@ -1,0 +1,15 @@
+title: How does each policy's regret grow with the horizon T?
+description: >-
+  Regret is the mean ex-post optimum less the mean value, on the same arrivals. On the walk with no
+  drift, the slack that the LP plans is a fair random walk, and it keeps running out.
+instances: 4
+trials: 25
+horizon: [30, 100, 300, 1000, 3000, 10000]
+optimum: {work_limit: 0.02, gap: 0.0001}
+instance:
+  - {name: iid_walk, label: walk with no drift, trials: 100}
+  - {name: iid_walk, label: walk with drift, drift: 0.2, trials: 100}
+  - {name: iid, label: market, family: market, items: 20, buyers: 4, degree: 2}
+algorithm: [lookahead, resolving, pacing, dual_descent, online_greedy, online_rounding]
+figures:
+  - {kind: regret}

@@ -1,0 +1,3 @@
+_target_: ava.generators.iid.iid_walk
+drift: 0.0
+horizon: 1000
