@@ -19,7 +19,8 @@ from ava.report.page import Section, write_page
 
 ADWORDS_COLUMNS = {"item": "Keyword", "buyer": "Advertiser", "value": "Bid Value"}
 ADWORDS_COLUMNS |= {"budget:spend": "Budget", "use:spend": "Bid Value"}
-EVERYWHERE = ["search", "greedy", "bundle_rounding", "resolving", "pacing", "online_greedy"]
+POLICIES = ["lookahead", "resolving", "pacing", "dual_descent", "online_greedy"]
+EVERYWHERE = ["search", "greedy", "bundle_rounding", *POLICIES]
 STUDIES = {
     "adwords": {
         "about": "23,945 queries for 99 keywords, and 100 advertisers with budgets; ρ is the least "
@@ -81,7 +82,7 @@ def draw(table: pd.DataFrame) -> style.Figure:
     bound = table.groupby("rho")["upper_bound"].min()
     entries = [(ax.plot(bound, "--", color=style.INK, zorder=3)[0], "proven upper bound")]
     for number, (name, rows) in enumerate(table.groupby("algorithm", sort=False)):
-        is_online = name.startswith("online") or name in ("resolving", "pacing")
+        is_online = name in (*POLICIES, "online_rounding")
         look = {
             "color": colours[name],
             "marker": style.MARKERS[number % 10],

@@ -20,7 +20,7 @@ from ava.theory import guarantees, optimisers
 
 def _horizon_sweep(context: Context, instance: str, algorithm: str) -> pd.DataFrame:
     horizons = context.size("10,100,1000,10000", "10,100,1000,10000,100000")
-    frame = context.sweep("horizon", "horizon_sweep", f"horizon={horizons}")
+    frame = context.sweep("horizon", "horizon_sweep", f"horizon={horizons}", "yardstick=optimum")
     return frame[(frame["instance"] == instance) & (frame["algorithm"] == algorithm)]
 
 

@@ -48,7 +48,7 @@ def _regrets(panels: list[_Panel], x: str) -> Figure:
     entries: Entries = []
     for cell, panel in zip(cells, panels, strict=True):
         ax = figure.add_subplot(cell)
-        entries += draw_regret(ax, panel.points, x)
+        entries += draw_regret(ax, panel.rows, x)
         ax.set_title(style.wrap(panel.title, 30))
     style.legend_below(figure, entries)
     return figure
@@ -81,7 +81,8 @@ def _lines(panels: list[_Panel], spec: FigureSpec) -> Figure:
             top = ax = figure.add_subplot(cell)
         plots.ratio(panel.rows, x, ax, guarantees=not has_strip)
         ax.set_title("")
-        top.set_title(style.wrap(panel.title, 30))
+        subject = f"{spec.only['algorithm']} on " if "algorithm" in spec.only else ""
+        top.set_title(style.wrap(subject + panel.title, 30))
         if shares_legend:
             entries += style.take_legend(ax)
         else:

@@ -143,7 +143,7 @@ def draw_guarantees(ax: Axes, points: pd.DataFrame, x: str, far: float = np.inf)
                 unseen[key] = min(unseen.get(key, np.inf), ratios.min())
                 continue
             # Where colours name instances, one guarantee often covers them all.
-            is_coloured = points["algorithm_label"].nunique() > 1
+            is_coloured = points[["algorithm_label", "yardstick"]].nunique().max() > 1
             colour = curve.look["color"] if is_coloured else style.GREY
             ax.plot(curve.along, ratios, color=colour, **look)
             entries.append((Line2D([], [], color=style.GREY, **look), name))

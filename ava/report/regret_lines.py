@@ -7,19 +7,14 @@ from matplotlib.patches import Patch
 
 from ava.report import marks, style
 from ava.report.marks import Entries
+from ava.report.statistics import regrets
 
 
-def regrets(points: pd.DataFrame) -> pd.DataFrame:
-    """For each row of a summary: the regret, and the ends of its confidence interval."""
-    ratios = points[["ratio_upper", "ci_low", "ci_high"]].replace(np.inf, np.nan)
-    return (ratios - 1).mul(points["value"], axis=0).set_axis(["regret", "low", "high"], axis=1)
-
-
-def draw_regret(ax: Axes, points: pd.DataFrame, x: str) -> Entries:
-    """Draw a summary of one instance setting and yardstick, and return the legend's entries."""
-    ax.set(xlabel=marks.axis_name(x), ylabel=f"{marks.yardstick_name(points)} − mean value")
-    points = pd.concat([points, regrets(points)], axis=1).sort_values(x, kind="stable")
-    looks = marks.series_looks(points)
+def draw_regret(ax: Axes, rows: pd.DataFrame, x: str) -> Entries:
+    """Draw the rows of one instance setting and yardstick, and return the legend's entries."""
+    ax.set(xlabel=marks.axis_name(x), ylabel=f"{marks.yardstick_name(rows)} − mean value")
+    points = regrets(rows, x).sort_values(x, kind="stable")
+    looks = marks.series_looks(rows)
     points = points[(points["regret"] > 0) & (points[x] > 0)]
     if points.empty:
         ax.text(0.5, 0.5, "no regret above 0", ha="center", transform=ax.transAxes)
@@ -29,8 +24,8 @@ def draw_regret(ax: Axes, points: pd.DataFrame, x: str) -> Entries:
     for label, part in points.groupby("algorithm_label", sort=False):
         look = looks[str(label)]
         (line,) = ax.plot(part[x], part["regret"], mfc="none", ms=5.5, **look)
-        low = part["low"].clip(lower=floor)
-        ax.fill_between(part[x], low, part["high"], color=look["color"], alpha=0.16, lw=0)
+        low = part["ci_low"].clip(lower=floor)
+        ax.fill_between(part[x], low, part["ci_high"], color=look["color"], alpha=0.16, lw=0)
         entries.append((line, str(label)))
     if x == "horizon":
         entries.append(_draw_root(ax, points))

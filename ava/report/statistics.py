@@ -76,6 +76,25 @@ def _point(rows: Columns) -> dict[str, Any]:
     }
 
 
+def regrets(rows: pd.DataFrame, x: str) -> pd.DataFrame:
+    """For each algorithm setting and `x`: the yardstick less the value, with 95% confidence.
+
+    `rows` are `labelled`, and have one instance setting and one yardstick.
+    """
+    points = []
+    for (label, along), part in rows.groupby(["algorithm_label", x], sort=False):
+        if (part["status"] != "ok").any():
+            continue
+        point = {name: part[name].to_numpy() for name in part.columns}
+        value = point["value"].mean()
+        lower = point["opt_lower"].mean() - value
+        upper = point["opt_upper"].mean() - value
+        low = lower - value * _half_width(point, point["opt_lower"], 1.0)
+        high = upper + value * _half_width(point, point["opt_upper"], 1.0)
+        points.append((label, along, upper, low, high))
+    return pd.DataFrame(points, columns=["algorithm_label", x, "regret", "ci_low", "ci_high"])
+
+
 def _guarantee(rows: Columns) -> dict[str, Any]:
     """The guarantee that covers all rows. One refuted row refutes it, whatever the others say."""
     statuses = np.array([str(status) for status in rows["guarantee_status"]])
@@ -96,6 +115,9 @@ def _half_width(rows: Columns, optimum: np.ndarray, estimate: float) -> float:
         return 0.0
     if count > 1:
         error = (optimum - estimate * value).std(ddof=1) / math.sqrt(count)
+        # Draws of one distribution share one estimate of its online optimum, and so its error.
+        if rows["yardstick"][0] == "online_optimum" and np.ptp(rows["opt_lower"]) == 0:
+            error = math.hypot(error, rows["opt_stderr"][0])
     else:
         # The two means share their arrivals, so treating them as independent errs on the wide side.
         error = math.hypot(rows["opt_stderr"][0], estimate * rows["stderr"][0])

@@ -6,10 +6,12 @@ description: >-
 instances: 1
 trials: 1000
 horizon: [10, 100, 1000, 10000, 100000]
+yardsticks: {iid_hard: [optimum, online_optimum]}
+yardstick: ${oc.select:yardsticks.${instance.name},optimum}
 optimum: {work_limit: 0.1, gap: 0.01}
 instance:
   - {name: adversarial, trials: 5}
-  - {name: iid_hard, yardstick: [optimum, online_optimum], trials: 2000}
+  - iid_hard
   - {name: iid, label: fixed distribution, family: market, items: 20, buyers: 4, degree: 2, trials: 100}
 algorithm:
   - online_rounding

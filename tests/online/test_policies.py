@@ -12,7 +12,15 @@ from ava.errors import UnsupportedError
 from ava.online.yardsticks import measure_yardstick
 from tests.oracles import assert_mean, brute_force_optimum, exact, nudged, tiny_instances
 
-POLICIES = ["online_greedy", "online_rounding", "online_optimum", "pacing", "resolving"]
+AT_ANY_SIZE = [
+    "dual_descent",
+    "lookahead",
+    "online_greedy",
+    "online_rounding",
+    "pacing",
+    "resolving",
+]
+POLICIES = [*AT_ANY_SIZE, "online_optimum"]
 
 
 def skewed(types):
@@ -113,7 +121,7 @@ def test_online_greedy_is_t_competitive_in_any_order(instance, order):
     assert result.guarantee == instance.n_items
 
 
-@pytest.mark.parametrize("policy", ["online_greedy", "online_rounding", "pacing", "resolving"])
+@pytest.mark.parametrize("policy", AT_ANY_SIZE)
 def test_live_decisions_are_the_simulators_so_no_policy_peeks(policy):
     source = ava.generate("iid", family="ros", items=12, buyers=3, budgets=1, bid_size=0.05)
     arrivals = source.draw(np.random.default_rng(0), 200)

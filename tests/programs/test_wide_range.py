@@ -99,7 +99,12 @@ def test_without_a_limit_the_ilp_gives_up_on_the_last_digits_and_says_so(caplog)
 
 
 @settings(max_examples=20)
-@given(seeds, st.sampled_from(["resolving", "online_rounding", "bundle_rounding"]))
+@given(
+    seeds,
+    st.sampled_from(
+        ["resolving", "lookahead", "dual_descent", "online_rounding", "bundle_rounding"]
+    ),
+)
 def test_algorithms_that_follow_an_lp_stay_feasible(seed, algorithm):
     assert ava.solve(wide_instance(seed, items=50, buyers=5), algorithm, trials=2).feasible
 

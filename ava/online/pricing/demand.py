@@ -7,12 +7,14 @@ choice between buying and passing, which makes their demand change smoothly.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ava.arrays import Floats
 from ava.online.pricing.market import Offers
 from ava.runtime.jit import inlined, rough_kernel
 
 CELLS = 256
+Singles = NDArray[np.float32]
 
 
 class Terms(NamedTuple):
@@ -47,7 +49,7 @@ def demand(offers: Offers, terms: Terms) -> tuple[Floats, Floats]:
 
 
 @inlined
-def _fill_worth(offers: Offers, terms: Terms, j: int, worth: Floats) -> None:
+def _fill_worth(offers: Offers, terms: Terms, j: int, worth: Singles) -> None:
     """Buyer j's dynamic program, from the end back. Only differences between slacks are kept."""
     periods, counts, _ = terms.price.shape
     rich = np.float32(offers.rich_probability)
@@ -69,7 +71,7 @@ def _fill_worth(offers: Offers, terms: Terms, j: int, worth: Floats) -> None:
 
 @inlined
 def _add_demand(
-    offers: Offers, terms: Terms, j: int, worth: Floats, wanted: Floats, taken: Floats
+    offers: Offers, terms: Terms, j: int, worth: Singles, wanted: Floats, taken: Floats
 ) -> None:
     """Follow the chance of each count and each slack of buyer j, from the start on."""
     periods, counts, _ = terms.price.shape
@@ -112,7 +114,7 @@ def _willingness(gain: np.float32, blur: np.float32) -> np.float32:
 
 
 @inlined
-def _add_gains(now: Floats, later: Floats, move: _Move) -> None:
+def _add_gains(now: Singles, later: Singles, move: _Move) -> None:
     """Add what one edge is expected to bring to the worth of each slack that can take it."""
     first = max(-move.whole, 0)
     worth = now[first:CELLS]
@@ -126,7 +128,9 @@ def _add_gains(now: Floats, later: Floats, move: _Move) -> None:
 
 
 @inlined
-def _move_chances(chance: Floats, after: Floats, later: Floats, move: _Move, flow: Floats) -> float:
+def _move_chances(
+    chance: Singles, after: Singles, later: Singles, move: _Move, flow: Singles
+) -> float:
     """Move the chances of the slacks that take one edge, and return their sum."""
     first = max(-move.whole, 0)
     source = chance[first:CELLS]
@@ -143,10 +147,10 @@ def _move_chances(chance: Floats, after: Floats, later: Floats, move: _Move, flo
     _add_multiple(after[first:], moved, -move.probability)
     _add_multiple(after[first + move.whole :], moved, move.probability - upwards)
     _add_multiple(after[first + move.whole + 1 :], moved, upwards)
-    return total
+    return float(total)
 
 
 @inlined
-def _add_multiple(target: Floats, source: Floats, factor: np.float32) -> None:
+def _add_multiple(target: Singles, source: Singles, factor: np.float32) -> None:
     for k in range(len(source)):
         target[k] += factor * source[k]

@@ -35,7 +35,7 @@ class Offers(NamedTuple):
         types = distribution.types
         order, start = group_by(types.buyer, types.n_buyers)
         item = types.item[order]
-        is_rich = sum_by(types.item, types.is_positive, types.n_items) > 0
+        is_rich = max_by(types.item, types.margin, types.n_items, -1.0) >= 0
         return cls(
             start=start,
             buyer=types.buyer[order],

@@ -1,0 +1,114 @@
+"""The online policies on two real bidding logs, in the order of arrival and shuffled.
+
+    python experiments/ipinyou.py DATA [--out DIR]
+
+DATA holds the files that docs/your-own-data.md lists. Writes a table, figures and report.html.
+One advertiser buys impressions. An impression's value is its predicted click rate, its cost is its
+price, and ρ is the fewest clicks that a unit of price must bring on average.
+"""
+
+import argparse
+import logging
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import ava
+from ava.io.writing import write_table
+from ava.report import style
+from ava.report.marks import Entries
+from ava.report.page import Section, write_page
+
+CAMPAIGNS = ("2997", "1458")
+POLICIES = ("lookahead", "resolving", "pacing", "dual_descent", "online_greedy")
+ORDERS = {"given": "real order", "random": "shuffled"}
+# ρ as a multiple of what the whole log averages. At 1, everything can be bought.
+STRICTNESS = (1.25, 1.5, 2.0, 3.0, 5.0)
+TRACED_STRICTNESS = 2.0
+TRACE_POINTS = 1000
+CREDIT = "iPinYou bidding logs, via han-cai/rlb-dp and wnzhang/rtbarbitrage."
+
+
+def read_log(file: Path, rho: float) -> ava.Instance:
+    return ava.read(file, rho=rho, no_header=True, one_buyer=True, columns="value=3,cost=2")
+
+
+def run_campaign(file: Path) -> tuple[pd.DataFrame, dict[tuple[str, str], np.ndarray]]:
+    """A row for each ρ, order and policy; and at one ρ, the slack after each arrival."""
+    log = read_log(file, 1.0)
+    average = log.value.sum() / log.cost.sum()
+    shuffle = np.random.default_rng(0).permutation(log.n_items)
+    rows = []
+    slacks = {}
+    for strictness in STRICTNESS:
+        instance = read_log(file, strictness * average)
+        bound = ava.bound(instance, "natural")
+        for order, items in (("given", instance), ("random", instance.take_items(shuffle))):
+            for policy in POLICIES:
+                result = ava.solve(items, policy)
+                row = {"strictness": strictness, "rho": strictness * average, "order": order}
+                row |= {"policy": policy, "value": result.value, "bound": bound}
+                rows.append(row | {"share": result.value / bound, "feasible": result.feasible})
+                print(file.name, rows[-1], flush=True)
+                if strictness == TRACED_STRICTNESS:
+                    slacks[order, policy] = slack_over_time(result.allocation)
+    return pd.DataFrame(rows), slacks
+
+
+def slack_over_time(allocation: ava.Allocation) -> np.ndarray:
+    excess = np.append(allocation.instance.excess, 0)
+    return np.cumsum(excess[allocation.edge])
+
+
+def draw(table: pd.DataFrame, slacks: dict[tuple[str, str], np.ndarray]) -> style.Figure:
+    figure = style.new_figure(6.2)
+    axes = figure.subplots(2, 2, sharey="row")
+    colours = style.colours(table["policy"])
+    entries: Entries = []
+    for (order, title), (above, below) in zip(ORDERS.items(), axes.T, strict=True):
+        for policy, marker in zip(POLICIES, style.MARKERS, strict=False):
+            rows = table[(table["order"] == order) & (table["policy"] == policy)]
+            look = {"color": colours[policy], "marker": marker, "mfc": "none"}
+            entries.append((above.plot(rows["strictness"], 100 * rows["share"], **look)[0], policy))
+            slack = slacks[order, policy]
+            times = np.linspace(0, len(slack) - 1, TRACE_POINTS).astype(int)
+            below.plot(times + 1, slack[times], color=colours[policy], lw=1)
+        above.set(title=title, xlabel="ρ, as a multiple of the log's average")
+        below.set(xlabel="arrivals", title=f"at {TRACED_STRICTNESS:g} times the average")
+        below.set_yscale("symlog", linthresh=0.1)
+        below.set_ylim(bottom=0)
+    axes[0, 0].set_ylabel("value, in % of the natural LP")
+    axes[1, 0].set_ylabel("slack, in predicted clicks")
+    style.legend_below(figure, entries)
+    return figure
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--out", type=Path, default=Path("runs/ipinyou"))
+    arguments = parser.parse_args()
+    logging.getLogger("ava").setLevel(logging.ERROR)
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    caption = (
+        "lookahead and resolving are told the log's frequencies, though not its order. "
+        "The slack's axis is linear up to 0.1, and logarithmic above."
+    )
+    tables = []
+    sections = []
+    for campaign in CAMPAIGNS:
+        table, slacks = run_campaign(arguments.data / "ads" / f"ipinyou-{campaign}.txt")
+        tables.append(table.assign(campaign=campaign))
+        with style.house_style():
+            image = style.save(draw(table, slacks), arguments.out / campaign)
+        shares = table.pivot(index=["order", "policy"], columns="strictness", values="share")
+        shown = (100 * shares).add_prefix("% at ").reset_index().replace({"order": ORDERS})
+        sections.append(Section(f"Campaign {campaign}", [CREDIT], image, caption, shown))
+    write_table(pd.concat(tables), arguments.out / "ipinyou.csv")
+    write_page(arguments.out / "report.html", "Online policies on bidding logs", [], sections)
+    print(f"Report: {arguments.out / 'report.html'}")
+
+
+if __name__ == "__main__":
+    main()
