@@ -27,6 +27,7 @@ ORDERS = {"given": "real order", "random": "shuffled"}
 STRICTNESS = (1.25, 1.5, 2.0, 3.0, 5.0)
 TRACED_STRICTNESS = 2.0
 TRACE_POINTS = 1000
+LEAST_SLACK_SHOWN = 0.01
 CREDIT = "iPinYou bidding logs, via han-cai/rlb-dp and wnzhang/rtbarbitrage."
 
 
@@ -70,15 +71,18 @@ def draw(table: pd.DataFrame, slacks: dict[tuple[str, str], np.ndarray]) -> styl
         for policy, marker in zip(POLICIES, style.MARKERS, strict=False):
             rows = table[(table["order"] == order) & (table["policy"] == policy)]
             look = {"color": colours[policy], "marker": marker, "mfc": "none"}
-            entries.append((above.plot(rows["strictness"], 100 * rows["share"], **look)[0], policy))
-            slack = slacks[order, policy]
+            (line,) = above.plot(rows["strictness"], 100 * (1 - rows["share"]), **look)
+            entries.append((line, policy))
+            slack = np.maximum(slacks[order, policy], LEAST_SLACK_SHOWN)
             times = np.linspace(0, len(slack) - 1, TRACE_POINTS).astype(int)
-            below.plot(times + 1, slack[times], color=colours[policy], lw=1)
+            below.plot((times + 1) / 1000, slack[times], color=colours[policy], lw=1)
         above.set(title=title, xlabel="ρ, as a multiple of the log's average")
-        below.set(xlabel="arrivals", title=f"at {TRACED_STRICTNESS:g} times the average")
-        below.set_yscale("symlog", linthresh=0.1)
-        below.set_ylim(bottom=0)
-    axes[0, 0].set_ylabel("value, in % of the natural LP")
+        below.set(
+            xlabel="arrivals, in thousands", title=f"at {TRACED_STRICTNESS:g} times the average"
+        )
+    for ax in axes[:, 0]:
+        style.log_scale(ax, "y")
+    axes[0, 0].set_ylabel("loss, in % of the natural LP")
     axes[1, 0].set_ylabel("slack, in predicted clicks")
     style.legend_below(figure, entries)
     return figure
@@ -93,7 +97,7 @@ def main() -> None:
     arguments.out.mkdir(parents=True, exist_ok=True)
     caption = (
         "lookahead and resolving are told the log's frequencies, though not its order. "
-        "The slack's axis is linear up to 0.1, and logarithmic above."
+        f"A slack below {LEAST_SLACK_SHOWN} is drawn there."
     )
     tables = []
     sections = []

@@ -77,6 +77,16 @@ def test_lookahead_plans_for_many_types_on_a_sample_of_them():
     assert result.mean >= 0.98 * ava.bound(source, "natural")
 
 
+def test_that_sample_keeps_a_rare_type_that_is_worth_waiting_for():
+    count = 50_000
+    value = np.append(np.linspace(1, 2, count - 1), 1e5)
+    seat = {"budget": [[1]], "use": np.ones((1, count)), "resources": ["seats"]}
+    types = Instance.from_edges(range(count), [0] * count, value, 1, **seat)
+    live = ava.Live("lookahead", Distribution(types, np.ones(count)), horizon=100)
+    assert live.offer(str(count - 2)) is None
+    assert live.offer(str(count - 1)) == "0"
+
+
 @pytest.mark.parametrize("policy", ["lookahead", "dual_descent"])
 def test_the_units_of_values_and_budgets_change_no_decision(policy):
     source = ava.generate("iid", family="ros", items=10, buyers=3, budgets=1, horizon=60)

@@ -16,7 +16,7 @@ from ava.arrays import Floats, Ints, group_by
 from ava.model import Distribution
 from ava.online.planning.prospects import Prospects
 from ava.online.planning.tables import Ledger, Tables, locate
-from ava.runtime.jit import rough_kernel, subroutine
+from ava.runtime.jit import kernel, subroutine
 
 
 class BuyerEdges(NamedTuple):
@@ -33,7 +33,7 @@ class BuyerEdges(NamedTuple):
         return cls(edge, start, distribution.probability[types.item])
 
 
-@rough_kernel
+@kernel
 def fill_tables(tables: Tables, ledger: Ledger, own: BuyerEdges, prospects: Prospects) -> None:
     stages, rows, buyers, points = tables.worth.shape
     system = np.zeros((points, points + 1))

@@ -123,9 +123,15 @@ def _sampled(distribution: Distribution, rng: np.random.Generator) -> Distributi
     wanted = max(_MOST_EDGES, _MOST_EDGES_PER_BUYER * types.n_buyers)
     if types.n_edges <= wanted:
         return distribution
-    draws = distribution.draw_sequences(rng, max(types.n_items * wanted // types.n_edges, 1), 1)
-    items, counts = np.unique(draws, return_counts=True)
-    return Distribution(types.take_items(items), counts.astype(float))
+    # A rare type can carry much of the value, so valuable types are kept more often and count less.
+    best = max_by(types.item, types.value, types.n_items)
+    importance = distribution.probability * (1 + best / (best @ distribution.probability or 1.0))
+    chance = np.minimum(importance / importance.sum() * types.n_items * wanted / types.n_edges, 1)
+    # Evenly spaced draws, in the order of value, vary less than independent ones.
+    order = np.argsort(best, kind="stable")
+    passed = np.floor(np.cumsum(chance[order]) + rng.random())
+    items = np.sort(order[np.diff(passed, prepend=0) > 0])
+    return Distribution(types.take_items(items), distribution.probability[items] / chance[items])
 
 
 def _affordable_detail(distribution: Distribution, horizon: int) -> _Detail:
