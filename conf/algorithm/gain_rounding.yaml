@@ -1,0 +1,3 @@
+_target_: ava.offline.gain_rounding.gain_rounding
+gap: 0.005
+polish: true
