@@ -8,8 +8,8 @@ buyer then needs only its own slack s to decide, and its profit from time t on i
 where i runs over its edges with s + excess_i ≥ 0. A policy gives each arrival to at most one buyer,
 and the past tells nothing about later arrivals. So no policy earns more than
 Σ_t Σ_i q_i · λ_it + Σ_j V_0(0). A budget gets a price too: its edges pay for what they use, and
-the whole budget is paid back. Where few arrivals have a P-edge, prices and profits also depend on
-how many such arrivals there have been.
+the whole budget is paid back. Where the work allows, prices and profits also depend on how many
+arrivals so far have had a P-edge.
 """
 
 import math
@@ -26,15 +26,16 @@ from ava.programs.bundle_lp import online_lp
 from ava.programs.natural_lp import natural_lp
 from ava.programs.rows import usable_edges
 
-# Limits on the work, so that the result does not depend on the machine's speed: the periods ×
-# counts × edges on which prices are tuned, and the arrivals × counts × edges × cells of the proof.
+# Limits on the work, so that the result does not depend on the machine's speed. Prices are tuned
+# on this many periods × edges, and this many times the counts of rich arrivals.
 _TUNING_WORK = 250_000
+_COUNTING_WORK = 900_000
+# The proof has this many arrivals × counts × edges × cells.
 _PROOF_WORK = 2e10
 _MOST_CELLS = 8192
 # With fewer cells or periods than these, the prices seldom beat the LPs.
 _FEWEST_CELLS = 256
 _FEWEST_PERIODS = 10
-_MOST_COUNTS = 12
 
 
 @shared
@@ -52,9 +53,9 @@ def priced_bound(distribution: Distribution, horizon: int) -> float:
     if types.n_edges == 0:
         return 0.0
     distribution = replace(distribution, types=types)
-    counts = _counts(distribution, horizon)
+    periods = min(_TUNING_WORK // types.n_edges, horizon)
+    counts = _counts(distribution, horizon) if periods == horizon else 1
     cells = min(int(_PROOF_WORK / (horizon * counts * types.n_edges)), _MOST_CELLS)
-    periods = min(_TUNING_WORK // (counts * types.n_edges), horizon)
     if cells < _FEWEST_CELLS or periods < min(_FEWEST_PERIODS, horizon):
         return math.inf
     plan = FluidPlan.of(distribution, horizon)
@@ -63,8 +64,8 @@ def priced_bound(distribution: Distribution, horizon: int) -> float:
 
 
 def _counts(distribution: Distribution, horizon: int) -> int:
-    """How many counts of rich arrivals get prices of their own: all the likely ones, or just 1."""
+    """How many counts of rich arrivals get prices of their own: the likely ones, or just 1."""
     expected = horizon * Offers.of(distribution).rich_probability
     likely = min(math.ceil(expected + 2 * math.sqrt(expected)) + 1, horizon)
-    affordable = _TUNING_WORK // (horizon * distribution.types.n_edges)
-    return likely if likely <= min(affordable, _MOST_COUNTS) else 1
+    counts = min(likely, _COUNTING_WORK // (horizon * distribution.types.n_edges))
+    return counts if counts > expected else 1

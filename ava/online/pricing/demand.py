@@ -13,7 +13,7 @@ from ava.arrays import Floats
 from ava.online.pricing.market import Offers
 from ava.runtime.jit import inlined, rough_kernel
 
-CELLS = 256
+CELLS = 128
 Singles = NDArray[np.float32]
 
 

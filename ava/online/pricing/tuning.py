@@ -11,7 +11,10 @@ from ava.model import Distribution
 from ava.online.pricing.demand import CELLS, Terms, demand
 from ava.online.pricing.market import FluidPlan, Offers, Prices
 
-_STEPS = 200
+_MOST_STEPS = 200
+_FEWEST_STEPS = 50
+# Between those, the steps × periods × counts × edges are this many.
+_WORK = 40_000_000
 # A step moves a price by about this share of its scale: at first, and in the end.
 _FIRST_STEP = 0.1
 _LAST_STEP = 0.003
@@ -39,7 +42,8 @@ def tune_prices(
     type_scale = np.maximum(plan.type_price, max_by(types.item, types.value, types.n_items))
     arrival = _Descent(np.tile(_START * plan.type_price, (periods, counts, 1)), type_scale)
     budget = _Descent(plan.budget_price, is_limited * _value_per_use(offers, types.n_buyers))
-    for step in np.geomspace(_FIRST_STEP, _LAST_STEP, _STEPS):
+    steps = np.clip(_WORK // (periods * counts * types.n_edges), _FEWEST_STEPS, _MOST_STEPS)
+    for step in np.geomspace(_FIRST_STEP, _LAST_STEP, steps):
         terms = Terms(offers.net_value(budget.price) / unit, arrival.price / unit, shift, blur)
         wanted, taken = demand(offers, terms)
         arrival.move(wanted / np.maximum(count_chance, 1e-20) - 1, step)
