@@ -66,11 +66,18 @@ def lps(_: Path) -> None:
             f"{explicit / edge:.1f}× faster than written out"
         )
     for size in ((200, 10, 5), (2000, 50, 8)):
-        result = ava.solve(draw("market", *size), "matroid_gap", trials=1000)
+        instance = draw("market", *size)
+        result = ava.solve(instance, "matroid_gap", trials=1000)
         gap = 1 - DISAMBIGUATION_LOSS * GAP_LOSS / result.guarantee  # that of the worst LP
         print(
             f"matroid_gap, market {size}: {result.seconds:.1f} s for {result.samples} LPs, "
             f"{gap:.2%} from the bound"
+        )
+        gains = ava.solve(instance, "gain_rounding")
+        print(
+            f"gain_rounding, market {size}: {gains.seconds:.2f} s, "
+            f"{gains.seconds / result.seconds:.2f}× the time of matroid_gap, "
+            f"{gains.value / result.mean:.2f}× its mean value"
         )
     result = ava.solve(draw("market", 20_000, 200, 10), "bundle_rounding", trials=1000, lp_draws=1)
     print(f"bundle_rounding, market 20,000 × 200, one LP and 1,000 trials: {result.seconds:.1f} s")

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from ava.claims.claim import AlphaRange, RatioRange
 from ava.report import style
+from ava.theory.guarantees import GAP_LOSS
 
 _BAND = "#cfe3f1"
 _WORST = "worst known"
@@ -32,6 +33,8 @@ def draw_headline(ranges: Sequence[RatioRange]) -> Figure:
             [paper] = ax.plot(row.paper, y, "|", color=style.GREY, ms=10, mew=1.2)
             entries.append((paper, "the paper's proof, if weaker"))
             _label(ax, row.paper, y, style.GREY)
+    hardness = ax.axvline(GAP_LOSS, ls=":", color=style.BLUE, zorder=1)
+    entries.append((hardness, "e/(e−1): NP-hard to beat"))
     rows = range(len(ranges))
     ax.set_yticks(rows, [row.variant for row in ranges])
     instances = ax.secondary_yaxis("right")

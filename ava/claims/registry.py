@@ -3,6 +3,7 @@
 from ava.claims import (
     budgets,
     expost,
+    gains,
     general_costs,
     hardness,
     lemmas,
@@ -38,5 +39,6 @@ CLAIMS = {
         general_costs.single_buyer,
         offline_rounding.sharper_offline,
         online.sharper_online,
+        gains.gain_rounding,
     )
 }

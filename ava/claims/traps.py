@@ -1,4 +1,4 @@
-"""Instances made to defeat the roundings, each with the rounding's mean in closed form."""
+"""Instances made to defeat the roundings, most with the rounding's mean in closed form."""
 
 import itertools
 from collections.abc import Callable
@@ -95,6 +95,32 @@ def contested_stars(prime: int, copies: int) -> Trap:
 
     instance = replace(Instance.from_matrix(values, rho=1), optimum=optimum)
     return Trap("contested stars", instance, mean)
+
+
+def contest() -> Instance:
+    """One P-item can take N-items {a, b} or {c, d}, and the other {a, c} or {b, d}.
+
+    The configuration LP covers all four N-items, and no allocation covers more than three.
+    """
+    values = [
+        [1.2, 1.2, 0, 0],
+        [0, 0, 1.2, 1.2],
+        [0.9, 0, 0.9, 0],
+        [0.9, 0, 0, 0.9],
+        [0, 0.9, 0.9, 0],
+        [0, 0.9, 0, 0.9],
+    ]
+    return Instance.from_matrix(values, rho=1)
+
+
+def nested_stars(items: int) -> Instance:
+    """Two stars of about equal value. The P-item of the cheap one is an N-item of the dear one.
+
+    `gain_rounding` without polish keeps only one of them, so its ratio tends to 2.
+    """
+    dear = np.repeat([2, 1 - 1 / items, 0], [1, items, items**2])
+    cheap = np.repeat([0, 2, 1 - 1 / items**2], [items, 1, items**2]) / items
+    return Instance.from_matrix(np.column_stack([dear, cheap]), rho=[1, 1 / items])
 
 
 def iid_star_mean(source: Distribution, alpha: float) -> float:

@@ -49,7 +49,7 @@ class Gains:
 
 @dataclass(frozen=True, eq=False)
 class GainLp:
-    """Bundles and their masses, sorted by head. Their c·G − L is `value`, and W is at most `bound`."""
+    """Bundles, sorted by head, and their masses. Their c·G − L is `value`, and W ≤ `bound`."""
 
     bundles: list[Bundle]
     mass: list[float]

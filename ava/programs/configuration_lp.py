@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ava.arrays import max_by, spans, sum_by
+from ava.arrays import max_by
 from ava.model import Floats, Instance, Ints
 from ava.model.sharing import shared
 from ava.programs.bundle_recovery import Sides
+from ava.programs.configurations import Configurations, Copies
 from ava.programs.highs import PRIMAL_SIMPLEX, Program
 from ava.programs.knapsack import new_workspace, solve_knapsack
 from ava.programs.natural_lp import LP_OPTIONS, value_unit
@@ -23,33 +24,6 @@ _KNAPSACK_STATES = 200_000
 _WARM_UP_STEPS = 300
 _WARM_UP_COLUMN_ROUNDS = 30
 _SMOOTHING = 0.8
-
-
-@dataclass(frozen=True, eq=False)
-class Configurations:
-    """Sets of edges: set c is ``edge[start[c] : start[c + 1]]``, and begins with its P-edge."""
-
-    start: Ints
-    edge: Ints
-
-    def __len__(self) -> int:
-        return len(self.start) - 1
-
-    @property
-    def owner(self) -> Ints:
-        return np.repeat(np.arange(len(self)), np.diff(self.start))
-
-    def total(self, per_edge: Floats) -> Floats:
-        return sum_by(self.owner, per_edge[self.edge], len(self))
-
-    def take(self, chosen: Ints) -> "Configurations":
-        size = np.diff(self.start)[chosen]
-        edge = self.edge[spans(self.start[chosen], size)]
-        return Configurations(np.append(0, np.cumsum(size)), edge)
-
-    def join(self, other: "Configurations") -> "Configurations":
-        start = np.append(self.start, self.start[-1] + other.start[1:])
-        return Configurations(start, np.append(self.edge, other.edge))
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,20 +39,25 @@ class ConfigurationSolution:
 @shared
 def configuration_lp(instance: Instance, gap: float) -> ConfigurationSolution:
     """Solve the LP of an unambiguous instance to within `gap` of its Lagrangian bound."""
-    pricer, master = _Pricer(instance), _Master(instance)
+    copies = Copies(instance)
+    pricer, master = _Pricer(instance, copies), _Master(instance)
     if len(pricer.sides.opener) == 0:
         return ConfigurationSolution(master.columns, np.zeros(0), 0.0, 0.0)
-    favourites = pricer.price(np.zeros(instance.n_items))
+    favourites = copies.deal_out(pricer.price(np.zeros(instance.n_items)))
     if np.bincount(instance.item[favourites.edge]).max() == 1:
         master.add(favourites)  # no two P-items want the same item, so none needs a price
     else:
-        _warm_up(instance, pricer, master)
+        _warm_up(instance, pricer, master, copies)
     while True:
         weight, dual = master.solve()
         value = float((weight * master.columns.total(instance.value)).sum())
         # Pricing between the best prices and the master's damps the swings of the latter.
         for smoothing in (_SMOOTHING, _SMOOTHING**3, 0.0):
-            found = pricer.price(smoothing * pricer.centre + (1 - smoothing) * dual)
+            if smoothing:
+                price = smoothing * pricer.centre + (1 - smoothing) * dual
+                found = copies.deal_out(pricer.price(copies.average(price)))
+            else:
+                found = pricer.price(dual)
             gain = found.total(instance.value - dual[instance.item])
             added = master.add(found.take(np.flatnonzero(gain > 1e-8 * master.unit)))
             if added:
@@ -90,7 +69,7 @@ def configuration_lp(instance: Instance, gap: float) -> ConfigurationSolution:
             return ConfigurationSolution(master.columns.take(used), weight[used], value, bound)
 
 
-def _warm_up(instance: Instance, pricer: "_Pricer", master: "_Master") -> None:
+def _warm_up(instance: Instance, pricer: "_Pricer", master: "_Master", copies: Copies) -> None:
     """Subgradient steps bring the prices near the optimum, where useful columns are found."""
     rows = BuyerRows.of(instance, instance.excess)
     profit = find_prices(instance, rows, np.ones(instance.n_items)).profit(instance, rows)
@@ -98,8 +77,8 @@ def _warm_up(instance: Instance, pricer: "_Pricer", master: "_Master") -> None:
     is_n_item = np.bincount(instance.item[pricer.sides.member], minlength=instance.n_items) > 0
     scale = max_by(instance.item, instance.value, instance.n_items)
     for step in range(_WARM_UP_STEPS):
-        found = pricer.price(price)
-        demand = np.bincount(instance.item[found.edge], minlength=instance.n_items)
+        found = copies.deal_out(pricer.price(price))
+        demand = copies.average(np.bincount(instance.item[found.edge], minlength=instance.n_items))
         rate = 0.05 * 0.02 ** (step / _WARM_UP_STEPS)
         price = np.maximum(price + rate * scale * np.minimum(demand - 1, 3), 0) * is_n_item
         if step >= _WARM_UP_STEPS - _WARM_UP_COLUMN_ROUNDS:
@@ -140,8 +119,11 @@ class _Master:
 class _Pricer:
     """Finds each P-item's best configuration, and remembers the best bound and its prices."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, copies: Copies) -> None:
         self.instance, self.sides = instance, Sides.of(instance)
+        self._copies = copies
+        opener = np.sort(self.sides.opener)
+        self._opener = opener[copies.first[instance.item[opener]] == instance.item[opener]]
         self.bound, self.centre = np.inf, np.zeros(instance.n_items)
         self._workspace = new_workspace(_KNAPSACK_STATES)
         self._n_items = np.unique(instance.item[self.sides.member])
@@ -149,7 +131,7 @@ class _Pricer:
     def price(self, item_price: Floats) -> Configurations:
         instance = self.instance
         start, edge, worth = _best_configurations(
-            np.sort(self.sides.opener),
+            self._opener,
             self.sides.member,
             self.sides.member_start,
             instance.item,
@@ -159,10 +141,11 @@ class _Pricer:
             item_price,
             *self._workspace,
         )
-        bound = float(worth + item_price[self._n_items].sum())
+        count = self._copies.count[self._copies.kind[instance.item[edge[start[:-1]]]]]
+        bound = float(worth @ count + item_price[self._n_items].sum())
         if bound < self.bound:
             self.bound, self.centre = bound, item_price
-        return Configurations(start, edge)
+        return self._copies.repeat(Configurations(start, edge))
 
 
 @kernel
@@ -177,8 +160,8 @@ def _best_configurations(
     item_price: Floats,
     reals: Floats,
     links: Ints,
-) -> tuple[Ints, Ints, float]:
-    """Each P-item's most profitable configuration, and a bound on the sum of their profits."""
+) -> tuple[Ints, Ints, Floats]:
+    """Each P-item's most profitable configuration, and a bound on its profit."""
     wanted, wanted_end = member.copy(), member_start[:-1].copy()
     for j in range(len(wanted_end)):
         own = member[member_start[j] : member_start[j + 1]]
@@ -187,7 +170,7 @@ def _best_configurations(
         rate = (value[own] - item_price[item[own]]) / margin[own]
         for k, e in enumerate(own[np.argsort(rate)]):
             wanted[member_start[j] + k] = e
-    start, edge, total = [0], [0][:0], 0.0
+    start, edge, bounds = [0], [0][:0], [0.0][:0]
     chosen = np.empty(len(member), dtype=np.bool_)
     best_set, best, best_bound = member[:0], -1.0, 0.0
     for k, p in enumerate(opener):
@@ -203,5 +186,7 @@ def _best_configurations(
         if k + 1 == len(opener) or item[opener[k + 1]] != item[p]:
             edge.extend(best_set)
             start.append(len(edge))
-            total, best, best_bound = total + best_bound, -1.0, 0.0
-    return np.array(start), np.array(edge, np.int64), total
+            bounds.append(best_bound)
+            best = -1.0
+            best_bound = 0.0
+    return np.array(start), np.array(edge, np.int64), np.array(bounds)

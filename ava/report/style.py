@@ -44,6 +44,7 @@ _OWN_COLOURS = {
     "single_buyer": PINK,
     "bicriteria_greedy": SKY,
     "best_bundling": "#332288",
+    "gain_rounding": "#44AA99",
     "ilp": INK,
     "online_optimum": INK,
     "lookahead": "#332288",

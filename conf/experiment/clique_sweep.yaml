@@ -5,6 +5,6 @@ description: >-
 instances: 4
 trials: 100
 instance: {name: clique, planted: 8, density: 0.6, vertices: [16, 24, 32, 48, 64]}
-algorithm: [{name: search, work_limit: 0.5}, bundle_rounding, single_buyer, greedy]
+algorithm: [{name: search, work_limit: 0.5}, gain_rounding, bundle_rounding, single_buyer, greedy]
 figures:
   - {kind: lines, x: vertices}

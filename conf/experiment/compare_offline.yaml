@@ -7,6 +7,8 @@ trials: 400
 instance: [market, scarce, crumbs, ros]
 algorithm:
   - {name: search, work_limit: 0.5}
+  - gain_rounding
+  - {name: gain_rounding, polish: false}
   - matroid_gap
   - bundle_rounding
   - greedy

@@ -6,6 +6,6 @@ instances: 4
 optimum: {work_limit: 1.0}
 trials: 200
 instance: {name: max_coverage, elements: 60, n_sets: 40, planted: [true, false], k: [2, 3, 5, 6, 10, 15]}
-algorithm: [{name: search, work_limit: 0.3}, matroid_gap, bundle_rounding, greedy]
+algorithm: [{name: search, work_limit: 0.3}, gain_rounding, matroid_gap, bundle_rounding, greedy]
 figures:
   - {kind: lines, x: k}

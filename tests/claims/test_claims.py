@@ -22,6 +22,7 @@ from ava.claims.registry import CLAIMS
 from ava.claims.reproduction import judge
 from ava.generators import constructions, reductions
 from ava.model import Allocation
+from ava.offline import gain_rounding
 from ava.offline.bundle_phases import Rounding
 from ava.offline.committed_bundling import Bundling
 from ava.online import online_rounding
@@ -33,6 +34,7 @@ NOT_SIMPLY_CONFIRMED = {
     "iid_clique": "corrected",
     "sharper_offline": "sharpened",
     "sharper_online": "sharpened",
+    "gain_rounding": "sharpened",
 }
 
 
@@ -48,7 +50,7 @@ def test_reproduce_checks_the_claims_and_writes_a_self_contained_report(command,
     table = pd.read_csv(tmp_path / "out/claims.csv")
     assert list(table.columns) == ["id", "statement", "paper", "measured", "verdict", "method"]
     expected = [NOT_SIMPLY_CONFIRMED.get(name, "confirmed") for name in only or CLAIMS]
-    assert (len(CLAIMS), table["verdict"].tolist()) == (23, expected)
+    assert (len(CLAIMS), table["verdict"].tolist()) == (24, expected)
     page = (tmp_path / "out/report.html").read_text()
     assert {link[:5] for link in re.findall('(?:src|href)="([^#"][^"]*)', page)} == {"data:"}
     assert page.count("<img") == len(list(tmp_path.glob("out/figures/*.pdf"))) == len(table) + 2
@@ -130,7 +132,32 @@ def only_p_items(bundling):
     )
 
 
+def without_the_last_bundle(lp):
+    return replace(lp, bundles=lp.bundles[:-1], mass=lp.mass[:-1])
+
+
+def with_full_gains(monkeypatch):
+    """The proof without its factor c, as if no member were ever contested."""
+    monkeypatch.setattr(gain_rounding, "KEPT_SHARE", 1.0)
+
+
+def in_place_of(name, wrong):
+    return lambda monkeypatch: monkeypatch.setattr(gain_rounding, name, wrong)
+
+
+GAIN_FAULTS = [
+    (altered(gain_rounding, "solve_gain_lp", without_the_last_bundle), "step 1"),
+    (with_full_gains, "step 2"),
+    (in_place_of("choose_bundles", lambda gains, lp: lp.bundles[:1]), "step 2"),
+    (in_place_of("settle_contests", lambda gains, bundles: bundles), "step 2"),
+    (in_place_of("disjoint_half", lambda gains, bundles: bundles), "step 3"),
+    (altered(gain_rounding, "disjoint_half", lambda bundles: bundles[:1]), "step 3"),
+    (in_place_of("optimum_bound", lambda greedy, lp: greedy + 2 * lp), "step 4"),
+    (in_place_of("optimum_bound", lambda greedy, lp: 2 * greedy + lp), "step 4"),
+]
+
 FAULTS = [
+    *(("gain_rounding", fault, symptom) for fault, symptom in GAIN_FAULTS),
     ("bundling", altered(structure, "committed_bundling", only_p_items), "half is kept"),
     (
         "bundling_tight",

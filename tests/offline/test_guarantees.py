@@ -29,6 +29,8 @@ WITHOUT = [
     ("single_buyer", {}),
     ("matroid_gap", {"lp_draws": 6}),
     ("matroid_gap", {"disambiguate": "split"}),
+    ("gain_rounding", {}),
+    ("gain_rounding", {"polish": False, "gap": 0.3}),
 ]
 
 
@@ -78,7 +80,8 @@ def test_an_overshoot_is_reported():
 
 
 @pytest.mark.parametrize(
-    "algorithm", ["matroid_gap", "best_bundling", "bicriteria_greedy", "single_buyer"]
+    "algorithm",
+    ["gain_rounding", "matroid_gap", "best_bundling", "bicriteria_greedy", "single_buyer"],
 )
 def test_an_algorithm_that_cannot_honour_budgets_refuses_them(algorithm):
     with pytest.raises(UnsupportedError, match=f"{algorithm} cannot honour budgets"):
@@ -139,7 +142,8 @@ def test_matroid_gap_gives_a_contested_item_to_the_bundle_that_values_it_most():
 
 
 @pytest.mark.parametrize(
-    "algorithm", ["greedy", "bundle_rounding", "single_buyer", "pacing", "online_rounding"]
+    "algorithm",
+    ["greedy", "gain_rounding", "bundle_rounding", "single_buyer", "pacing", "online_rounding"],
 )
 @pytest.mark.parametrize("scale", [1e-9, 1e9])
 def test_a_change_of_unit_changes_no_decision(algorithm, scale):

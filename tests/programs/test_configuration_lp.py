@@ -6,13 +6,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
+from ava.model.merging import multiply_supply
 from ava.offline.disambiguation import make_unambiguous
 from ava.programs.configuration_lp import configuration_lp
 from ava.programs.knapsack import new_workspace, solve_knapsack
 from tests.oracles import permissible_bundles, tiny_instances
 
+WITH_COPIES = st.builds(multiply_supply, tiny_instances(items=4, budgets=0), st.integers(2, 3))
 
-@given(tiny_instances(items=10, buyers=4, budgets=0))
+
+@given(tiny_instances(items=10, buyers=4, budgets=0) | WITH_COPIES)
 def test_column_generation_equals_the_enumerated_lp(instance):
     instance = make_unambiguous(instance, "random", np.random.default_rng(0)).instance
     bundles = [list(bundle) for bundle in permissible_bundles(instance)]
@@ -21,6 +24,9 @@ def test_column_generation_equals_the_enumerated_lp(instance):
     expected = -linprog(-gain, rows, np.ones(instance.n_items)).fun if bundles else 0
     lp = configuration_lp(instance, gap=0)
     assert (lp.value, lp.bound) == pytest.approx((expected, expected), rel=1e-6)
+    sets = lp.configurations
+    assert (np.bincount(instance.item[sets.edge], lp.weight[sets.owner]) <= 1 + 1e-7).all()
+    assert (sets.total(instance.margin) >= 0).all()
     early = configuration_lp(instance, gap=0.2)
     assert 0.8 * early.bound - 1e-7 <= early.value <= expected + 1e-7 <= early.bound + 2e-7
 
