@@ -8,7 +8,7 @@ import numpy as np
 
 from ava.api import solve
 from ava.claims import traps
-from ava.claims.claim import Chart, Finding, claim
+from ava.claims.claim import Finding, claim
 from ava.claims.context import AVA_FAMILIES, Context, at_most, equal, exactly
 from ava.claims.ranges import ratio_range
 from ava.claims.ratios import Ratio, all_hold, measured_ratio, ratio_chart, replays, worst
@@ -60,10 +60,6 @@ def gain_rounding(context: Context) -> Finding:
     both = ratios[True] + ratios[False]
     polished, plain = ([replace(r, proven=constant) for r in ratios[key]] for key in (True, False))
     held = _Steps(*np.all(steps, axis=0).tolist())
-    own_factors = [
-        {"factor proven on the instance": r.proven, "without polish": r.measured}
-        for r in ratios[False]
-    ]
     return Finding(
         f"constant {constant:.4f}; worst measured {worst(plain)}, or {worst(polished)} with polish",
         f"Exact, on {len(cases)} instances (tiny ones, 30 × 5, Max-Coverage, and one that strains "
@@ -77,16 +73,7 @@ def gain_rounding(context: Context) -> Finding:
             "no such factor passes 2e/(e−1)": at_most([r.proven for r in both], constant),
             "with equal ρ none passes 2": equal_rho_gives_two,
         },
-        [
-            ratio_chart(plain, "OPT / value, without polish"),
-            Chart(
-                own_factors,
-                "factor proven on the instance",
-                "OPT / value",
-                ["without polish"],
-                joined=False,
-            ),
-        ],
+        [ratio_chart(plain, "OPT / value, without polish")],
         [
             ratio_range("gain_rounding", constant, polished),
             ratio_range("gain_rounding, no polish", constant, plain, ("Remark 2.5", 2.0)),

@@ -47,7 +47,7 @@ _HEADLINE = (
     "online optimum at even T, and the others with the optimum. The left end is exact, or the "
     "lower confidence bound of a measurement, or the limit of a family whose closed form the "
     "algorithm's claim tests by simulation. An algorithm whose claim failed is left out. Unless "
-    "P = NP, no polynomial-time algorithm has a ratio left of the dotted line (Theorem 1.1)."
+    "P = NP, no offline algorithm beats the dotted line in polynomial time (Theorem 1.1)."
 )
 _ALPHA = (
     "The true worst-case ratio lies in the shaded band, which has no top where nothing is proven. "

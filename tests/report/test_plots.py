@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 import ava
 from ava.report import style
-from ava.report.figure_specs import FigureSpec
+from ava.report.figure_specs import FigureSpec, parse_figure_specs
 from ava.report.panels import ratio_figure
 from ava.report.sections import figure_sections
 from ava.report.settings import labelled
@@ -163,3 +163,35 @@ def test_a_report_ranks_rivals_and_not_the_steps_of_a_parameter(
     table = results(value=[1.0, 2, 3, 4], opt_upper=4.0, draw=[0, 1] * 2, **settings)
     drawn = [section.image for section in figure_sections(table, None, tmp_path)]
     assert drawn == (["ratio", "profile", "time"] if is_ranked else ["ratio"])
+
+
+def test_regret_is_drawn_on_log_axes_beside_the_slope_of_a_square_root():
+    table = results(value=[8.0, 90, 1000], opt_upper=[10.0, 100, 1000], draw=0)
+    table = table.assign(horizon=[10, 1000, 100_000])
+    [ax] = ratio_figure(labelled(table, ["horizon"]), FigureSpec("regret")).axes
+    measured, root = (line.get_xydata().tolist() for line in ax.lines)
+    assert measured == [[10, 2], [1000, 10]]  # a regret of 0 is left out
+    assert root == [[10, 2], [1000, 20]]
+    assert (ax.get_xscale(), ax.get_yscale()) == ("log", "log")
+
+
+def test_a_figure_can_show_one_algorithm_against_two_yardsticks_together(tmp_path, monkeypatch):
+    table = pd.concat(
+        [
+            swept([2.0, 3]),
+            swept([4.0, 6], yardstick="online_optimum"),
+            swept([1.0, 1], algorithm="other"),
+        ]
+    )
+    figures = []
+    monkeypatch.setattr(style, "save", lambda figure, stem: figures.append(figure))
+    spec = {"kind": "lines", "x": "alpha", "only": {"algorithm": "a"}, "together": True}
+    figure_sections(table, [spec], tmp_path)
+    [ax] = figures[0].axes
+    assert sorted(curves(ax).values()) == [[[0.3, 2], [0.9, 3]], [[0.3, 4], [0.9, 6]]]
+
+
+@pytest.mark.parametrize(("only", "cause"), [("a", "is a mapping"), ({"seed": 1}, "seed")])
+def test_a_figures_filter_is_checked(only, cause):
+    with pytest.raises(ava.InputError, match=cause):
+        parse_figure_specs([{"kind": "dots", "only": only}])

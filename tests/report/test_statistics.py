@@ -4,7 +4,8 @@ import pytest
 from scipy import stats
 
 from ava.report.page import latex_table
-from ava.report.statistics import paired_differences, summarise
+from ava.report.settings import labelled
+from ava.report.statistics import paired_differences, regrets, summarise
 from tests.report.tables import results
 
 
@@ -86,3 +87,17 @@ def test_a_single_pair_takes_its_confidence_from_the_trials():
     )
     row = paired_differences(table).iloc[0]
     assert (row["ci_low"], row["ci_high"]) == pytest.approx(stats.t.interval(0.95, 8, 0.2, 0.05))
+
+
+def test_regret_is_the_mean_difference_with_the_interval_of_a_paired_t_test():
+    value, optimum = np.array([7.0, 9, 4, 8]), np.array([9.0, 10, 8, 11])
+    table = results(value=value, opt_upper=optimum, alpha=0.3)
+    [point] = regrets(labelled(table, ["alpha"]), "alpha").itertuples()
+    expected = stats.ttest_rel(optimum, value).confidence_interval()
+    assert (point.regret, point.ci_low, point.ci_high) == pytest.approx((2.5, *expected))
+
+
+def test_draws_that_share_an_estimate_of_the_online_optimum_do_not_average_its_error_away():
+    table = results(value=[10.0] * 4, opt_upper=20.0, opt_stderr=1.0, yardstick="online_optimum")
+    [point] = summarise(table).itertuples()
+    assert point.ci_high - point.ci_low == pytest.approx(2 * stats.t.ppf(0.975, 3) / 10)
