@@ -50,6 +50,7 @@ STUDIES = {
             "online_rounding",
             "single_buyer",
             "bicriteria_greedy",
+            "gain_rounding",
             "matroid_gap",
             "best_bundling",
             "ilp",

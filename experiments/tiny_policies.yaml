@@ -1,4 +1,4 @@
-# The last row of the table in docs/online.md: ava run experiments/tiny_policies.yaml
+# The tiny distributions of docs/online.md: ava run experiments/tiny_policies.yaml
 title: What share of the online optimum does each policy earn on tiny distributions?
 instances: 40
 trials: 10000
