@@ -82,26 +82,38 @@ def test_both_inequalities_of_the_proof_hold_against_brute_force(kind, seeds):
     assert with_gains > len(seeds) / 3
 
 
-@given(st.integers(0, 2**32))
-def test_the_chosen_bundles_gain_at_least_the_mean_of_independent_draws(seed):
-    """Three heads have three bundles each, at random masses. The mean is over all 64 outcomes."""
-    rng = np.random.default_rng(seed)
-    values = np.vstack([np.kron(np.eye(3), rng.uniform(4, 5, 3)), rng.uniform(0.1, 0.99, (4, 9))])
-    gains = gains_over_greedy(Instance.from_matrix(values, rho=1))
-    bundles = [Bundle(j, [9 + 9 * i + j for i in range(4) if rng.random() < 0.6]) for j in range(9)]
-    chance = rng.dirichlet(np.ones(4), 3)
+def mean_gain(values, wanted, chance):
+    """E[G − L] over all 64 outcomes. Head h draws buyer 3h, 3h + 1, 3h + 2, or nobody."""
     mean = 0.0
     for draws in itertools.product(range(4), repeat=3):
         drawn = [3 * head + draw for head, draw in enumerate(draws) if draw < 3]
-        offers = np.zeros(4)
-        for j in drawn:
-            for edge in bundles[j].members:
-                item = edge // 9 - 1
-                offers[item] = max(offers[item], values[3 + item, j])
+        gain = (values[3:] * wanted)[:, drawn].max(axis=1, initial=0).sum()
         loss = sum(values[j // 3].max() - values[j // 3, j] for j in drawn)
-        mean += chance[range(3), draws].prod() * (offers.sum() - loss)
+        mean += chance[range(3), draws].prod() * (gain - loss)
+    return mean
+
+
+@given(st.integers(0, 2**32))
+def test_each_head_makes_the_choice_that_keeps_the_mean_gain_highest(seed):
+    rng = np.random.default_rng(seed)
+    heads = np.kron(np.eye(3), rng.uniform(4, 4.5, 3))
+    values = np.vstack([heads, rng.uniform(0.1, 0.99, (4, 9))])
+    wanted = rng.random((4, 9)) < 0.6
+    chance = rng.dirichlet(np.ones(4), 3)
+    gains = gains_over_greedy(Instance.from_matrix(values, rho=1))
+    bundles = [Bundle(j, (9 + 9 * np.flatnonzero(wanted[:, j]) + j).tolist()) for j in range(9)]
     lp = GainLp(bundles, chance[:, :3].ravel().tolist(), 0, 0, False)
-    assert gains.of(settle_contests(gains, choose_bundles(gains, lp))) >= mean - 1e-12
+    reached = gains.of(settle_contests(gains, choose_bundles(gains, lp)))
+    assert reached >= mean_gain(values, wanted, chance) - 1e-12
+
+    for head in range(3):
+        means = []
+        for sure in np.eye(4):
+            chance[head] = sure
+            means.append(mean_gain(values, wanted, chance))
+        # A bundle that adds nothing is not chosen.
+        chance[head] = np.eye(4)[np.argmax([*np.array(means), 0, 0, 0, 1e-12])]
+    assert reached == pytest.approx(mean_gain(values, wanted, chance))
 
 
 def test_the_guarantee_holds_on_values_of_any_size():

@@ -83,6 +83,15 @@ def test_with_one_buyer_the_bound_is_the_optimum_of_a_long_walk(drift):
     assert ava.bound(source, "natural") > 1.003 * best
 
 
+@pytest.mark.parametrize("slack_price", [0, 0.5, 2])
+def test_the_bound_holds_for_a_buyer_whose_slack_rises_far_above_the_grid(slack_price):
+    source = ava.generate("iid_walk", drift=0.2)
+    free = Prices(np.zeros((1, 1, 3)), np.zeros((0, 1)))
+    low_grid = FluidPlan(None, None, np.array([slack_price]), np.zeros(1))
+    best = walk_optimum(source.probability, 400)
+    assert bound_at(source, 400, free, low_grid, 2000) >= best
+
+
 def test_prices_tuned_on_a_shorter_horizon_still_beat_the_lp(monkeypatch):
     monkeypatch.setattr(online_bound, "_TUNING_WORK", 3 * 100)
     source = ava.generate("iid_walk", horizon=400)

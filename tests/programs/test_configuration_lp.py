@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
+import ava
 from ava.model.merging import multiply_supply
 from ava.offline.disambiguation import make_unambiguous
 from ava.programs.configuration_lp import configuration_lp
@@ -29,6 +31,15 @@ def test_column_generation_equals_the_enumerated_lp(instance):
     assert (sets.total(instance.margin) >= 0).all()
     early = configuration_lp(instance, gap=0.2)
     assert 0.8 * early.bound - 1e-7 <= early.value <= expected + 1e-7 <= early.bound + 2e-7
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_copies_of_items_give_the_lp_of_items_that_differ_by_a_hair(seed):
+    copies = multiply_supply(ava.generate("scarce", items=30, buyers=3, degree=2, seed=seed), 3)
+    distinct = replace(copies, value=copies.value * (1 + 1e-11 * copies.item))
+    expected = configuration_lp(distinct, gap=0).value
+    assert configuration_lp(copies, gap=0).value == pytest.approx(expected, rel=1e-6)
+    assert configuration_lp(copies, gap=0.5).bound >= expected * (1 - 1e-7)
 
 
 @given(st.integers(0, 10**6), st.integers(0, 11), st.sampled_from([1, 5, 10_000]), st.booleans())
