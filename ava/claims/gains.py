@@ -11,7 +11,7 @@ from ava.claims import traps
 from ava.claims.claim import Finding, claim
 from ava.claims.context import AVA_FAMILIES, Context, at_most, equal, exactly
 from ava.claims.ranges import ratio_range
-from ava.claims.ratios import Ratio, all_hold, measured_ratio, ratio_chart, replays, worst
+from ava.claims.ratios import Ratio, all_fit, all_hold, measured_ratio, ratio_chart, replays, worst
 from ava.generators import constructions, reductions, stars
 from ava.model import Allocation, Instance
 from ava.offline import gain_rounding as proof
@@ -41,43 +41,42 @@ def gain_rounding(context: Context) -> Finding:
     is left once no item is both a head and a member. The optimum is at most 2B + W/c.
     """
     constant = 2 * optimisers.worst_contention_loss()
-    cases = _cases(context)
+    lure = traps.lured_heads(50)
+    cases = [*_cases(context), (lure.name, lure.instance)]
     steps = []
-    ratios: dict[bool, list[Ratio]] = {True: [], False: []}
+    ratios: list[Ratio] = []
     equal_rho_gives_two = True
     for kind, instance in cases:
         best = exactly(instance).allocation
         assert best is not None
         steps.append(_check_steps(best))
-        for polish, measured in ratios.items():
+        closed_form = lure.mean(1.0) if kind == lure.name else None
+        for polish in (True, False):
             result = solve(instance, "gain_rounding", gap=0, polish=polish)
-            measured.append(measured_ratio(kind, result, best.value, result.guarantee or math.inf))
-        if np.ptp(instance.rho) == 0:
-            equal_rho_gives_two &= at_most(ratios[False][-1].proven, 2)
-    for replay in replays(context, "gain_rounding"):
-        ratios[replay.parameters.get("polish", True)].append(replay)
+            proven = result.guarantee or math.inf
+            ratios.append(measured_ratio(kind, result, best.value, proven, closed_form))
+            equal_rho_gives_two &= bool(np.ptp(instance.rho) > 0) or at_most(proven, 2)
+    ratios += replays(context, "gain_rounding")
 
-    both = ratios[True] + ratios[False]
-    polished, plain = ([replace(r, proven=constant) for r in ratios[key]] for key in (True, False))
     held = _Steps(*np.all(steps, axis=0).tolist())
+    under_constant = [replace(measured, proven=constant) for measured in ratios]
     return Finding(
-        f"constant {constant:.4f}; worst measured {worst(plain)}, or {worst(polished)} with polish",
-        f"Exact, on {len(cases)} instances (tiny ones, 30 × 5, Max-Coverage, and one that strains "
-        "each step), and on the worst that ava stress has found.",
+        f"constant {constant:.4f}; worst measured {worst(ratios)}",
+        f"Exact, with and without polish, on {len(cases)} instances (tiny ones, 30 × 5, "
+        "Max-Coverage, and some that strain one step each), and on the worst that ava stress has "
+        "found.",
         {
             "step 1: the LP is at least c·G − L of the bundled optimum": held.lp_covers_the_optimum,
             "step 2: rounding keeps W, with no member twice": held.rounding_keeps_the_lp,
             "step 3: disjoint bundles keep half": held.forest_keeps_half,
             "step 4: the optimum is at most 2B + W/c": held.optimum_is_bounded,
-            "no ratio passes the factor proven on its instance": all_hold(both),
-            "no such factor passes 2e/(e−1)": at_most([r.proven for r in both], constant),
+            "no ratio passes the factor proven on its instance": all_hold(ratios),
+            "no such factor passes 2e/(e−1)": at_most([r.proven for r in ratios], constant),
             "with equal ρ none passes 2": equal_rho_gives_two,
+            "the value on the lured heads is the closed form": all_fit(ratios),
         },
-        [ratio_chart(plain, "OPT / value, without polish")],
-        [
-            ratio_range("gain_rounding", constant, polished),
-            ratio_range("gain_rounding, no polish", constant, plain, ("Remark 2.5", 2.0)),
-        ],
+        [ratio_chart(under_constant, "OPT / value")],
+        [ratio_range("gain_rounding", constant, under_constant, (lure.name, 2.0))],
     )
 
 

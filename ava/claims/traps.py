@@ -123,6 +123,18 @@ def nested_stars(items: int) -> Instance:
     return Instance.from_matrix(np.column_stack([dear, cheap]), rho=[1, 1 / items])
 
 
+def lured_heads(items: int) -> Trap:
+    """Remark 2.5's instance, where only the P-items' pooled excess pays for any N-item.
+
+    A second buyer values the P-items a little more, and has no use for them. `gain_rounding` leaves
+    them there, so that even its polish finds no slack. Its ratio tends to 2.
+    """
+    excess = 1 / items
+    rows = [[1 + excess, 1 + 2 * excess], [1 - 1 / (items - 1), 0]]
+    instance = Instance.from_matrix(np.repeat(rows, [items, items - 1], axis=0), [1, rows[0][1]])
+    return Trap("lured heads", replace(instance, optimum=2.0 * items - 1), lambda _: items + 2.0)
+
+
 def iid_star_mean(source: Distribution, alpha: float) -> float:
     """Algorithm 5.1's mean on `iid_star`, where a bundle all but never fills up."""
     assert source.horizon is not None

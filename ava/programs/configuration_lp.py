@@ -47,6 +47,8 @@ def configuration_lp(instance: Instance, gap: float) -> ConfigurationSolution:
     if np.bincount(instance.item[favourites.edge]).max() == 1:
         master.add(favourites)  # no two P-items want the same item, so none needs a price
     else:
+        if copies.exist:
+            master.add(copies.trim(favourites))
         _warm_up(instance, pricer, master, copies)
     while True:
         weight, dual = master.solve()
@@ -83,6 +85,8 @@ def _warm_up(instance: Instance, pricer: "_Pricer", master: "_Master", copies: C
         price = np.maximum(price + rate * scale * np.minimum(demand - 1, 3), 0) * is_n_item
         if step >= _WARM_UP_STEPS - _WARM_UP_COLUMN_ROUNDS:
             master.add(found)
+            if copies.exist:
+                master.add(copies.trim(found))
 
 
 class _Master:

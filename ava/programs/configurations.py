@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ava.arrays import group_by, spans, sum_by
+from ava.arrays import group_by, spans, starts_of, sum_by
 from ava.model import Floats, Instance, Ints
 from ava.model.merging import merge_identical
 
@@ -70,13 +70,21 @@ class Copies:
         if not self.exist:
             return found
         instance = self.instance
-        places = np.flatnonzero(~instance.is_positive[found.edge])
-        order, start = group_by(self.kind[instance.item[found.edge[places]]], len(self.count))
-        places = places[order]
-        item = instance.item[found.edge[places]]
+        item = instance.item[found.edge]
         kind = self.kind[item]
-        turn = (np.arange(len(places)) - start[kind]) % self.count[kind]
-        copy = self.by_kind[self.kind_start[kind] + turn]
-        edge = found.edge.copy()
-        edge[places] += instance.item_start[copy] - instance.item_start[item]
-        return Configurations(found.start, edge)
+        copy = self.by_kind[self.kind_start[kind] + self._turns(kind) % self.count[kind]]
+        shift = instance.item_start[copy] - instance.item_start[item]
+        return Configurations(found.start, found.edge + shift * ~instance.is_positive[found.edge])
+
+    def trim(self, dealt: Configurations) -> Configurations:
+        """Dealt configurations, less the N-items that came after the copies ran out."""
+        kind = self.kind[self.instance.item[dealt.edge]]
+        kept = self._turns(kind) < self.count[kind]
+        return Configurations(starts_of(dealt.owner[kept], len(dealt)), dealt.edge[kept])
+
+    def _turns(self, kind: Ints) -> Ints:
+        """For each entry, how many of its kind come before it."""
+        order, start = group_by(kind, len(self.count))
+        turn = np.empty_like(order)
+        turn[order] = np.arange(len(order)) - start[kind[order]]
+        return turn
