@@ -45,7 +45,7 @@ class Copies:
         self.kind = merged.sequence
         self.count = merged.counts
         self.by_kind, self.kind_start = group_by(self.kind, len(self.count))
-        self.exist = len(self.count) < instance.n_items
+        self.exist = bool((self.count[self.kind[instance.item]] > 1).any())
         self.first = self.by_kind[self.kind_start[self.kind]]
 
     def average(self, per_item: Floats | Ints) -> Floats:
