@@ -103,7 +103,8 @@ def test_names_are_not_markup_in_the_terminal_or_the_page(command, tmp_path):
 
 @pytest.mark.parametrize("algorithm", ["search", "ilp"])
 def test_ctrl_c_returns_the_best_allocation_so_far(tmp_path, algorithm):
-    instance = ava.generate("scarce", items=2000, buyers=100)
+    # Far from any proof, so that the solver is still at work when the signal comes.
+    instance = ava.generate("scarce", items=1000, buyers=100, degree=10)
     ava.write(instance, tmp_path / "a.csv")
     ava.solve(instance, algorithm, time_limit=0.5)  # compiles what the command will need
     arguments = [AVA, "solve", "a.csv", "--algorithm", algorithm, "--time-limit", "1000", "--json"]
