@@ -132,6 +132,16 @@ def test_help_loads_no_heavy_package():
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 
+def test_the_algorithms_and_yardsticks_do_not_load_scipy_stats():
+    """It would add 20 MB to every process of a sweep."""
+    code = (
+        "import sys, ava.online.yardsticks; from ava import catalog; "
+        "[catalog.target('algorithm', name) for name in catalog.names('algorithm')]; "
+        "print('scipy.stats' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+
+
 def test_solve_says_what_it_read_and_what_it_left_out(command, tmp_path):
     (tmp_path / "a.csv").write_text(
         "Report\nCampaign,Type,Gain,Note\nspring,web,3,\x1b[31m\nfall,web,0,\nTotal: All, --,3,\n"

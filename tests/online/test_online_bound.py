@@ -112,6 +112,17 @@ def test_counts_of_rich_arrivals_are_binomial():
     assert chances[3] == pytest.approx([0.6**3, 3 * 0.4 * 0.6**2, 3 * 0.4**2 * 0.6 + 0.4**3])
 
 
+@pytest.mark.parametrize("chance", [0, 1e-9, 0.03, 0.5, 1])
+def test_counts_hold_where_they_pass_the_time_or_are_certain(chance):
+    offers = Offers.of(ava.generate("iid_walk"))._replace(rich_probability=chance)
+    for time, row in enumerate(offers.count_chances(12, 6)):
+        exact = [
+            math.comb(time, count) * chance**count * (1 - chance) ** (time - count)
+            for count in range(time + 1)
+        ] + [0] * 5
+        assert row == pytest.approx([*exact[:5], sum(exact[5:])], abs=1e-14)
+
+
 def test_past_its_work_limit_the_bound_is_the_papers_lp():
     source = ava.generate("iid_hard", horizon=10_000)
     assert priced_bound(source, 10_000) == math.inf

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import binom
+from scipy.special import betainc
 
 from ava.arrays import Floats, Ints, group_by, max_by, or_one, sum_by
 from ava.model import Distribution
@@ -54,8 +54,11 @@ class Offers(NamedTuple):
 
     def count_chances(self, horizon: int, counts: int) -> Floats:
         """Times × counts: the chance of each count of rich arrivals. The last means "or more"."""
-        time = np.arange(horizon)[:, np.newaxis]
-        at_least = binom.sf(np.arange(counts) - 1, time, self.rich_probability)
+        time, count = np.arange(horizon)[:, np.newaxis], np.arange(counts)
+        # The binomial tail. `scipy.stats` gives the same, but takes 20 MB to import.
+        tail = betainc(count, time - count + 1, self.rich_probability)
+        at_least = np.where(count <= time, tail, 0)
+        at_least[:, 0] = 1
         return np.maximum(-np.diff(at_least, append=0), 0)
 
 
