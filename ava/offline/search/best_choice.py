@@ -7,7 +7,8 @@ import numpy as np
 from ava.model import Floats, Ints
 from ava.offline.search.desk import Desk
 from ava.offline.search.one_row import solve_one_row
-from ava.programs.multi_knapsack import MultiKnapsack, solve_multi_knapsack
+from ava.programs.multi_knapsack.branching import solve_multi_knapsack
+from ava.programs.multi_knapsack.workspace import MultiKnapsack
 from ava.runtime.jit import subroutine
 
 SEVERAL_ROWS = -1

@@ -6,7 +6,7 @@ import numpy as np
 
 from ava.model import Floats, Ints, Mask
 from ava.programs.knapsack import new_workspace
-from ava.programs.multi_knapsack import MultiKnapsack, new_multi_knapsack
+from ava.programs.multi_knapsack.workspace import MultiKnapsack, new_multi_knapsack
 
 _KNAPSACK_STATES = 50_000
 
