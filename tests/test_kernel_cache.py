@@ -86,6 +86,22 @@ def test_compiling_is_announced_once_and_an_upgrade_in_place_compiles_again(inst
     assert len(installed.entries) == 2
 
 
+def test_an_edit_to_a_comment_or_to_other_code_compiles_nothing(installed):
+    installed.run()
+    installed.edit("toy_callee.py", "@kernel", "# Why.\nUNUSED = 4\n\n@kernel")
+    installed.edit("toy_caller.py", "    return", '    """What it does."""\n    return')
+    installed.edit("io/reading.py", "def read(", "UNUSED = 4\n\n\ndef read(")
+    assert installed.run() == (21, "")
+
+
+def test_fields_that_change_places_in_an_argument_compile_again(installed):
+    installed.edit("toy_callee.py", "FACTOR * x", "FACTOR * x.first")
+    call = "import collections; Pair = collections.namedtuple('Pair', '{}'); "
+    call += CALL.replace("10", "Pair(10, 20)")
+    assert installed.run(call.format("first second"))[0] == 21
+    assert installed.run(call.format("second first"))[0] == 41
+
+
 def test_a_process_that_outlives_an_upgrade_stores_nothing_under_the_old_code(installed):
     upgrade = "import ava.runtime.jit; open('ava/toy_constant.py', 'w').write('FACTOR = 3\\n'); "
     assert installed.run(upgrade + CALL)[0] == 31

@@ -53,7 +53,7 @@ def subroutine(function: F) -> F:
 
 def _compiled(function: F, **options: bool | str) -> F:
     compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **options)(function)
-    compiled._cache = KernelCache(function, on_miss=lambda: _clock.observer("compiles"))
+    compiled._cache = KernelCache(compiled, on_miss=lambda: _clock.observer("compiles"))
     return cast(F, compiled)
 
 

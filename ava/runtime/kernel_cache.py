@@ -1,8 +1,8 @@
 """Keeps compiled kernels on disk.
 
 numba's own cache knows only a kernel's own file, so it would go on serving a kernel whose callees
-or constants have changed. This one is keyed by all of ava's code. Each entry is one checksummed
-file that is replaced atomically. So processes need no lock, and a damaged entry is only a miss.
+or constants have changed. This one is keyed by those too. Each entry is one checksummed file that
+is replaced atomically. So processes need no lock, and a damaged entry is only a miss.
 """
 
 import functools
@@ -14,15 +14,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numba
-import numpy as np
 from numba.core.caching import CompileResultCacheImpl, NullCache
+from numba.core.dispatcher import Dispatcher
 from numba.core.serialize import dumps
 
 from ava.errors import notice
-from ava.runtime.fingerprint import CODE_DIGEST, code_is_unchanged
+from ava.runtime.kernel_digest import kernel_digest
 
-_STAMP = f"{CODE_DIGEST} numba {numba.__version__} numpy {np.__version__}".encode()
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
@@ -32,8 +30,9 @@ class KernelCache(NullCache):
     `on_miss` is called when the kernel is about to be compiled.
     """
 
-    def __init__(self, function: Callable[..., Any], on_miss: Callable[[], None]) -> None:
-        self._function = function
+    def __init__(self, kernel: Dispatcher, on_miss: Callable[[], None]) -> None:
+        self._kernel = kernel
+        self._function = kernel.py_func
         self._on_miss = on_miss
 
     @functools.cached_property
@@ -55,34 +54,34 @@ class KernelCache(NullCache):
     def save_overload(self, signature: Any, compiled: Any) -> None:
         if self._codec is None:
             _say_that_nothing_is_kept("no cache folder is writable")
-        elif code_is_unchanged() and self._codec.check_cachable(compiled):
+        elif self._codec.check_cachable(compiled):
             content = dumps(self._codec.reduce(compiled))
+            entry = self._checksum(signature, content) + content
             try:
-                _replace(self._path(signature, compiled.codegen), _checksum(content) + content)
+                _replace(self._path(signature, compiled.codegen), entry)
             except OSError as error:
                 _say_that_nothing_is_kept(error.strerror or "the write failed")
 
     def _read(self, signature: Any, codegen: Any) -> bytes | None:
-        if self._codec is None or not code_is_unchanged():
+        if self._codec is None:
             return None
         try:
             entry = self._path(signature, codegen).read_bytes()
         except OSError:
             return None
         checksum, content = entry[:_CHECKSUM_BYTES], entry[_CHECKSUM_BYTES:]
-        return content if checksum == _checksum(content) else None
+        return content if checksum == self._checksum(signature, content) else None
+
+    def _checksum(self, signature: Any, content: bytes) -> bytes:
+        """It covers the code, so an entry of other code fails it just as a damaged one does."""
+        return hashlib.sha256(kernel_digest(self._kernel, signature) + content).digest()
 
     def _path(self, signature: Any, codegen: Any) -> Path:
-        """The name leaves the stamp out, so that new code overwrites the entries of the old."""
+        """The name leaves the digest out, so that new code overwrites the entries of the old."""
         variant = repr((signature, codegen.magic_tuple(), sys.implementation.cache_tag))
         suffix = hashlib.sha256(variant.encode()).hexdigest()[:16]
         name = f"{self._function.__module__}.{self._function.__name__}-{suffix}.nbc"
         return Path(self._codec.locator.get_cache_path(), name)
-
-
-def _checksum(content: bytes) -> bytes:
-    """It covers the stamp, so an entry of other code fails it just as a damaged one does."""
-    return hashlib.sha256(_STAMP + content).digest()
 
 
 def _replace(path: Path, content: bytes) -> None:

@@ -1,11 +1,13 @@
 """Tells a user's own code from installed libraries, and finds the names that a function uses."""
 
+import bisect
 import contextlib
 import dis
 import functools
 import hashlib
 import importlib
 import importlib.util
+import inspect
 import sys
 import sysconfig
 from collections import defaultdict
@@ -18,6 +20,8 @@ _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
 _INSTALL_FOLDERS = {"site-packages", "dist-packages"}
 # These say how a module was loaded, and not what it does.
 _LOADING_KEYS = ("__builtins__", "__cached__", "__loader__", "__spec__", "__warningregistry__")
+_IDLE_STEPS = ("NOP", "EXTENDED_ARG")
+_CALLING_FLAGS = inspect.CO_VARARGS | inspect.CO_VARKEYWORDS | inspect.CO_GENERATOR
 
 
 def is_own_module(module: ModuleType) -> bool:
@@ -103,6 +107,40 @@ def codes_within(code: CodeType) -> Iterator[CodeType]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from codes_within(constant)
+
+
+def behaviour(code: CodeType) -> list[Any]:
+    """What `code` does, without its place in a file, its docstring or the code inside it."""
+    steps = [step for step in dis.get_instructions(code) if step.opname not in _IDLE_STEPS]
+    offsets = [step.offset for step in steps]
+
+    def place(offset: int) -> int:
+        return bisect.bisect_left(offsets, offset)
+
+    def operation(step: dis.Instruction, following: dis.Instruction) -> Any:
+        if following.opname == "STORE_NAME" and following.argval in ("__doc__", "__firstlineno__"):
+            return None
+        if step.opcode in dis.hasjrel:
+            return step.opname, place(step.argval)
+        if step.opcode in dis.hasconst:
+            return step.opname, _literal(code.co_consts[step.arg or 0])
+        return step.opname, step.argrepr or step.arg
+
+    handlers = [
+        (place(entry.start), place(entry.end), place(entry.target), entry.depth, entry.lasti)
+        for entry in dis.Bytecode(code).exception_entries  # type: ignore[attr-defined]
+    ]
+    operations = [operation(*pair) for pair in zip(steps, [*steps[1:], steps[0]], strict=True)]
+    counts = code.co_argcount, code.co_posonlyargcount, code.co_kwonlyargcount
+    return [operations, handlers, counts, code.co_varnames, code.co_flags & _CALLING_FLAGS]
+
+
+def _literal(constant: Any) -> Any:
+    if isinstance(constant, CodeType):
+        return constant.co_name
+    if isinstance(constant, frozenset):  # its order differs from process to process
+        return sorted(map(repr, constant))
+    return repr(constant)
 
 
 def globals_used(function: FunctionType) -> dict[str, Any]:
