@@ -5,13 +5,16 @@ This walks what a pickle would hold, and leaves those out.
 """
 
 import contextlib
+import functools
 import hashlib
+import os
 import pickle
 import sys
 import types
 import typing
 from collections.abc import Iterator
-from types import CodeType, FunctionType, ModuleType
+from dataclasses import dataclass
+from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -22,21 +25,28 @@ from ava.runtime.reductions import is_numba_state, special_reduction
 
 _ATOMS = (type(None), bool, int, float, complex, str, type(...), type(NotImplemented))
 _PYTHON_TYPES = {kind for kind in vars(types).values() if isinstance(kind, type)}
-_CODE_FIELDS = (
-    *("co_code", "co_consts", "co_names", "co_exceptiontable", "co_flags"),
-    *("co_varnames", "co_freevars", "co_cellvars"),
-    *("co_argcount", "co_posonlyargcount", "co_kwonlyargcount"),
-)
 # Python fills these in itself, some on first use and some with addresses or line numbers.
 _CLASS_BOOKKEEPING = (
     *("__dict__", "__weakref__", "__doc__", "__slotnames__", "__firstlineno__"),
-    *("__annotations__", "_abc_impl", "_value2member_map_"),
+    *("__annotations__", "__annotate_func__", "__annotations_cache__"),
+    *("_abc_impl", "_value2member_map_"),
 )
 _MOST_NAMES_SHOWN = 6
 
 
+@dataclass(frozen=True)
+class Fingerprint:
+    """`digest` is the same in every process for the same code.
+
+    `arguments` are the texts in its defaults, partials and closures, since any may name a file.
+    """
+
+    digest: str
+    arguments: frozenset[str] = frozenset()
+
+
 class ObjectDigest:
-    """Takes in objects.
+    """Takes in objects. Unless they `must_be_sent`, a part that cannot be pickled is a gap.
 
     Attributes
     ----------
@@ -46,19 +56,27 @@ class ObjectDigest:
         Every function that was read, and not just named.
     """
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, must_be_sent: bool = True) -> None:
         self.imports: dict[str, ModuleType] = {}
         self.functions: list[FunctionType] = []
+        self.has_gaps = False
+        self._must_be_sent = must_be_sent
+        self._arguments: list[Any] = []
         self._hash = hashlib.sha256()
         self._trail = [name]
         # Holding each object keeps its id from being reused.
         self._seen: dict[int, tuple[int, Any]] = {}
 
-    def text(self) -> str:
-        return self._hash.hexdigest()[:24]
+    def fingerprint(self) -> Fingerprint:
+        return Fingerprint(self._hash.hexdigest()[:24], frozenset(_texts_within(self._arguments)))
 
     def add(self, thing: Any) -> None:
-        """Raises `InputError` with the way to any part that cannot be pickled."""
+        """Take in something to call. Raises `InputError` with the way to a part that is amiss."""
+        self._arguments.append(thing)
+        self.add_context(thing)
+
+    def add_context(self, thing: Any) -> None:
+        """Like `add`, for something that holds no arguments."""
         try:
             self._visit(thing)
         except Exception as error:
@@ -85,13 +103,18 @@ class ObjectDigest:
         elif kind is frozenset:
             self._visit_set(thing)
         elif kind is CodeType:
-            parts = [getattr(thing, name) for name in _CODE_FIELDS]
-            self._visit_all(f"code {sys.implementation.cache_tag}", parts)
+            codes = [own_code.behaviour(code) for code in own_code.codes_within(thing)]
+            self._write(f"code {sys.implementation.cache_tag}", repr(codes).encode())
         elif id(thing) in self._seen:
             self._write(f"again {self._seen[id(thing)][0]}")
         else:
             self._seen[id(thing)] = len(self._seen), thing
-            self._visit_new(thing)
+            try:
+                self._visit_new(thing)
+            except Exception:
+                if self._must_be_sent:
+                    raise
+                self.has_gaps = True
 
     def _visit_new(self, thing: Any) -> None:
         kind = type(thing)
@@ -110,6 +133,8 @@ class ObjectDigest:
         elif isinstance(thing, type):
             self._visit_class(thing)
         else:
+            if isinstance(thing, functools.partial):
+                self._arguments.append(thing)
             self._visit_all("object", _parts(thing))
 
     def _visit_all(self, kind: str, things: Any) -> None:
@@ -141,8 +166,8 @@ class ObjectDigest:
             self._write(own_code.release(module))
             return
         content = own_code.module_content(module)
-        content.pop("__file__", None)
-        content.pop("__path__", None)
+        for name in ("__doc__", "__file__", "__path__"):
+            content.pop(name, None)
         self._visit_named("module", content)
 
     def _visit_function(self, function: FunctionType) -> None:
@@ -155,9 +180,10 @@ class ObjectDigest:
         imports = own_code.own_imports(function)
         self.imports |= imports
         self.functions.append(function)
+        self._arguments += [function.__defaults__, function.__kwdefaults__, closure]
         self._visit_all("function", [function.__name__, function.__code__, function.__defaults__])
         self._visit_named("keyword defaults", function.__kwdefaults__ or {})
-        self._visit_named("annotations", function.__annotations__)
+        self._visit_named("annotations", _annotations(function))
         self._visit_named("attributes", vars(function))
         self._visit_named("closure", closure)
         self._visit_named("globals", own_code.globals_used(function))
@@ -174,6 +200,43 @@ class ObjectDigest:
         }
         self._visit_all("class", [kind.__name__, type(kind), kind.__bases__])
         self._visit_named("members", members)
+
+
+def _annotations(function: FunctionType) -> dict[str, Any]:
+    try:
+        return function.__annotations__
+    except NameError:  # from Python 3.14 they are worked out on demand, and may name what is absent
+        return {}
+
+
+def _texts_within(arguments: list[Any]) -> Iterator[str]:
+    """Looks into containers and plain objects, but not into code."""
+    queue, seen = list(arguments), {}
+    while queue:
+        thing = queue.pop()
+        if isinstance(thing, str):
+            yield thing
+        elif isinstance(thing, os.PathLike):
+            yield os.fsdecode(thing) + os.sep * (os.fspath(thing) == ".")
+        elif type(thing) not in _ATOMS and id(thing) not in seen:
+            seen[id(thing)] = thing
+            queue += _members(thing)
+
+
+def _members(thing: Any) -> list[Any]:
+    if isinstance(thing, dict):
+        return list(thing.values())
+    if isinstance(thing, list | tuple | set | frozenset):
+        return list(thing)
+    if isinstance(thing, functools.partial):
+        return [thing.func, thing.args, thing.keywords]
+    if isinstance(thing, MethodType):
+        return [thing.__self__]
+    is_own = own_code.library_of(type(thing)) is None and type(thing) not in _PYTHON_TYPES
+    if is_own or isinstance(thing, types.SimpleNamespace):
+        slots = getattr(type(thing), "__slots__", ())
+        return [getattr(thing, "__dict__", None), *(getattr(thing, name, None) for name in slots)]
+    return []
 
 
 def _parts(thing: Any) -> list[Any]:

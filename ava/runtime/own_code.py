@@ -6,8 +6,10 @@ import dis
 import functools
 import hashlib
 import importlib
+import importlib.metadata
 import importlib.util
 import inspect
+import re
 import sys
 import sysconfig
 from collections import defaultdict
@@ -18,8 +20,14 @@ from typing import Any
 
 _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
 _INSTALL_FOLDERS = {"site-packages", "dist-packages"}
-# These say how a module was loaded, and not what it does.
-_LOADING_KEYS = ("__builtins__", "__cached__", "__loader__", "__spec__", "__warningregistry__")
+# These say how a module was loaded or annotated, and not what it does.
+_LOADING_KEYS = (
+    *("__builtins__", "__cached__", "__loader__", "__spec__", "__warningregistry__"),
+    *("__annotate__", "__annotations__", "__conditional_annotations__"),
+)
+_IPYTHON_KEYS = re.compile(r"In|Out|exit|quit|open|get_ipython|_+|_i*\d*|_[dio]h|__\w+__")
+# With one of these a function can reach any global variable, under a name that it puts together.
+_LOOKUPS = {"globals", "eval", "exec"}
 _IDLE_STEPS = ("NOP", "EXTENDED_ARG")
 _CALLING_FLAGS = inspect.CO_VARARGS | inspect.CO_VARKEYWORDS | inspect.CO_GENERATOR
 
@@ -28,17 +36,58 @@ def is_own_module(module: ModuleType) -> bool:
     """Whether this is the user's script, notebook or Python file, and not a library."""
     if module.__name__ == "__main__" or sys.modules.get(module.__name__) is not module:
         return True
-    places = [getattr(module, "__file__", None), *vars(module).get("__path__", ())]
-    place = next(filter(None, places), None)
-    return place is not None and _is_own_place(module.__name__, place)
+    return _lies_in_own_place(module.__name__, module)
+
+
+def loaded_own_modules() -> list[str]:
+    """The names of the modules that were imported from the user's files."""
+    modules = dict(sys.modules)
+    return [
+        name
+        for name, module in modules.items()
+        # A subclass may be a lazy module, which any look would load.
+        if type(module) is ModuleType
+        and module is not modules.get("__main__")
+        and _lies_in_own_place(name, module)
+    ]
+
+
+def _lies_in_own_place(name: str, module: ModuleType) -> bool:
+    place = vars(module).get("__file__")
+    with contextlib.suppress(KeyError, TypeError):  # the path of a package that lost its parent
+        place = place or next(iter(vars(module).get("__path__", ())), None)
+    return isinstance(place, str) and _is_own_place(name, place)
+
+
+def own_places(package: str) -> list[str]:
+    """The file or the folders of a top-level module, if it is the user's. It is not imported."""
+    try:
+        spec = importlib.util.find_spec(package)
+    except (ImportError, ValueError):
+        return []
+    if spec is None:
+        return []
+    places = spec.submodule_search_locations or [spec.origin or ""]
+    return [place for place in places if place and _is_own_place(package, place)]
 
 
 @functools.cache
 def _is_own_place(module_name: str, place: str) -> bool:
-    path = Path(place)
-    if module_name.partition(".")[0] == "ava" or _INSTALL_FOLDERS.intersection(path.parts):
+    path, package = Path(place), module_name.partition(".")[0]
+    if package == "ava" or _INSTALL_FOLDERS.intersection(path.parts):
         return False
-    return not path.is_relative_to(_STANDARD_LIBRARY) and (path.suffix == ".py" or path.is_dir())
+    if path.is_relative_to(_STANDARD_LIBRARY) or not (path.suffix == ".py" or path.is_dir()):
+        return False
+    roots = (part.parent for part in (path, *path.parents) if part.stem == package)
+    return not any(package in _installed_in(root) for root in roots)
+
+
+@functools.cache
+def _installed_in(folder: Path) -> set[str]:
+    """The top-level modules that ``pip install --target`` has put there."""
+    libraries = map(importlib.metadata.PathDistribution, folder.glob("*.dist-info"))
+    files = (file for library in libraries for file in library.files or ())
+    return {file.parts[0].removesuffix(".py") for file in files}
 
 
 def library_of(thing: Any) -> ModuleType | None:
@@ -98,7 +147,14 @@ def _holds(file: str, codes: set[CodeType]) -> bool:
 
 
 def module_content(module: ModuleType) -> dict[str, Any]:
-    return {name: value for name, value in vars(module).items() if name not in _LOADING_KEYS}
+    return _variables(vars(module))
+
+
+def _variables(namespace: dict[str, Any]) -> dict[str, Any]:
+    names = [name for name in namespace if name not in _LOADING_KEYS]
+    if "get_ipython" in namespace:
+        names = [name for name in names if name == "__name__" or not _IPYTHON_KEYS.fullmatch(name)]
+    return {name: namespace[name] for name in names}
 
 
 def codes_within(code: CodeType) -> Iterator[CodeType]:
@@ -150,9 +206,15 @@ def globals_used(function: FunctionType) -> dict[str, Any]:
         for step in dis.get_instructions(code)
         if step.opname in ("LOAD_GLOBAL", "LOAD_NAME", "STORE_GLOBAL", "DELETE_GLOBAL")
     }
-    return {
-        name: function.__globals__[name] for name in sorted(names & function.__globals__.keys())
-    }
+    namespace = function.__globals__
+    if names & (_LOOKUPS - namespace.keys()) and _is_own_function(function):
+        names |= _variables(namespace).keys() - {"__doc__", "__file__", "__path__"}
+    return {name: namespace[name] for name in sorted(names & namespace.keys())}
+
+
+def _is_own_function(function: FunctionType) -> bool:
+    home = sys.modules.get(function.__globals__.get("__name__", ""))
+    return home is None or is_own_module(home)
 
 
 def own_imports(function: FunctionType) -> dict[str, ModuleType]:
@@ -174,19 +236,19 @@ def own_imports(function: FunctionType) -> dict[str, ModuleType]:
 def _may_be_own(package: str) -> bool:
     """Answers without importing, since a library can be slow to load."""
     if package in sys.modules:
-        return package != "__main__" and is_own_module(sys.modules[package])
-    spec = importlib.util.find_spec(package)
-    if spec is None:
-        return False
-    places = [spec.origin] if spec.has_location else spec.submodule_search_locations or ()
-    return any(_is_own_place(package, place) for place in places)
+        return is_own_module(sys.modules[package])
+    return bool(own_places(package))
 
 
 def _imported_names(function: FunctionType) -> Iterator[str]:
     """Each module that is imported, and each MODULE.NAME that is taken from one."""
     for code in codes_within(function.__code__):
-        steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+        if {"modules", "__name__"}.issubset(code.co_names):  # as in sys.modules[__name__]
+            yield function.__globals__.get("__name__", "")
+        steps = [step for step in dis.get_instructions(code) if step.opname not in _IDLE_STEPS]
         for position, step in enumerate(steps):
+            if step.opname == "LOAD_CONST" and _follows_importer(steps[position - 2 : position]):
+                yield str(step.argval)
             if step.opname != "IMPORT_NAME":
                 continue
             level = steps[position - 2].argval
@@ -196,3 +258,7 @@ def _imported_names(function: FunctionType) -> Iterator[str]:
                 name = importlib.util.resolve_name("." * level + step.argval, package)
                 yield name
                 yield from (f"{name}.{member}" for member in members)
+
+
+def _follows_importer(steps: list[dis.Instruction]) -> bool:
+    return any(step.argval in ("import_module", "__import__") for step in steps)

@@ -18,22 +18,29 @@ from typing import Any
 import cloudpickle
 
 from ava.errors import InputError, notice
-from ava.runtime.object_digest import ObjectDigest
-from ava.runtime.own_code import edited_files, is_own_module, module_content
+from ava.runtime.object_digest import Fingerprint, ObjectDigest
+from ava.runtime.own_code import edited_files, globals_used, is_own_module, module_content
 from ava.runtime.reductions import is_numba_state, special_reduction
 
+_PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 _registry_lock = threading.RLock()  # cloudpickle has one list of by-value modules for all threads
 
 
 @dataclass(frozen=True)
 class Parcel:
-    """An object and all that it uses. `digest` is the same in every process for the same code."""
+    """An object and all that it uses. If that includes code, only the same `python` can run it."""
 
-    digest: str
+    fingerprint: Fingerprint
     content: bytes = field(repr=False)
+    python: str | None = None
 
     def open(self) -> tuple[Any, dict[str, ModuleType]]:
         """The object, and the modules that it needs `importable` while it runs."""
+        if self.python not in (None, _PYTHON):
+            raise InputError(
+                f"the function comes from Python {self.python}, and the worker runs {_PYTHON}. "
+                'Use one version on all machines, or name the function as "FILE.FUNCTION".'
+            )
         return pickle.loads(self.content)
 
 
@@ -47,9 +54,10 @@ def pack(thing: Any, name: str) -> Parcel:
             "For the new version, reload the module or restart Python."
         )
     try:
-        return Parcel(digest.text(), dumps((thing, digest.imports)))
+        content = dumps((thing, digest.imports))
     except Exception as error:
         raise InputError(f"{name} cannot be sent to a worker process: {error}.") from None
+    return Parcel(digest.fingerprint(), content, _PYTHON if digest.functions else None)
 
 
 @contextlib.contextmanager
@@ -101,7 +109,12 @@ class _Pickler(cloudpickle.Pickler):
             return _in_file, (_Call(build, *arguments), thing.co_filename)
         if isinstance(thing, FunctionType | type):
             self._send_by_value(sys.modules.get(thing.__module__))
-        return super().reducer_override(thing)
+        reduced = super().reducer_override(thing)
+        if isinstance(thing, FunctionType) and reduced is not NotImplemented:
+            # cloudpickle sends only the globals that the code spells out.
+            _, slots = reduced[2]
+            slots["__globals__"] |= globals_used(thing)
+        return reduced
 
     def _send_by_value(self, module: ModuleType | None) -> None:
         if module is None or not is_own_module(module):

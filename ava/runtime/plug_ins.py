@@ -1,52 +1,37 @@
 """Finds and imports users' code, and says where in it an error came from."""
 
-import ast
 import contextlib
 import importlib
 import importlib.util
 import os
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from typing import Any
 
 import ava
 from ava.errors import InputError, unknown_name
+from ava.runtime.own_code import loaded_own_modules
+from ava.runtime.own_sources import module_of, own_sources
 
+
+class _Neighbours:
+    """Finds, before any others of their names, the modules that a plug-in imports from its folder.
+
+    With the whole folder first on the path, an unrelated random.py there would break Python.
+    """
+
+    def __init__(self) -> None:
+        self.folders: dict[str, str] = {}
+
+    def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+        return PathFinder.find_spec(name, [self.folders[name]]) if name in self.folders else None
+
+
+_neighbours = _Neighbours()
 _plug_in_modules: set[str] = set()
-
-
-def local_sources(target: str, folder: Path | None) -> list[Path]:
-    """The files in `folder` that hold `target`, and those in it that they import."""
-    if folder is None or target.startswith("ava."):
-        return []
-    found: dict[Path, None] = {}
-    queue = [target.rpartition(".")[0]]
-    while queue:
-        parts = queue.pop().split(".")
-        for depth in range(1, len(parts) + 1):
-            stem = folder.joinpath(*parts[:depth])
-            for file in (stem / "__init__.py", stem.parent / f"{stem.name}.py"):
-                if file not in found and file.is_file() and parts[0] not in ("", "ava"):
-                    found[file] = None
-                    queue += _imports(file, file.relative_to(folder).parts[:-1])
-    return sorted(found)
-
-
-def _imports(file: Path, package: tuple[str, ...]) -> list[str]:
-    try:
-        tree = ast.parse(file.read_bytes())
-    except (SyntaxError, ValueError):  # importing it will report this, with the line
-        return []
-    names = []
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            names += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            base = package[: len(package) - node.level + 1] if node.level else ()
-            names += [".".join(filter(None, [*base, node.module, a.name])) for a in node.names]
-    return names
 
 
 def import_target(target: str, folder: Path | None) -> Callable[..., Any]:
@@ -54,15 +39,19 @@ def import_target(target: str, folder: Path | None) -> Callable[..., Any]:
     module_name, _, attribute = target.rpartition(".")
     if not module_name:
         raise InputError(f'_target_ "{target}" must be FILE.FUNCTION, as in my_rule.allocate.')
-    sources = local_sources(target, folder)
-    if folder is not None and sources:
-        _prepare_import(folder, sources)
+    sources = own_sources(target, folder)
+    _drop_stale_bytecode(sources.values())
+    beside = {name: file for name, file in sources.items() if folder and file == folder / name}
+    if beside:
+        _prepare_import(str(folder), map(module_of, beside))
+    importlib.invalidate_caches()
     try:
         with contextlib.redirect_stdout(sys.stderr):
             module = importlib.import_module(module_name)
     except (Exception, SystemExit) as error:
         raise InputError(f'_target_ "{target}" cannot be imported: {describe(error)}') from None
-    if sources and Path(getattr(module, "__file__", None) or "") not in sources:
+    is_beside = module_name in map(module_of, beside)
+    if is_beside and Path(getattr(module, "__file__", None) or "") not in beside.values():
         raise InputError(
             f'_target_ "{target}": Python already has a module "{module_name}". Rename your file.'
         )
@@ -73,20 +62,62 @@ def import_target(target: str, folder: Path | None) -> Callable[..., Any]:
     return function
 
 
-def _prepare_import(folder: Path, sources: list[Path]) -> None:
-    """Make sure that the files are read as they are now."""
-    if str(folder) in sys.path:
-        sys.path.remove(str(folder))
-    sys.path.insert(0, str(folder))
-    for file in sources:
-        name = ".".join(file.relative_to(folder).with_suffix("").parts).removesuffix(".__init__")
+@contextlib.contextmanager
+def imported_afresh(
+    target: str, folder: Path | None
+) -> Iterator[tuple[Callable[..., Any], dict[str, Path]]]:
+    """The function as a worker will import it, and its `own_sources`.
+
+    The user's modules that this process holds may be older, so they are set aside meanwhile.
+    """
+    with _own_modules_set_aside():
+        function = import_target(target, folder)
+        sources = own_sources(target, folder)  # the import may have added to the path
+        if not _drop_stale_bytecode(sources.values()):
+            yield function, sources
+            return
+    with _own_modules_set_aside():
+        yield import_target(target, folder), sources
+
+
+@contextlib.contextmanager
+def _own_modules_set_aside() -> Iterator[None]:
+    held = {name: sys.modules.pop(name) for name in loaded_own_modules()}
+    path, folders, names = [*sys.path], _neighbours.folders, set(_plug_in_modules)
+    _neighbours.folders = {}
+    try:
+        yield
+    finally:
+        for name in loaded_own_modules():
+            del sys.modules[name]
+        sys.modules.update(held)
+        sys.path[:], _neighbours.folders = path, folders
+        _plug_in_modules.intersection_update(names)
+
+
+def _prepare_import(folder: str, modules: Iterable[str]) -> None:
+    """Have these modules read from the folder, as they are now."""
+    if _neighbours not in sys.meta_path:
+        sys.meta_path.insert(sys.meta_path.index(PathFinder), _neighbours)
+    if folder not in sys.path:
+        sys.path.append(folder)  # for modules whose names are put together as the code runs
+    for name in modules:
+        _neighbours.folders[name.partition(".")[0]] = folder
         if name in _plug_in_modules or name not in sys.modules:
             _plug_in_modules.add(name)
             sys.modules.pop(name, None)
-        # Python trusts cached bytecode after an edit that keeps the size and the second.
+
+
+def _drop_stale_bytecode(files: Iterable[Path]) -> bool:
+    """Python trusts cached bytecode after an edit that keeps the size and the second."""
+    has_dropped = False
+    for file in files:
         with contextlib.suppress(OSError):
-            Path(importlib.util.cache_from_source(str(file))).unlink()
-    importlib.invalidate_caches()
+            cached, times = Path(importlib.util.cache_from_source(str(file))), file.stat()
+            if max(times.st_mtime_ns, times.st_ctime_ns) >= cached.stat().st_mtime_ns:
+                cached.unlink()
+                has_dropped = True
+    return has_dropped
 
 
 def describe(error: BaseException) -> str:

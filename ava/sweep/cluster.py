@@ -100,11 +100,10 @@ class _Run:
         return bool(self._in_flight)
 
     def _with_files(self, batch: Batch) -> Batch:
-        paths: dict[str, Path] = {}
-        for call in batch.calls:
-            paths |= {known: Path(path) for path, known in call.files.values()}
-            paths |= {known: Path(batch.folder or "", name) for name, known in call.sources.items()}
-        return replace(batch, shipped={known: self._read(path) for known, path in paths.items()})
+        files = (
+            file for call in batch.calls for file in (*call.files.values(), *call.sources.values())
+        )
+        return replace(batch, shipped={known: self._read(Path(path)) for path, known in files})
 
     def _submit(self, attempt: _Attempt) -> None:
         name = next(self._names)

@@ -4,21 +4,18 @@ import copy
 import inspect
 import itertools
 import math
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
-from pathlib import Path
 from typing import Any
 
-from ava import catalog, signatures
+from ava import signatures
 from ava.errors import InputError, notice, unknown_name
 from ava.model.guarantee import Yardstick
 from ava.online.simulator import Order
 from ava.parameters import Count, Positive, Seed, accepts, check_parameters, check_value
-from ava.runtime.plug_ins import import_target, local_sources
+from ava.sweep.code import Code
 from ava.sweep.config import Experiment
-from ava.sweep.digests import digest, file_digest, installed_digest
 from ava.sweep.overrides import Override, apply_override
 from ava.sweep.points import Node, Point
 from ava.sweep.tasks import Call
@@ -32,7 +29,6 @@ _HINTS: dict[str, Any] = {
     "yardstick": Yardstick,
 }
 _NAMING_KEYS = ("name", "label", "_target_")
-_FILE_KEYS = ("path", "buyers", "arrivals", "graph", "sets")
 
 
 @dataclass(frozen=True)
@@ -45,45 +41,6 @@ class EntrySetting:
     shown: dict[str, Any]
     content: str
     point: Point
-
-
-class Code:
-    """The function behind a `_target_`, and the fingerprints of its code and of its inputs.
-
-    Attributes
-    ----------
-    path
-        MODULE.NAME. Instances are seeded by it, so that editing a generator keeps their seeds.
-    """
-
-    def __init__(self, target: str, experiment: Experiment, group: str) -> None:
-        self.target = target
-        self.folder = experiment.folder
-        self._file_digest = cache(file_digest)
-        given = experiment.given.get(target)
-        self.path = given.path if given else target
-        self.parcel = given.parcel if given else None
-        self.function = given.function if given else import_target(target, self.folder)
-        self.is_shipped = catalog.shipped_target(group, self.function) is not None
-        files = [] if given else local_sources(target, self.folder)
-        self.sources = {f.relative_to(self.folder or "").as_posix(): file_digest(f) for f in files}
-
-    @cached_property
-    def digest(self) -> str:
-        if self.parcel:
-            return self.parcel.digest
-        return digest(self.sources) if self.sources else installed_digest(self.function)
-
-    def file(self, key: str, value: Any, is_typed: bool) -> tuple[str, str] | None:
-        """Any text that names a file counts as one for a plug-in; ours have fixed keys."""
-        if not isinstance(value, str) or (self.is_shipped and key not in _FILE_KEYS):
-            return None
-        # A path in the YAML starts from its folder, and one on the command line from here.
-        base = Path() if is_typed else self.folder or Path()
-        path = base / os.path.expanduser(value)  # noqa: PTH111
-        if not self.is_shipped and not os.path.isfile(path):  # noqa: PTH113
-            return None
-        return str(path.absolute()), self._file_digest(path)
 
 
 class Entry:
@@ -164,16 +121,10 @@ class Entry:
         if given.get("time_limit") is not None:
             check_value("time_limit", given["time_limit"], Positive)
         parameters = check_parameters(code.function, given, (*self._supplied, "seed"))
-        files = {
-            key: file
-            for key, value in parameters.items()
-            if (file := code.file(key, value, self._is_typed(key, values[key])))
-        }
         shown = {key: value for key, value in parameters.items() if value is not None}
-        content = parameters | {key: file_hash for key, (_, file_hash) in files.items()}
-        call = Call(code.path, parameters, files, code.sources, code.parcel)
-        key = digest(code.path, content, code.digest)
-        return EntrySetting(label, call, shared, shown, key, point)
+        typed = [key for key in parameters if self._is_typed(key, values[key])]
+        call, content = code.call(parameters, typed)
+        return EntrySetting(label, call, shared, shown, content, point)
 
     def _is_typed(self, key: str, value: Any) -> bool:
         # A file may be named 7, and a number does not remember where it came from.

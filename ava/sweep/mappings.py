@@ -90,7 +90,7 @@ class _Reader:
         given = Given(path, function, pack(function, name))
         target = f"<{path}>"
         count = 1
-        while self.given.setdefault(target, given).parcel.digest != given.parcel.digest:
+        while self.given.setdefault(target, given).parcel.fingerprint != given.parcel.fingerprint:
             count += 1
             target = f"<{path} {count}>"
         return target

@@ -19,7 +19,7 @@ from ava.io.files import write_text
 from ava.sweep.tasks import Record
 
 FORMAT_VERSION = 1
-MANIFEST, PLAN, LOG = "manifest.json", "plan.json", "jobs.jsonl"
+MANIFEST, PLAN, LOG, LOCK = "manifest.json", "plan.json", "jobs.jsonl", ".ava.lock"
 SWEEP_FILES = (
     MANIFEST,
     PLAN,
@@ -47,7 +47,7 @@ def claim_folder(folder: Path, kind: str, names: Sequence[str]) -> Iterator[None
         read_manifest(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        lock = filelock.FileLock(folder / ".ava.lock", timeout=0)
+        lock = filelock.FileLock(folder / LOCK, timeout=0)
         lock.acquire()
     except filelock.Timeout:
         raise InputError(

@@ -19,17 +19,17 @@ class Call:
     Attributes
     ----------
     files
-        For each argument that names a file: its full path and its digest.
+        The full path and the digest of each file that the arguments name, by its place in them.
     sources
-        The digest of each of the plug-in's files, by its path within the experiment's folder.
+        The same for the plug-in's Python files, as `own_sources` lists them.
     parcel
         The function itself, if it was given as an object. Otherwise a worker imports `target`.
     """
 
     target: str
     parameters: Mapping[str, Any]
-    files: Mapping[str, tuple[str, str]] = field(default_factory=dict)
-    sources: Mapping[str, str] = field(default_factory=dict)
+    files: Mapping[tuple[Any, ...], tuple[str, str]] = field(default_factory=dict)
+    sources: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     parcel: Parcel | None = None
 
 

@@ -1,5 +1,6 @@
 """The part of a cluster run that lives on a dask worker."""
 
+import importlib.util
 import json
 import tempfile
 import threading
@@ -7,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ava.runtime.own_sources import module_of
 from ava.sweep.supervisor import Supervisor
 from ava.sweep.tasks import AlgorithmTask, Batch, Call
 
@@ -32,10 +34,14 @@ class _Visit:
             return str(path)
 
         def moved(call: Call) -> Call:
-            for name, known in call.sources.items():
-                place(f"code/{name}", known)
+            sources = dict(call.sources)
+            for name, (path, known) in call.sources.items():
+                is_beside = Path(path) == Path(batch.folder or "", name)
+                # A package that is installed here too may need files that did not travel.
+                if is_beside or not importlib.util.find_spec(module_of(name).partition(".")[0]):
+                    sources[name] = place(f"code/{name}", known), known
             files = {k: (place(f"{h}/{Path(p).name}", h), h) for k, (p, h) in call.files.items()}
-            return replace(call, files=files)
+            return replace(call, files=files, sources=sources)
 
         tasks = [
             replace(j, algorithm=moved(j.algorithm)) if isinstance(j, AlgorithmTask) else j

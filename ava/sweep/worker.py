@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import numbers
+import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import ModuleType
@@ -16,10 +17,12 @@ from ava.online.simulator import Source, run_online
 from ava.online.yardsticks import measure_yardstick
 from ava.parameters import accepts
 from ava.runtime.jit import observe_compiling
+from ava.runtime.own_sources import module_of
 from ava.runtime.parcels import importable
 from ava.runtime.plug_ins import describe, import_target
 from ava.runtime.seeds import generator_for
 from ava.sweep.digests import file_digest, package_digest
+from ava.sweep.named_files import with_texts
 from ava.sweep.tasks import AlgorithmTask, Batch, Call, Draw, Record, Task, YardstickTask, failure
 
 # What a worker says besides records and the stages of compiling.
@@ -61,21 +64,29 @@ def _figures(task: Task, source: Source, batch: Batch) -> Record:
 @contextlib.contextmanager
 def _loaded(call: Call, folder: str | None) -> Iterator[tuple[Callable[..., Any], dict[str, Any]]]:
     """The function and its arguments, provided that no file has changed since the plan."""
-    key = call.parcel.digest if call.parcel else (call.target, folder, *call.sources.values())
-    files = list(call.files.values())
+    key = call.parcel.fingerprint if call.parcel else (call.target, folder, *call.sources.values())
     if key not in _functions:
-        files += [(str(Path(folder or "") / name), known) for name, known in call.sources.items()]
-    for path, known in files:
+        _functions[key] = call.parcel.open() if call.parcel else (_imported(call, folder), {})
+    # A file deeper in the parameters may well be a log, which the function itself changes.
+    for path, known in (file for place, file in call.files.items() if len(place) == 1):
         if file_digest(Path(path)) != known:
             raise InputError(f"{Path(path).name} changed while the sweep ran. Run it again.")
-    if key not in _functions and call.parcel:
-        _functions[key] = call.parcel.open()
-    elif key not in _functions:
-        _functions[key] = import_target(call.target, Path(folder) if folder else None), {}
     function, modules = _functions[key]
-    paths = {name: path for name, (path, _) in call.files.items()}
+    paths = {place: path for place, (path, _) in call.files.items()}
     with importable(modules):
-        yield function, {**call.parameters, **paths}
+        yield function, with_texts(dict(call.parameters), paths)
+
+
+def _imported(call: Call, folder: str | None) -> Callable[..., Any]:
+    function = import_target(call.target, Path(folder) if folder else None)
+    for name, (path, known) in call.sources.items():
+        file = Path(getattr(sys.modules.get(module_of(name)), "__file__", None) or path)
+        if file.exists() and file_digest(file) != known:
+            raise InputError(
+                f"{file.name} changed while the sweep ran, or the worker has another version of "
+                "it. Run the sweep again."
+            )
+    return function
 
 
 def _build(batch: Batch) -> Source:

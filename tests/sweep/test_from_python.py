@@ -222,7 +222,7 @@ def test_an_instance_object_is_keyed_by_its_content_whatever_was_solved_on_it():
 
 def test_a_named_plug_in_outside_the_folder_is_keyed_by_its_helpers_too(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
-    (tmp_path / "far_rule.py").write_text("import far_helper\ndef rule(instance): pass\n")
+    (tmp_path / "far_rule.py").write_text("import far_helper\ndef rule(_): far_helper.NUMBER\n")
     keys = set()
     for number in (1, 2):
         (tmp_path / "far_helper.py").write_text(f"NUMBER = {number}\n")

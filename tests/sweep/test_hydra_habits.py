@@ -292,7 +292,7 @@ def test_a_path_starts_where_it_was_written(plan, tmp_path, monkeypatch, path, o
     planned = plan(f"instance: {{name: file, path: '{path}'}}\nalgorithm: greedy", *overrides)
     [draw] = planned.draws.values()
     expected = tmp_path / folder / draw.generator.parameters["path"]
-    assert Path(draw.generator.files["path"][0]) == expected
+    assert Path(draw.generator.files[("path",)][0]) == expected
 
 
 @pytest.mark.parametrize("timeout", ["1e10", "1e300", "inf", ".inf", "9" * 400])

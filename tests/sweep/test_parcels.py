@@ -109,7 +109,7 @@ def define(tmp_path, monkeypatch):
 
 
 def digest(function):
-    return pack(function, "rule").digest
+    return pack(function, "rule").fingerprint.digest
 
 
 @pytest.mark.parametrize("number", NUMBERS)
@@ -140,7 +140,7 @@ def test_a_new_process_has_the_same_digest_and_can_run_the_parcel_without_the_fi
     ending = """
 import json, pathlib, sys
 from ava.runtime.parcels import Parcel, importable, pack
-digest = pack(rule, "rule").digest
+digest = pack(rule, "rule").fingerprint.digest
 for name in ("parcel_helper", "parcel_lazy"):
     pathlib.Path(sys.modules.pop(name).__file__).unlink()
 for name in ("GLOBAL", "inner", "cached", "Options"):
@@ -158,7 +158,7 @@ with importable(modules):
         text=True,
     )
     assert done.returncode == 0, done.stderr
-    assert json.loads(done.stdout) == [parcel.digest, sum(NUMBERS)]
+    assert json.loads(done.stdout) == [parcel.fingerprint.digest, sum(NUMBERS)]
 
 
 def test_a_module_edited_after_its_import_is_keyed_and_run_as_it_was_loaded(
@@ -170,10 +170,10 @@ def test_a_module_edited_after_its_import_is_keyed_and_run_as_it_was_loaded(
     assert not caplog.text
     (tmp_path / "parcel_helper.py").write_text(HELPER.replace("+ 0", "+ 7"))
     parcel = pack(helper.limit, "limit")
-    assert (parcel.digest, parcel.open()[0]()) == (before, 100)
+    assert (parcel.fingerprint.digest, parcel.open()[0]()) == (before, 100)
     assert "parcel_helper.py has changed since it was imported" in caplog.text
     parcel = pack(importlib.reload(helper).limit, "limit")
-    assert (parcel.digest != before, parcel.open()[0]()) == (True, 107)
+    assert (parcel.fingerprint.digest != before, parcel.open()[0]()) == (True, 107)
 
 
 def test_a_sent_module_and_its_functions_share_their_globals(define):
