@@ -39,6 +39,8 @@ _READING_OPTIONS: dict[str, tuple[Any, str | None, str]] = {
     "no_header": (bool, None, "The first row is data."),
     "one_buyer": (bool, None, "There is no buyer column. With no item column, a row is an item."),
     "totals": (str, "both|items|buyers|none", "Where totals stand, which are left out."),
+    "repeats": (str, "sum|items", "Add up rows of one item and buyer, or make each row an item."),
+    "use": (list[str], "RESOURCE=NUMBER", "Every edge uses this much. It may be repeated."),
 }
 
 
@@ -48,6 +50,7 @@ def reads_a_file(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def with_options(**arguments: Any) -> None:
         given = {name: arguments.pop(name) for name in _READING_OPTIONS}
+        given["use"] = ",".join(given["use"]) if given["use"] else None
         command(**arguments, reading={k: v for k, v in given.items() if v is not None})
 
     own = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"]

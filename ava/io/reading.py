@@ -12,9 +12,8 @@ from ava.model import Arrivals, Distribution, Instance
 from ava.parameters import check_parameters, checked
 from ava.tables.completion import complete
 from ava.tables.edge_list import EdgeList, notice_omissions
-from ava.tables.formats.opening import Dialect
 from ava.tables.numbers import Decimal
-from ava.tables.options import Layout, Options, Rho, Sides
+from ava.tables.options import Layout, Options, Repeats, Rho, Sides
 from ava.tables.parsing import parse_file
 from ava.tables.wording import counted
 
@@ -43,6 +42,8 @@ def read(
     no_header: bool = False,
     one_buyer: bool = False,
     totals: Sides | None = None,
+    repeats: Repeats | None = None,
+    use: str | Mapping[str, float] | None = None,
 ) -> Instance | Distribution | Arrivals:
     """Read an instance from a table with a row for each edge, or from a matrix.
 
@@ -52,7 +53,7 @@ def read(
     Parameters
     ----------
     path
-        A CSV, TSV, xlsx, Parquet, .npy or .npz file, which may be gzipped.
+        A CSV, TSV, xlsx, Parquet, .npy or .npz file, which may be compressed or zipped.
     rho
         One threshold for all buyers. It replaces the file's column ``rho``.
     buyers
@@ -60,6 +61,7 @@ def read(
     columns
         Which column plays which role, if the file has other headers. Give each a header or a
         position from 1, as ``"item=Keyword,value=3"`` or as a dict. A matrix takes only ``item``.
+        An empty header, as in ``"cost="``, means that no column plays the role.
     layout
         ``"long"`` if each row is an edge. ``"matrix"`` if each row is an item and each column a
         buyer, which is always so in a .npy or .npz file.
@@ -81,6 +83,11 @@ def read(
     totals
         Where totals stand, which are left out: among the ``"items"``, the ``"buyers"``, ``"both"``
         or ``"none"``. By default they are detected.
+    repeats
+        What to do with rows that have the same item and buyer: ``"sum"`` adds them up, and
+        ``"items"`` makes every row an item of its own. By default they are refused.
+    use
+        How much of a resource every edge uses, as ``"papers=1"`` or as a dict.
 
     Returns
     -------
@@ -105,6 +112,8 @@ def read(
         no_header=no_header,
         one_buyer=one_buyer,
         totals=totals,
+        repeats=repeats,
+        use=use,
     )
     reading = _read(path, options)
     if layout == "matrix" and labels is None:
@@ -119,9 +128,13 @@ def read_with_summary(path: str | Path, **options: Any) -> Reading:
 
 
 def _read(path: str | Path, options: Options) -> Reading:
-    dialect = Dialect(options.encoding, options.decimal, options.sheet)
-    edges = parse_file(path, options, dialect)
-    arrays = complete(edges, options.rho, options.buyers, dialect)
+    if options.repeats == "items" and options.arrivals is not None:
+        raise InputError(
+            f"{path}: with --repeats items a name in {options.arrivals} could mean any of its "
+            "rows. Give --repeats sum, or leave out --arrivals."
+        )
+    edges = parse_file(path, options)
+    arrays = complete(edges, options)
     with edges.locating_errors():
         instance = Instance.from_edges(**arrays)
     summary = (

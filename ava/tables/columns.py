@@ -2,9 +2,10 @@
 
 import csv
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
-from ava.errors import InputError, unknown_name
+from ava.errors import InputError, notice, unknown_name
+from ava.tables.label_signs import is_row_numbers
 from ava.tables.numbers import looks_numeric
 from ava.tables.table import Table, fold
 from ava.tables.wording import column_title, counted, listed, quoted
@@ -15,7 +16,7 @@ _ROWS_SEEN = 1000
 
 
 def parse_column_map(columns: str | Mapping[str, str | int] | None) -> dict[str, str]:
-    """The header, or the number of the column, for each role.
+    """The header, or the number of the column, for each role. It may be empty.
 
     >>> parse_column_map('item=Keyword,value="Bid, net"')
     {'item': 'Keyword', 'value': 'Bid, net'}
@@ -30,7 +31,10 @@ def parse_column_map(columns: str | Mapping[str, str | int] | None) -> dict[str,
                 f'not "{columns}".'
             )
         columns = {role: header for role, _, header in (part.partition("=") for part in parts)}
-    mapping = {_role(role): str(header).strip() for role, header in (columns or {}).items()}
+    mapping = {
+        _role(role): "" if header is None else str(header).strip()
+        for role, header in (columns or {}).items()
+    }
     for role in mapping:
         if role not in ROLES and not _RESOURCE_ROLE.fullmatch(role):
             raise unknown_name("--columns role", role, [*ROLES, "budget:NAME", "use:NAME"])
@@ -46,6 +50,8 @@ def wanted_headers(roles: Sequence[str], mapping: Mapping[str, str]) -> list[str
 def place_of(table: Table, header: str) -> int | None:
     """The column with this header or, if there is none, with this number, counted from 1."""
     places = [k for k, name in enumerate(table.header) if fold(name) == fold(header)]
+    if not header:  # a spreadsheet pads a table with empty columns
+        places = [k for k in places if not table.columns[k].is_blank.all()]
     if len(places) > 1:
         numbers = " and ".join(str(k + 1) for k in places)
         raise InputError(
@@ -59,16 +65,27 @@ def place_of(table: Table, header: str) -> int | None:
 
 
 def match_columns(
-    table: Table, required: Sequence[str], optional: Sequence[str], mapping: Mapping[str, str]
+    table: Table,
+    required: Sequence[str],
+    optional: Sequence[str],
+    mapping: Mapping[str, str],
+    uses: Collection[str] = (),
 ) -> dict[str, int | None]:
-    """Each role's column, or None. "budget" or "use" among `optional` stands for all such."""
-    places = {role: place_of(table, header) for role, header in mapping.items()}
+    """Each role's column, or None. "budget" or "use" among `optional` stands for all such.
+
+    `uses` are the resources whose use is given without a column.
+    """
+    places = {role: place_of(table, header) for role, header in mapping.items() if header}
+    for role in (role for role, header in mapping.items() if not header):
+        place = _unheaded_column(table, role, taken=places.values())
+        if place is not None or role in required:
+            places[role] = place
     taken = set(places.values())
     for role in required:
         if role not in places:
             places[role] = place_of(table, role)
     folded = [fold(name) for name in table.header]
-    has_use = "use" in folded + [role.partition(":")[0] for role in mapping]
+    has_use = "budget" in uses or "use" in folded + [role.partition(":")[0] for role in places]
     for place, name in enumerate(folded):
         role = _role(name)
         is_known = role in ROLES or _RESOURCE_ROLE.fullmatch(role)
@@ -77,6 +94,21 @@ def match_columns(
         if is_known and role.partition(":")[0] in optional and is_free and not is_alone:
             places[role] = place_of(table, name)
     return places
+
+
+def _unheaded_column(table: Table, role: str, taken: Collection[int | None]) -> int | None:
+    """A role with an empty header has no column, unless one column's header is blank too."""
+    place = place_of(table, "") if any(table.header) else None
+    if place is None or place in taken:
+        return None
+    if role not in ("item", "buyer", "value"):
+        if is_row_numbers(table.columns[place]):
+            return None
+        notice(
+            f"{table.source}: took {role} from column {place + 1}, whose header is blank. "
+            f"To read no {role}, give that column a header."
+        )
+    return place
 
 
 def require_columns(
@@ -129,7 +161,9 @@ def _missing_columns(
 ) -> InputError:
     header = mapping.get(missing[0], missing[0])
     cause = f'no column is headed "{header}"'
-    if header.isdecimal():
+    if not header:
+        cause = f"--columns gives the {missing[0]} no column, and it needs one"
+    elif header.isdecimal():
         cause = f"there is no column {header}"
     if not any(table.header):
         pairs = ",".join(f"{role}=NUMBER" for role in missing)
@@ -146,7 +180,7 @@ def _missing_columns(
         way_out = f"If column {number} holds the buyers, add buyer={number} to --columns."
     if "value" in missing and "buyer" in missing and _could_be_matrix(table):
         way_out += " If each row is an item and each column a buyer, give --layout matrix instead."
-    elif "buyer" in missing and "buyer" not in mapping:
+    elif "buyer" in missing and not mapping.get("buyer"):
         way_out += " If there is only one buyer, give --one-buyer."
     return InputError(f"{table.source}: {cause}. The columns are {list_columns(table)}. {way_out}")
 

@@ -1,5 +1,6 @@
 """Completes a table's edges with the buyers' thresholds and budgets."""
 
+import shlex
 from pathlib import Path
 from typing import TypedDict
 
@@ -12,6 +13,7 @@ from ava.tables.edge_list import EdgeList, one_per_owner, refuse_negatives, refu
 from ava.tables.formats.opening import Dialect, open_table
 from ava.tables.names import look_up, read_names
 from ava.tables.numbers import parse_numbers
+from ava.tables.options import Options, parse_uses
 from ava.tables.wording import counted
 
 
@@ -30,13 +32,15 @@ class EdgeArrays(TypedDict):
     buyer_names: np.ndarray
 
 
-def complete(
-    edges: EdgeList, rho: float | None, buyers: str | Path | None, dialect: Dialect
-) -> EdgeArrays:
-    """Add `rho` and the table of `buyers` to what the edges say, and refuse what is missing."""
-    if buyers is not None:
-        _add_buyer_table(edges, buyers, dialect)
-    if rho is not None:
+def complete(edges: EdgeList, options: Options) -> EdgeArrays:
+    """Add the options' `rho`, `buyers` and `use` to the edges, and refuse what is missing."""
+    if options.buyers is not None:
+        _add_buyer_table(edges, options.buyers, Dialect(options.encoding, options.decimal))
+    for name, amount in parse_uses(options.use).items():
+        if f"use:{name}" in edges.per_edge:
+            notice(f"{edges.source}: --use {name}={amount:g} replaces the edges' own use.")
+        edges.per_edge[f"use:{name}"] = np.full(len(edges.value), amount)
+    if (rho := options.rho) is not None:
         if "rho" in edges.per_buyer:
             notice(f"{edges.source}: --rho {rho:g} replaces the buyers' own rho.")
         edges.per_buyer["rho"] = np.full(len(edges.buyer_names), rho)
@@ -82,11 +86,19 @@ def _resources(edges: EdgeList) -> list[str]:
         [role.partition(":")[2] for role in roles if ":" in role]
         for roles in (edges.per_buyer, edges.per_edge)
     )
-    for name in sorted(set(budgets) ^ set(uses)):
-        have, lack = ("budget", "use") if name in budgets else ("use", "budget")
+    for name in sorted(set(uses) - set(budgets)):
+        ways = [f'Put a column "budget:{name}" in a file of --buyers']
+        ways += [f"name one with --columns budget:{name}=HEADER"] if edges.table else []
+        others = f" There are budgets for {', '.join(budgets)}." if budgets else ""
         raise InputError(
-            f'{edges.source}: there is a column "{have}:{name}" and no "{lack}:{name}". '
-            f"Add it, or name it with --columns {lack}:{name}=HEADER."
+            f'{edges.source}: there is a use of {name} and no "budget:{name}". '
+            f"{', or '.join(ways)}.{others}"
+        )
+    for name in sorted(set(budgets) - set(uses)):
+        by_column = f" If a column holds each edge's use, give --columns use:{name}=HEADER."
+        raise InputError(
+            f'{edges.source}: there is a "budget:{name}" and no "use:{name}". If the budget counts '
+            f"items, give --use {shlex.quote(f'{name}=1')}.{by_column if edges.table else ''}"
         )
     return budgets
 
@@ -99,7 +111,7 @@ def _filled(edges: EdgeList, role: str, needed: np.ndarray) -> Floats:
 
 
 def _add_buyer_table(edges: EdgeList, path: str | Path, dialect: Dialect) -> None:
-    table = open_table(path, ["buyer"], Dialect(dialect.encoding, dialect.decimal))
+    table = open_table(path, ["buyer"], dialect)
     places = match_columns(table, ["buyer"], ("rho", "budget"), {})
     if places["buyer"] is None:
         raise InputError(

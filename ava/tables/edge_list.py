@@ -102,5 +102,5 @@ def refuse_repeated_pairs(edges: EdgeList) -> None:
     raise edges.error(
         row,
         f'item "{item}" and buyer "{buyer}" are paired here and on {earlier}. '
-        "If these are two items, give each its own name. If not, merge the rows into one.",
+        "Give --repeats sum to add such rows up, or --repeats items to make each row an item.",
     ) from None

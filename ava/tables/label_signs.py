@@ -69,6 +69,12 @@ def distinct_whole_numbers(cells: Sequence[str]) -> list[int] | None:
     return [int(cell) for cell in cells] if is_whole and len(set(cells)) == len(cells) > 0 else None
 
 
+def is_row_numbers(column: Column) -> bool:
+    """Whether the column counts from 0, as pandas' index does."""
+    cells = cells_of(column)
+    return cells == [str(row) for row in range(len(cells))]
+
+
 def stand_out_as_ids(cells: Sequence[str], beside: Sequence[Sequence[str]]) -> bool:
     """Whether one line of numbers differs from the lines beside it in the way that ids would.
 

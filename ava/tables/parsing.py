@@ -18,20 +18,23 @@ from ava.tables.long.edges import parse_edge_table
 from ava.tables.long.header import open_edge_table
 from ava.tables.matrix.edges import matrix_edges, parse_matrix_table
 from ava.tables.numbers import Decimal
-from ava.tables.options import Options, Rho, Sides, includes
+from ava.tables.options import Options, Repeats, Rho, Sides, includes
 
 
-def parse_file(path: str | Path, options: Options, dialect: Dialect) -> EdgeList:
+def parse_file(path: str | Path, options: Options) -> EdgeList:
     """The edges in a file, before `complete` adds what the options say about the buyers."""
     roles = parse_column_map(options.columns).keys()
     large = read_large_ascii(path) if options.encoding is None else None
     data = b"" if large else read_bytes(path)
     is_array = is_array_file(data)
+    dialect = Dialect(options.encoding, options.decimal, options.sheet)
     opener = partial(open_table, path, dialect=dialect, data=large or data)
     if not is_array and options.layout == "long":
         return parse_edge_table(*open_edge_table(opener, options), options)
-    if options.one_buyer or roles - (set() if is_array else {"item"}):
-        flag = "--one-buyer" if options.one_buyer else "--columns"
+    if options.one_buyer or options.repeats or roles - (set() if is_array else {"item"}):
+        flag = (
+            "--one-buyer" if options.one_buyer else "--repeats" if options.repeats else "--columns"
+        )
         raise InputError(f"{path}: {flag} is for tables with one row an edge, not for a matrix.")
     if is_array:
         if options.totals not in (None, "none"):
@@ -56,11 +59,22 @@ def parse_frame(
     decimal: Decimal | None,
     one_buyer: bool,
     totals: Sides | None,
+    repeats: Repeats | None = None,
+    use: str | Mapping[str, float] | None = None,
 ) -> tuple[EdgeList, EdgeArrays]:
     """The edges in a data frame with one row an edge: as they were found, and completed."""
-    options = Options(columns=columns, decimal=decimal, one_buyer=one_buyer, totals=totals)
+    options = Options(
+        rho=rho,
+        buyers=buyers,
+        columns=columns,
+        decimal=decimal,
+        one_buyer=one_buyer,
+        totals=totals,
+        repeats=repeats,
+        use=use,
+    )
     table, places = open_edge_table(lambda _: table_from_frame(frame), options)
     edges = parse_edge_table(table, places, options)
     if edges.probability is not None:
         notice(f"{edges.source}: ignored the probabilities. Pass them to ava.Distribution.")
-    return edges, complete(edges, rho, buyers, Dialect(decimal=decimal))
+    return edges, complete(edges, options)

@@ -167,9 +167,6 @@ def test_the_flag_that_a_refusal_offers_gives_the_instance(
 @pytest.mark.parametrize(
     ("content", "advice", "old", "new"),
     [
-        (ROWS.replace("p2", "p1"), "give each its own name", "p1,ann,3", "p2,ann,3"),
-        (ROWS + "p2,ann,0\n", "merge the rows into one", "p2,ann,0\n", ""),
-        (ROWS + "p2,bob,\n", "Write 0 for no edge", "bob,\n", "bob,0\n"),
         (ROWS.replace("0.95", "0,95"), "Put quotes around", "0,95", '"0,95"'),
     ],
 )

@@ -72,7 +72,7 @@ def test_a_table_reads_the_same_however_it_was_saved(read, form):
             (CLEAN.replace(",3,", f",{x},"), f'line 4: value is "{x}"')
             for x in ("nan", "inf", "-Infinity", "1e999", "0x10", "1 2", "3-4")
         ],
-        (CLEAN.replace(",3,", ",,"), "line 4: the value is missing"),
+        ("item,buyer,value,rho\na,b,,1\nc,b,,1\n", '"value" is blank in every row'),
         (CLEAN.replace(",3,", ",3,5,"), "line 4: has 5 cells"),
         (
             CLEAN.replace("0.25,2", "0.25,2.5"),
@@ -227,8 +227,8 @@ def test_a_data_frame_gets_the_same_checks():
         {"Item": [1, 2], "buyer": ["a", "a"], "value": [2.0, 3.0], "rho": [1, None]}, index=[10, 20]
     )
     assert edges(ava.Instance.from_frame(frame)) == [("1", "a", 2, 1), ("2", "a", 3, 1)]
-    with pytest.raises(ava.InputError, match="row 20: the value is missing"):
-        ava.Instance.from_frame(frame.assign(value=[1, np.nan]))
+    with pytest.raises(ava.InputError, match="row 20: cost is missing"):
+        ava.Instance.from_frame(frame.assign(cost=[1, np.nan]))
 
 
 @given(tiny_instances(), st.sampled_from(["csv", "tsv", "csv.gz", "xlsx", "parquet"]))

@@ -10,6 +10,7 @@ from ava.arrays import Floats
 from ava.errors import InputError
 from ava.tables.columns import describe_columns, noting_unused
 from ava.tables.edge_list import EdgeList, one_per_owner, refuse_negatives
+from ava.tables.long.repeats import item_for_each_row, with_repeats_summed
 from ava.tables.long.report_rows import with_repeated_labels, without_notes
 from ava.tables.names import Names, check_names, number_names, numbered
 from ava.tables.numbers import parse_numbers
@@ -18,10 +19,9 @@ from ava.tables.table import NO_DATA, Table, fold, selection
 from ava.tables.totals.footers import EdgeRows
 from ava.tables.totals.lines import Axis, Kind
 from ava.tables.totals.rows import find_total_rows, notice_likely_totals
-from ava.tables.wording import counted
+from ava.tables.wording import column_title, counted
 
 _OWN_HEADER = ["item", "buyer", "value", "rho"]
-_ONLY_BUYER = "buyer"
 
 
 def parse_edge_table(table: Table, places: Mapping[str, int], options: Options) -> EdgeList:
@@ -47,10 +47,13 @@ def parse_edge_table(table: Table, places: Mapping[str, int], options: Options) 
             names[axis.kind] = Names(axis.line, axis.names).keep(is_edge)
             blanks = ("",) if is_ours else ("", *NO_DATA)
             check_names(table, axis.kind, names[axis.kind], blanks if axis.blanks else ())
+    if options.repeats == "items" and "item" in names:
+        buyers = names.get("buyer") or _only_buyer(len(table))
+        names["item"] = item_for_each_row(table.source, names["item"], buyers)
     edges = _edge_list(table, places, names, numbers)
     if horizon_place is not None:
         edges.horizon = _horizon(table, horizon_place)
-    return edges
+    return with_repeats_summed(edges) if options.repeats == "sum" else edges
 
 
 def _read_cells(
@@ -107,20 +110,23 @@ def _edge_list(
         raise InputError(f"{table.source}: has totals and no other rows.")
     origin = describe_columns(table, places)
     item, items = names.get("item") or Names(np.arange(len(table)), numbered(len(table)))
-    only_buyer = np.array([_ONLY_BUYER], dtype=object)
-    buyer, buyers = names.get("buyer") or Names(np.zeros(len(table), np.int64), only_buyer)
+    buyer, buyers = names.get("buyer") or _only_buyer(len(table))
     origin += "" if "item" in names else ", and each row an item"
     value = numbers.pop("value")
     refuse_negatives(table, numbers)
     edges = EdgeList(
         table.source, item, buyer, value, items, buyers, origin, [*table.omissions], table=table
     )
-    if (is_blank := table.columns[places["value"]].is_blank).any():
-        raise table.error(int(is_blank.argmax()), "the value is missing. Write 0 for no edge.")
+    if table.columns[places["value"]].is_blank.all():
+        title = column_title(table.header[places["value"]], places["value"])
+        raise InputError(
+            f"{table.source}: {title} is blank in every row. Fill in the values, or name another "
+            "column with --columns value=HEADER."
+        )
     if (has_no_data := np.isnan(value)).any():
         edges.value = np.where(has_no_data, 0, value)
         count = counted(int(has_no_data.sum()), "value")
-        edges.omissions.append(f'took {count} marked "--" for 0')
+        edges.omissions.append(f'took {count} left blank or marked "--" for 0')
     for role, column in numbers.items():
         if role == "probability":
             edges.probability = one_per_owner(table, role, column, "item", item, items)
@@ -129,6 +135,10 @@ def _edge_list(
         else:
             edges.per_edge[role] = column
     return edges
+
+
+def _only_buyer(rows: int) -> Names:
+    return Names(np.zeros(rows, np.int64), np.array(["buyer"], dtype=object))
 
 
 def _horizon_column(table: Table) -> int | None:

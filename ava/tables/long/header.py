@@ -14,7 +14,7 @@ from ava.tables.columns import (
 from ava.tables.headers import HEADER_SEARCH_ROWS, has_digits_only
 from ava.tables.label_signs import is_mostly_text
 from ava.tables.numbers import looks_numeric
-from ava.tables.options import Options
+from ava.tables.options import Options, parse_uses
 from ava.tables.table import NO_DATA, Column, Table, fold, text_column
 from ava.tables.wording import listed, quoted
 
@@ -31,11 +31,13 @@ def open_edge_table(opener: Opener, options: Options) -> tuple[Table, dict[str, 
     mapping = parse_column_map(options.columns)
     required = ["value"] if options.one_buyer else ["item", "buyer", "value"]
     table = opener(None if options.no_header else wanted_headers(required, mapping))
-    if options.one_buyer and ("buyer" in mapping or "buyer" in map(fold, table.header)):
+    if options.one_buyer and mapping.get("buyer", "buyer" in map(fold, table.header)):
         raise InputError(f"{table.source}: has a buyer column, so leave out --one-buyer.")
+    if options.one_buyer:
+        mapping.pop("buyer", None)
     if options.no_header:
         return _without_header(table, required, mapping)
-    places = match_columns(table, required, _OPTIONAL, mapping)
+    places = match_columns(table, required, _OPTIONAL, mapping, parse_uses(options.use))
     if table.is_header_guessed and _header_could_be_data(table, places, mapping):
         if mapping or options.one_buyer or not _is_list_of_triples(table):
             raise _first_row_is_data(table, required, mapping)
@@ -53,7 +55,7 @@ def _without_header(
     if table.is_header_guessed:
         table = table.below_titles(_count_titles(table))
     for role, header in mapping.items():
-        if not header.isdecimal() and not any(table.header):
+        if header and not header.isdecimal() and not any(table.header):
             raise InputError(
                 f"{table.source}: with --no-header no column is headed {quoted(header)}. "
                 f"Give its number, from 1, as in --columns {role}=NUMBER."
@@ -61,7 +63,7 @@ def _without_header(
     filled = [k for k, column in enumerate(table.columns) if not column.is_blank.all()]
     places = match_columns(table, required, _OPTIONAL, mapping)
     is_unnamed = all(place is None for place in places.values())
-    if is_unnamed and not mapping and len(filled) == len(required):
+    if is_unnamed and not any(mapping.values()) and len(filled) == len(required):
         return table, dict(zip(required, filled, strict=True))
     return table, require_columns(table, places, mapping)
 

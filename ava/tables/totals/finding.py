@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ava.arrays import Floats, Mask
+from ava.arrays import Floats, Mask, sum_by
 from ava.tables.totals.aggregates import ADDITIVE, STATISTICS, Fit, Groups
 from ava.tables.totals.hints import Hint, hint_of, subject_of
 from ava.tables.totals.lines import MOST_FOOTERS, NO_FIT, Axis, Conclusion, Finding
@@ -31,8 +31,7 @@ class _Claim(NamedTuple):
 
     @classmethod
     def of(cls, across: Axis, value: Floats, own: Mask, others: Mask) -> "_Claim":
-        stated = np.zeros(across.count)
-        stated[across.line[own]] = value[own]
+        stated = sum_by(across.line[own], value[own], across.count)  # a pair may have many rows
         return cls(Groups(across.line[others], value[others], across.count), stated)
 
     def fit(self, *statistics: str) -> Fit:
