@@ -87,11 +87,17 @@ class Context:
         return self._sweeps[key]
 
 
-def exactly(instance: Instance, algorithm: str = "ilp") -> Result:
-    """The result of an exact algorithm, which must have run to its end."""
-    result = solve(instance, algorithm)
+def uninterrupted(instance: Instance, algorithm: str, **parameters: Any) -> Result:
+    """A claim must not be judged on the best so far, which Ctrl-C leaves."""
+    result = solve(instance, algorithm, **parameters)
     if result.details.get("interrupted"):
         raise KeyboardInterrupt
+    return result
+
+
+def exactly(instance: Instance, algorithm: str = "ilp") -> Result:
+    """The result of an exact algorithm, which must have run to its end."""
+    result = uninterrupted(instance, algorithm)
     if not result.feasible:
         raise SolverError(f"{algorithm} is infeasible: {result.violations[0]}")
     return result

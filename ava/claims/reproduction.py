@@ -15,7 +15,6 @@ from ava.claims.registry import CLAIMS
 from ava.errors import unknown_name
 from ava.io.files import write_text
 from ava.parameters import Count, Seed, checked
-from ava.runtime.interrupts import is_interrupt
 from ava.runtime.plug_ins import describe
 from ava.sweep import store
 from ava.sweep.provenance import provenance
@@ -56,8 +55,6 @@ def judge(claim: Claim, context: Context) -> dict[str, Any]:
     try:
         finding = claim.check(replace(context, name=claim.id))
     except Exception as error:
-        if is_interrupt(error):
-            raise KeyboardInterrupt from None
         finding = Finding(
             describe(error), "The check did not finish.", {"the check finishes": False}
         )

@@ -11,8 +11,8 @@ import ava
 from ava.cli import claims, instances, reports, starters, stress, sweeps
 from ava.cli.options import INTERRUPTED
 from ava.cli.output import NoticeHandler, printable
+from ava.cli.watchdog import Watchdog
 from ava.errors import InputError, SolverError
-from ava.runtime.interrupts import is_interrupt
 
 app = typer.Typer(
     add_completion=False,
@@ -43,6 +43,7 @@ def _options(
 
 
 def main() -> None:
+    watchdog = Watchdog()
     # The linear algebra here is tiny, and idle BLAS threads would only compete with the solver.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
@@ -51,10 +52,11 @@ def main() -> None:
     logging.getLogger("ava").addHandler(NoticeHandler())
     try:
         app(prog_name="ava")
-    except SystemError as error:
-        if not is_interrupt(error):
+    except (Exception, KeyboardInterrupt) as error:
+        # Libraries turn Ctrl-C into errors of their own, such as an ImportError.
+        if isinstance(error, KeyboardInterrupt) or watchdog.is_interrupted:
+            sys.exit(INTERRUPTED)
+        if not isinstance(error, InputError | SolverError | MemoryError):
             raise
-        sys.exit(INTERRUPTED)
-    except (InputError, SolverError, MemoryError) as error:
         print(f"error: {printable(str(error)) or 'out of memory.'}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -93,7 +93,9 @@ class Edges:
     @cached_property
     def spending_limit(self) -> Floats:
         """`budget`, plus the billionth of it by which a buyer may overspend."""
-        return sealed(self.budget * (1 + TOLERANCE))
+        # The largest double is a common way to write "no limit", and must not overflow.
+        budget = np.where(np.isinf(self.budget), np.inf, np.minimum(self.budget, 1e308))
+        return sealed(budget * (1 + TOLERANCE))
 
     def find_edges(self, item: ArrayLike, buyer: ArrayLike) -> Ints:
         """The number of the edge between each item and its buyer, or −1 where there is none.

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from ava.errors import SolverError
 from ava.model.edges import TOLERANCE
 
 
@@ -35,6 +36,20 @@ class Interval:
         (Interval(lower=2.0, upper=3.0), Interval(lower=1.0, upper=inf))
         """
         return Interval(ratio(self.lower, value), ratio(self.upper, value))
+
+
+def upheld(bound: float, value: float, rounding: float = TOLERANCE) -> float:
+    """`bound`, raised to a feasible `value` that passes it by a share of at most `rounding`.
+
+    >>> upheld(0.3, 0.1 + 0.2)
+    0.30000000000000004
+    """
+    if not bound >= value * (1 - rounding):
+        raise SolverError(
+            f"the bound {bound:.12g} is wrong, since {value:.12g} can be earned. This is a fault "
+            "in ava: please report it with the instance, and use another algorithm meanwhile."
+        )
+    return max(bound, value)
 
 
 def ratio(optimum: float, value: float) -> float:

@@ -2,12 +2,16 @@
 
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from ava.arrays import Floats
 from ava.errors import InputError
 from ava.model.edges import Edges
+
+# Solvers and standard errors square sums of numbers, and a double holds only 1e-308 to 1e308.
+LARGEST_NUMBER = 1e100
 
 
 def check_numbers(
@@ -31,13 +35,7 @@ def check_numbers(
 def check_instance(instance: Edges) -> None:
     """Raise `InputError` at the first thing that is wrong with `instance`."""
     _check_shapes(instance)
-
-    def buyer(j: int) -> str:
-        return f'buyer "{instance.buyer_names[j]}"'
-
-    def edge(e: int) -> str:
-        return f'item "{instance.item_names[instance.item[e]]}", {buyer(instance.buyer[e])}'
-
+    buyer, edge = partial(_buyer, instance), partial(_edge, instance)
     step = np.diff(instance.item * instance.n_buyers + instance.buyer)
     if (step < 0).any():
         raise InputError("edges must be sorted by item and buyer. Use Instance.from_edges.")
@@ -54,6 +52,39 @@ def check_instance(instance: Edges) -> None:
     with np.errstate(over="ignore"):
         if not np.isfinite(instance.value.sum() + instance.required.sum()):
             raise InputError("the values or ρ·cost are too large to add up. Use a larger unit.")
+
+
+def check_magnitudes(instance: Edges) -> None:
+    """Refuse numbers that the algorithms cannot compute with. They can still be read and written.
+
+    A budget may have any size, since one above all uses never binds.
+    """
+    uses = zip(instance.resources, instance.use, strict=True)
+    for name, numbers, place in (
+        ("value", instance.value, _edge),
+        ("cost", instance.cost, _edge),
+        ("rho", instance.rho, _buyer),
+        ("rho · cost", instance.required, _edge),
+        *((f"use:{resource}", use, _edge) for resource, use in uses),
+    ):
+        if numbers.max(initial=0) > LARGEST_NUMBER:
+            raise InputError(
+                f"{place(instance, int(numbers.argmax()))}: {name} is {numbers.max():g}, and the "
+                f"limit is {LARGEST_NUMBER:g}. Use a larger unit."
+            )
+    if 0 < instance.value.max(initial=0) < 1 / LARGEST_NUMBER:
+        raise InputError(
+            f"the largest value is {instance.value.max():g}, and it must be at least "
+            f"{1 / LARGEST_NUMBER:g}. Use a smaller unit."
+        )
+
+
+def _buyer(instance: Edges, j: int) -> str:
+    return f'buyer "{instance.buyer_names[j]}"'
+
+
+def _edge(instance: Edges, e: int) -> str:
+    return f'item "{instance.item_names[instance.item[e]]}", {_buyer(instance, instance.buyer[e])}'
 
 
 def _check_shapes(instance: Edges) -> None:

@@ -3,6 +3,8 @@
 import math
 
 from ava.model import Arrivals, Instance, Interval
+from ava.model.interval import upheld
+from ava.model.validation import check_magnitudes
 from ava.offline.search import search
 from ava.offline.search.effort import MOST_UNITS
 from ava.programs.ilp import IlpLimits, solve_ilp
@@ -17,6 +19,7 @@ def optimum_interval(
     """The closed form; else the ILP over a few types with their counts; else `search`."""
     if source.optimum is not None:
         return Interval(source.optimum, source.optimum)
+    check_magnitudes(source.types if isinstance(source, Arrivals) else source)
     if isinstance(source, Arrivals) and source.types.n_edges <= _TYPE_EDGES_FOR_ILP:
         limits = IlpLimits(nodes=math.ceil(min(work_limit, MOST_UNITS) * _NODES_PER_UNIT), gap=gap)
         solved = solve_ilp(source.types, source.counts, limits)
@@ -27,7 +30,7 @@ def optimum_interval(
         answer = search(instance, gap, work_limit)
         assert answer.upper_bound is not None
         value = answer.allocation.value
-        interval = Interval(value, max(value, answer.upper_bound))
+        interval = Interval(value, upheld(answer.upper_bound, value))
         is_interrupted = answer.interrupted
     if is_interrupted:  # the caller asked for a yardstick, not for the best so far
         raise KeyboardInterrupt

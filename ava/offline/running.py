@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from ava import catalog
-from ava.errors import InputError
+from ava.errors import InputError, notice
 from ava.model import Allocation, Instance, Result
 from ava.model.result import standard_error
 from ava.model.sharing import Stopwatch
+from ava.model.validation import check_magnitudes
 from ava.offline.protocol import Answer, Sampler
 from ava.offline.tally import Tally
 from ava.parameters import Count, Positive, Seed, accepts, check_parameters, checked
@@ -34,6 +35,7 @@ def run_offline(
     The random numbers depend on `seed` alone. So algorithms that are compared on one instance
     draw the same ones, and can share the LPs that follow from them.
     """
+    check_magnitudes(instance)
     name = name or name_of_function(algorithm)
     arguments = check_parameters(algorithm, parameters or {}, supplied(algorithm))
     if accepts(algorithm, "seed"):
@@ -66,11 +68,14 @@ def run_offline(
         if number > 0:
             answer = call(generator_for(seed, "call", number))
         tally.add(answer, generator_for(seed, "trials", number), len(share))
+        if answer.interrupted:
+            notice(f"Ctrl-C ended this solve: the result is the best that {name} had found so far.")
+            break
     # Trials that follow one call of the algorithm have its coins in common.
     samples = tally.values[0] if is_prepared_once else np.array([v.mean() for v in tally.values])
     stderr = standard_error(samples) if has_rng else 0.0
-    result = tally.result(name, stderr, len(samples), stopwatch.seconds)
-    return result.credited_to(is_plug_in=not catalog.is_shipped(algorithm))
+    is_plug_in = not catalog.is_shipped(algorithm)
+    return tally.result(name, stderr, len(samples), stopwatch.seconds, is_plug_in)
 
 
 def _as_answer(returned: Any, instance: Instance, has_rng: bool) -> Answer[Allocation | Sampler]:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ava.errors import InputError
+from ava.errors import InputError, SolverError, notice
 from ava.model import TOLERANCE, Allocation, Floats, Instance, Ints, Result, Verdict, referee
+from ava.model.interval import upheld
 from ava.model.referee import referee_trials
 from ava.offline.protocol import Answer, Sampler
 from ava.runtime.progress import report_trials
@@ -52,7 +53,9 @@ class Tally:
         if answer.upper_bound is not None:
             self._bounds.append(float(answer.upper_bound))
 
-    def result(self, name: str, stderr: float, samples: int, seconds: float) -> Result:
+    def result(
+        self, name: str, stderr: float, samples: int, seconds: float, is_plug_in: bool
+    ) -> Result:
         assert self._kept is not None
         answer = self._kept.answer
         allocation = Allocation(self._instance, self._kept.edge)
@@ -69,11 +72,27 @@ class Tally:
             seconds=seconds,
             allocation=allocation,
             violations=tuple(violation.message for violation in verdict.violations),
-            upper_bound=_upheld(min(self._bounds, default=None), verdict),
+            upper_bound=self._checked_bound(name, verdict, is_plug_in),
             guarantee=self._weakest_guarantee(),
             overshoot=self._overshoot if is_bicriteria else None,
             details=details,
+        ).credited_to(is_plug_in=is_plug_in)
+
+    def _checked_bound(self, name: str, verdict: Verdict, is_plug_in: bool) -> float | None:
+        """A user's bound is only a claim, on which nothing relies. So a false one is a notice."""
+        bound = min(self._bounds, default=None)
+        if bound is None or not verdict.feasible:
+            return bound
+        try:
+            return upheld(bound, verdict.value)
+        except SolverError as error:
+            if not is_plug_in:
+                raise SolverError(f"{name}: {error}") from None
+        notice(
+            f"The upper bound of {bound:.12g} that {name} claims is false: its own allocation "
+            f"earns {verdict.value:.12g}."
         )
+        return bound
 
     def _batches(
         self, allocation: Allocation | Sampler, rng: np.random.Generator, trials: int
@@ -117,13 +136,6 @@ class Tally:
         if self._has_cheated or len(given) < len(self._guarantees):
             return None
         return float(max(given))
-
-
-def _upheld(bound: float | None, verdict: Verdict) -> float | None:
-    """A bound that a feasible allocation beats by more than rounding is no bound."""
-    if bound is None or not verdict.feasible:
-        return bound
-    return max(bound, verdict.value) if bound >= verdict.value * (1 - 1e-6) else None
 
 
 def _keeps_promise(verdict: Verdict, allowed_overshoot: float | None) -> bool:

@@ -8,8 +8,10 @@ import numpy as np
 from ava import catalog
 from ava.errors import InputError, unknown_name
 from ava.model import Arrivals, Distribution, Instance
+from ava.model.validation import check_magnitudes
 from ava.online.driver import Driver, needs_distribution
 from ava.online.protocol import Setting
+from ava.online.simulator import checked_horizon
 from ava.parameters import Count, Seed, checked
 from ava.runtime.seeds import generator_for
 from ava.signatures import is_online
@@ -63,11 +65,14 @@ class Live:
         if budgets is not None and not isinstance(buyers, Mapping):
             raise InputError("budgets go with ρ by name; an instance brings its own.")
         known = _known_items(buyers, budgets or {})
+        check_magnitudes(known)
         self._known = known
         self._buyer = {name: j for j, name in enumerate(known.buyer_names.tolist())}
         self._item = {name: i for i, name in enumerate(known.item_names.tolist())}
         distribution = buyers if isinstance(buyers, Distribution) else None
         self._horizon = horizon or (distribution.horizon if distribution else None)
+        if self._horizon is not None:
+            self._horizon = checked_horizon(self._horizon)
         setting = Setting(known.rho, known.budget, self._horizon, distribution, bool(distribution))
         self._plans_by_type = needs_distribution(target)
         self._decide_each = Driver(target, setting, parameters).start(generator_for(seed, "policy"))

@@ -2,6 +2,9 @@
 
 A state is every buyer's slack and what is left of its budgets. Amounts beyond what the remaining
 arrivals could use are cut down to that, which merges many states.
+
+The referee adds up margins. Excesses merge far more states, since they are often multiples of one
+unit. So they are tried first, and serve unless the tolerances left out could pay for an edge.
 """
 
 from dataclasses import dataclass
@@ -11,7 +14,9 @@ import numpy as np
 from ava.arrays import max_by, or_one
 from ava.errors import UnsupportedError
 from ava.model import Distribution, Floats, Instance, Ints, Mask
+from ava.model.referee import SUMMATION_ERROR
 from ava.model.sharing import shared
+from ava.model.validation import check_magnitudes
 from ava.online.compiled import CompiledPolicy
 from ava.online.protocol import Setting
 from ava.parameters import Count
@@ -82,7 +87,12 @@ def optimal_table(
 ) -> Table:
     """Find the states that can be reached, and then their worth, from the last arrival back."""
     types = distribution.types
-    successors, final_states = _explore(distribution, horizon, max_states)
+    check_magnitudes(types)
+    try:
+        successors, final_states = _explore(distribution, types.excess, horizon, max_states)
+    except _ToleranceMattersError:
+        surplus = _tolerant_surplus(types)
+        successors, final_states = _explore(distribution, surplus, horizon, max_states)
     edge_value = np.append(types.value, 0)
     worth = np.zeros(final_states)
     choices = []
@@ -99,39 +109,64 @@ def optimal_table(
     return Table(float(worth[0]), sum(map(len, successors)), successors, choices[::-1])
 
 
-class _Accounts:
-    """A state's columns: each buyer's slack and budgets, where some edge can draw on them."""
+def _tolerant_surplus(types: Instance) -> Floats:
+    """With half the referee's room for rounding, margins that sum to 0 fit in any order."""
+    return types.margin + SUMMATION_ERROR / 2 * types.value
 
-    def __init__(self, distribution: Distribution) -> None:
+
+class _ToleranceMattersError(Exception):
+    """An edge that does not fit might do so with the tolerances of the earlier ones."""
+
+
+class _Accounts:
+    """A state's columns: each buyer's slack and budgets, where some edge can draw on them.
+
+    `surplus` is what each edge adds to its buyer's slack.
+    """
+
+    def __init__(self, distribution: Distribution, surplus: Floats) -> None:
         types = distribution.types
         self._types = types
         self._can_arrive = distribution.probability[types.item] > 0
         limited_use = types.use * np.isfinite(types.budget)[:, types.buyer]
         # One row for the slack and one a resource: what each edge adds, and what it must find.
-        self._change = np.vstack([types.excess, -limited_use]) * self._can_arrive
-        self._need = np.vstack([-types.margin, -self._change[1:]])
-        largest_draw = self._most_by_buyer(-self._change, 0.0)
-        only_draws = np.where(self._change < 0, self._change, -np.inf)
+        self._change = np.vstack([surplus, -limited_use]) * self._can_arrive
+        self._need = np.vstack([-types.margin * self._can_arrive, -self._change[1:]])
+        draw = np.maximum(-self._change, self._need)
+        largest_draw = self._most_by_buyer(draw, 0.0)
+        only_draws = np.where(draw > 0, -draw, -np.inf)
         least_draw = -self._most_by_buyer(only_draws, -np.inf)
         self._is_tracked = largest_draw > 0
         self._column = np.cumsum(self._is_tracked).reshape(largest_draw.shape) - 1
         opening = np.vstack([np.zeros(types.n_buyers), types.spending_limit])
         self.first_state = opening[self._is_tracked]
         self.largest_draw = largest_draw[self._is_tracked] * (1 + 1e-9)
+        left_out = (_tolerant_surplus(types) - surplus) * self._can_arrive
+        self._most_left_out = max_by(types.buyer, left_out, types.n_buyers)
         # States that differ by less than this differ only by rounding.
-        self.grain = or_one(least_draw[self._is_tracked]) * 1e-11
+        self._grain = or_one(least_draw[self._is_tracked]) * 1e-11
 
-    def moves(self, states: Floats) -> tuple[Floats, Mask]:
+    def moves(self, states: Floats, time: int) -> tuple[Floats, Mask]:
         """By state and edge: the state afterwards, and whether the edge fits. The last passes."""
         buyer = self._types.buyer
         after = np.repeat(states[:, np.newaxis], len(buyer) + 1, axis=1)
         fits = np.tile(np.append(self._can_arrive, True), (len(states), 1))
+        uncounted = time * self._most_left_out
         for row, is_tracked in enumerate(self._is_tracked):
             edges = np.flatnonzero(is_tracked[buyer])
             columns = self._column[row, buyer[edges]]
-            fits[:, edges] &= states[:, columns] >= self._need[row, edges]
+            lack = self._need[row, edges] - states[:, columns]
+            if row == 0 and ((lack > 0) & (lack <= uncounted[buyer[edges]])).any():
+                raise _ToleranceMattersError
+            fits[:, edges] &= lack <= 0
             after[:, edges, columns] += self._change[row, edges]
         return after, fits
+
+    def keys(self, states: Floats) -> Floats:
+        """Equal for states that count as one. An amount of too many grains stands for itself."""
+        with np.errstate(all="ignore"):
+            grains = np.rint(states / self._grain)
+        return np.where(np.isfinite(grains), grains, -states)
 
     def _most_by_buyer(self, rows: Floats, least: float) -> Floats:
         types = self._types
@@ -139,11 +174,11 @@ class _Accounts:
 
 
 def _explore(
-    distribution: Distribution, horizon: int, max_states: int
+    distribution: Distribution, surplus: Floats, horizon: int, max_states: int
 ) -> tuple[list[np.ndarray], int]:
     """Each time's successors, and the number of final states."""
     types = distribution.types
-    accounts = _Accounts(distribution)
+    accounts = _Accounts(distribution, surplus)
     states = accounts.first_state[np.newaxis]
     entries_per_state = (types.n_edges + types.n_items) * (1 + states.shape[1] // 4)
     most_entries = _ENTRIES_PER_STATE * max_states
@@ -157,9 +192,9 @@ def _explore(
                 f"{most_entries:,} table entries. Shorten the horizon, "
                 "raise max_states, or use online_bound as the bound and lookahead as the policy."
             )
-        after, fits = accounts.moves(states)
+        after, fits = accounts.moves(states, time=horizon - 1 - remaining)
         reached = np.clip(after[fits], 0, accounts.largest_draw * remaining)
-        distinct, number = _distinct_rows(np.rint(reached / accounts.grain))
+        distinct, number = _distinct_rows(accounts.keys(reached))
         successor = np.full(fits.shape, -1, dtype=np.int32)
         successor[fits] = number
         successors.append(successor)

@@ -12,10 +12,11 @@ from ava.model.merging import merge_identical
 from ava.model.referee import referee_edges, referee_prefixes
 from ava.model.result import standard_error
 from ava.model.sharing import Stopwatch, shared
+from ava.model.validation import check_magnitudes
 from ava.online.driver import Driver, needs_distribution
 from ava.online.protocol import Setting
 from ava.online.rare_types import SamplingError, sampling_error
-from ava.parameters import Count, Seed, checked
+from ava.parameters import Count, Seed, check_value, checked
 from ava.runtime.progress import report_trials
 from ava.runtime.seeds import generator_for
 from ava.signatures import name_of_function
@@ -44,6 +45,7 @@ def run_online(
 
     The arrivals depend on `seed` alone, so policies that are compared see the same ones.
     """
+    check_magnitudes(source if isinstance(source, Instance) else source.types)
     stopwatch = Stopwatch()
     if isinstance(source, Distribution):
         arrivals = None
@@ -142,6 +144,12 @@ def horizon_of(distribution: Distribution, horizon: int | None) -> int:
     horizon = horizon or distribution.horizon
     if horizon is None:
         raise InputError("a distribution needs a horizon: the number of arrivals. Give --horizon.")
+    return checked_horizon(horizon)
+
+
+def checked_horizon(horizon: int) -> int:
+    """It may be a distribution's own, which has not been checked as an argument."""
+    horizon = check_value("horizon", horizon, Count)
     if horizon > MOST_ARRIVALS:
         raise InputError(f"the horizon is {horizon:,}, and the limit is {MOST_ARRIVALS:,}.")
     return horizon

@@ -62,7 +62,7 @@ def bundle_bound(
     return float(bundles + (prices.item * supply).sum() + (prices.budget * budget).sum())
 
 
-def trimmed(instance: Instance, lp: BundleSolution) -> BundleSolution:
+def trimmed(instance: Instance, supply: Floats, lp: BundleSolution) -> BundleSolution:
     """`lp` less whatever passes a row only through HiGHS's tolerances."""
     left = instance.spending_limit[:, instance.buyer[lp.opener]] - instance.use[:, lp.opener]
     loads = [-instance.excess, *instance.use]
@@ -72,4 +72,4 @@ def trimmed(instance: Instance, lp: BundleSolution) -> BundleSolution:
         total = sum_by(lp.bundle, load[lp.member] * share, len(lp.opener))
         share = share * share_within(total, room * lp.opened)[lp.bundle]
     mass = sum_by(np.append(lp.opener, lp.member), np.append(lp.opened, share), instance.n_edges)
-    return replace(lp, share=share, value=feasible_value(instance, instance.excess, mass))
+    return replace(lp, share=share, value=feasible_value(instance, instance.excess, supply, mass))

@@ -13,6 +13,7 @@ from scipy import sparse
 from ava.arrays import max_by, sum_by
 from ava.errors import UnsupportedError
 from ava.model import Floats, Instance, Ints, Mask
+from ava.model.validation import check_magnitudes
 from ava.programs.bundle_checks import BundlePrices, bundle_bound, trimmed
 from ava.programs.bundle_cuts import violated_cuts
 from ava.programs.bundle_recovery import Sides, recover
@@ -33,6 +34,7 @@ class BundleEngine:
     """One bundle LP: item i has ``supply[i]``, and x_ijp ≤ ``cap[i]`` · x_pjp."""
 
     def __init__(self, instance: Instance, supply: Floats, cap: Floats, explicit: bool) -> None:
+        check_magnitudes(instance)
         self.instance = instance
         self.most, self.cap = supply[instance.item], cap[instance.item]
         self.sides = sides = Sides.of(instance, self.most > 0)
@@ -71,7 +73,7 @@ class BundleEngine:
                 break
             self._write_out(overspent)
         bound = bundle_bound(self.instance, sides, self.lp.supply, self.cap, self._prices(dual))
-        return replace(trimmed(self.instance, solution), bound=bound)
+        return replace(trimmed(self.instance, self.lp.supply, solution), bound=bound)
 
     def _add_cuts(self, cuts: sparse.csr_array) -> None:
         shape = (cuts.shape[0], self.program.n_columns)

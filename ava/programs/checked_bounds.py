@@ -9,6 +9,7 @@ import numpy as np
 
 from ava.arrays import max_by, or_one, sum_by
 from ava.model import TOLERANCE, Floats, Instance, Interval, Ints
+from ava.model.interval import upheld
 from ava.programs.prices import BuyerRows
 from ava.runtime.jit import kernel
 
@@ -90,9 +91,12 @@ def _fill(group: Ints, profit: Floats, weight: Floats, asked: Ints, room: Floats
     return best
 
 
-def feasible_value(instance: Instance, surplus: Floats, mass: Floats) -> float:
-    """The value of these masses on the edges, cut back until they meet every buyer's rows."""
-    buyer, buyers = instance.buyer, instance.n_buyers
+def feasible_value(instance: Instance, surplus: Floats, supply: Floats, mass: Floats) -> float:
+    """The value of these masses on the edges, cut back until they meet every row."""
+    item, buyer, buyers = instance.item, instance.buyer, instance.n_buyers
+    # HiGHS's tolerance is absolute, so it may give out a very rare type several times over.
+    given = sum_by(item, mass, instance.n_items)
+    mass = mass * share_within(given, supply * (1 + TOLERANCE))[item]
     income = sum_by(buyer, mass * np.maximum(surplus, 0), buyers)
     deficit = sum_by(buyer, mass * np.maximum(-surplus, 0), buyers)
     mass = np.where(surplus >= 0, mass, mass * share_within(deficit, income)[buyer])
@@ -103,10 +107,11 @@ def feasible_value(instance: Instance, surplus: Floats, mass: Floats) -> float:
 
 def share_within(load: Floats, room: Floats) -> Floats:
     """The share of each load that fits its room."""
-    return np.where(load > room, np.maximum(room, 0) / or_one(load), 1.0)
+    return np.where(load > room, np.clip(room, 0, or_one(load)) / or_one(load), 1.0)
 
 
 def lp_interval(value: float, bound: float) -> Interval:
     """An LP's optimum, from a feasible value and a checked bound: the bound alone if they agree."""
-    bound = float(f"{max(value, bound):.{_DIGITS}g}")  # the digits beyond are rounding error
+    bound = upheld(bound, value, LP_ACCURACY)
+    bound = float(f"{bound:.{_DIGITS}g}")  # the digits beyond are rounding error
     return Interval(bound if value >= bound * (1 - LP_ACCURACY) else value, bound)

@@ -11,8 +11,10 @@ from scipy import sparse
 
 from ava.arrays import max_by
 from ava.model import Floats, Instance, Ints
+from ava.model.interval import upheld
 from ava.model.sharing import shared
 from ava.programs.bundle_recovery import Sides
+from ava.programs.checked_bounds import LP_ACCURACY
 from ava.programs.configurations import Configurations, Copies
 from ava.programs.highs import PRIMAL_SIMPLEX, Program
 from ava.programs.knapsack import new_workspace, solve_knapsack
@@ -67,7 +69,7 @@ def configuration_lp(instance: Instance, gap: float) -> ConfigurationSolution:
         if not added or pricer.bound - value <= gap * pricer.bound:
             used = np.flatnonzero(weight > 1e-12)
             used = used[np.argsort(master.columns.edge[master.columns.start[used]], kind="stable")]
-            bound = max(pricer.bound, value)
+            bound = upheld(pricer.bound, value, LP_ACCURACY)
             return ConfigurationSolution(master.columns.take(used), weight[used], value, bound)
 
 

@@ -70,7 +70,7 @@ class Program:
 
     def __init__(self, **options: Any) -> None:
         self._highs = highspy.Highs()
-        self._is_integer = self._is_afresh = False
+        self._is_integer = self._is_afresh = self._is_abandoned = False
         self.set_options(**(_DEFAULTS | options))
         _check(self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize), "set the sense")
 
@@ -156,7 +156,12 @@ class Program:
         _check(self._highs.setBasis(basis), "set a basis")
 
     def suggest(self, x: Floats) -> None:
-        """Offer a feasible point, for the first ``len(x)`` variables, as the MIP's start."""
+        """Offer a feasible point as the MIP's start.
+
+        It must be whole. HiGHS would complete a part by a smaller MIP, and tell `watch` its bound.
+        """
+        if len(x) != self.n_columns:
+            raise ValueError(f"a start has {len(x)} of the {self.n_columns} variables")
         columns = np.arange(len(x), dtype=np.int32)
         _check(self._highs.setSolution(len(x), columns, x.astype(np.float64)), "set a start")
 
@@ -181,10 +186,11 @@ class Program:
         if self.n_columns == 0:
             return Outcome(True, np.zeros(0), 0.0, 0.0, np.zeros(self.n_rows))
         highs = self._highs
+        self._is_abandoned = False
         # An LP's limit counts all solves so far; a MIP's starts again.
         used = 0.0 if self._is_integer else highs.getRunTime()
         self.set_options(time_limit=math.inf if time_limit is None else used + max(time_limit, 0.0))
-        run_on_solver_thread(highs.run)
+        run_on_solver_thread(highs.run, self._abandon)
         status, info = highs.getModelStatus(), highs.getInfo()
         finished = status == _Status.kOptimal
         if not finished and status not in _STOPPED:
@@ -222,6 +228,14 @@ class Program:
         """What each column of the last LP gains beyond the prices of its rows."""
         solution = self._highs.getSolution()
         return np.array(solution.col_dual) if solution.dual_valid else np.zeros(self.n_columns)
+
+    def _abandon(self) -> None:
+        """End the solve that is running. Callbacks that were there all along would slow it."""
+        highs = self._highs
+        highs.setOptionValue("time_limit", 0.0)  # presolve has no callback
+        for callback in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt):
+            callback.subscribe(lambda e: e.interrupt(self._is_abandoned))
+        self._is_abandoned = True
 
     def _try_to_finish(self) -> Outcome | None:
         try:

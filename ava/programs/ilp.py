@@ -11,6 +11,7 @@ import numpy as np
 from ava.arrays import max_by
 from ava.errors import SolverError
 from ava.model import TOLERANCE, Floats, Instance, Ints
+from ava.model.interval import upheld
 from ava.programs.highs import LARGEST_COUNT, Outcome
 from ava.programs.ilp_model import IlpModel
 from ava.programs.ilp_repair import broken_rows, shed, top_up
@@ -146,7 +147,7 @@ class _Ilp:
     def _run_highs(self) -> Outcome:
         program, seconds = self.model.program, self.limits.seconds
         if self.best.value > 0:
-            program.suggest(self.best.copies[self.model.edges].astype(float))
+            self.model.start_from(self.best.copies[self.model.edges])
         used = time.perf_counter() - self.began
         return program.solve(None if seconds is None else seconds - used)
 
@@ -176,7 +177,7 @@ class _Ilp:
         bound = min(self.best.bound, self.model.true_bound(bound))
         if self._refutes(bound):
             bound = self.plain_bound
-        self.best = replace(self.best, bound=max(bound, self.best.value))
+        self.best = replace(self.best, bound=upheld(bound, self.best.value))
         if self.best.value > before.value or self.best.bound != before.bound:
             self.emit(self.best)
 
@@ -201,7 +202,7 @@ def _first_answer(types: Instance, supply: Ints, start: Ints | None) -> IlpAnswe
     worth = np.where(usable_edges(types, supply), types.value, 0)
     bound = float((max_by(types.item, worth, types.n_items) * supply).sum())
     value = float((copies * types.value).sum())
-    return IlpAnswer(copies, value, max(bound, value), is_final=False)
+    return IlpAnswer(copies, value, upheld(bound, value), is_final=False)
 
 
 def _solve_in_own_process(

@@ -38,6 +38,17 @@ class Row(NamedTuple):
     limit: float
 
 
+class _Indicators(NamedTuple):
+    """Binary variables that can be 1 only if `columns` move from `used`, upwards or downwards."""
+
+    columns: Ints
+    used: Ints
+    upwards: Mask
+
+    def at(self, x: Ints) -> Mask:
+        return np.where(self.upwards, x[self.columns] > self.used, x[self.columns] < self.used)
+
+
 class IlpModel:
     """The program over `edges`, which are its first columns.
 
@@ -52,6 +63,7 @@ class IlpModel:
         self.edges = edges
         self.most = supply[types.item[edges]]
         self.has_two_scales = False
+        self._indicators: list[_Indicators] = []
         self.program = Program()
         if len(edges) <= _COLUMNS_WITHOUT_PRESOLVE:
             self.program.set_options(presolve="off")
@@ -74,6 +86,11 @@ class IlpModel:
     def true_bound(self, bound: float) -> float:
         """What a bound on the program's objective proves of the optimum."""
         return (bound + _PRUNING) * self._unit + self._unseen_value
+
+    def start_from(self, x: Ints) -> None:
+        """Offer HiGHS these feasible copies of `edges`, with the indicators that they switch on."""
+        parts = [x, *(indicators.at(x) for indicators in self._indicators)]
+        self.program.suggest(np.concatenate(parts, dtype=np.float64))
 
     def _add_supply_rows(self, supply: Ints) -> None:
         """An item with one edge needs just the upper bound on its variable."""
@@ -105,15 +122,17 @@ class IlpModel:
         size = np.abs(row.load[is_small][entry != 0])
         self.has_two_scales |= bool((size < _LEAST_EFFECT * np.abs(row.load).max()).any())
         large = ~is_small & np.where(row.load < 0, used < most, (used > 0) & (row.load > 0))
-        moved = self._add_indicators(row.columns[large], used[large], row.load[large] < 0)
+        indicators = _Indicators(row.columns[large], used[large], row.load[large] < 0)
+        moved = self._add_indicators(indicators)
         waiver = max(float(np.maximum(entry, 0) @ most[is_small]) - limit, 1.0)
         entries = np.append(entry, np.full(len(moved), -waiver))
         place = np.zeros(len(entries), dtype=np.int64), np.append(row.columns[is_small], moved)
         shape = (1, self.program.n_columns)
         self.program.add_rows(sparse.csr_array((entries, place), shape=shape), limit)
 
-    def _add_indicators(self, columns: Ints, used: Ints, upwards: Mask) -> Ints:
-        """Binary variables that can be 1 only if these columns move from `used` in that way."""
+    def _add_indicators(self, indicators: _Indicators) -> Ints:
+        self._indicators.append(indicators)
+        columns, used, upwards = indicators
         count, most = len(columns), self.most[columns]
         moved = self.program.add_columns(np.zeros(count), 1, integer=True)
         weight = np.where(upwards, used + 1, most - used + 1)

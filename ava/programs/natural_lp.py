@@ -9,6 +9,7 @@ from scipy import sparse
 from ava.arrays import sum_by
 from ava.model import Floats, Instance, Interval, Ints
 from ava.model.merging import merge_identical
+from ava.model.validation import check_magnitudes
 from ava.programs.checked_bounds import (
     feasible_value,
     lp_interval,
@@ -39,6 +40,7 @@ def natural_lp(instance: Instance, supply: Floats | None = None) -> Interval:
     >>> natural_lp(Instance.from_matrix([[2.0], [0.5], [0.5], [0.5]], rho=1))
     Interval(lower=3.0, upper=3.0)
     """
+    check_magnitudes(instance)
     if supply is None:
         merged = merge_identical(instance)
         instance, supply = merged.types, merged.counts.astype(float)
@@ -52,7 +54,7 @@ def natural_lp(instance: Instance, supply: Floats | None = None) -> Interval:
     x, dual = lp.program.solve_fully()
     mass = np.clip(x[: instance.n_edges], 0, supply[instance.item])
     return lp_interval(
-        feasible_value(instance, surplus, mass),
+        feasible_value(instance, surplus, supply, mass),
         natural_bound(instance, surplus, supply, lp.buyer_prices(dual)),
     )
 

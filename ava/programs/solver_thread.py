@@ -10,24 +10,59 @@ import queue
 import threading
 import weakref
 from collections.abc import Callable
-from concurrent.futures import Future
-from typing import Any
 
-_Requests = queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None]
+from ava.runtime.interrupts import POLL_SECONDS
+
 _of_caller = threading.local()
 
 
-def run_on_solver_thread(function: Callable[[], Any]) -> Any:
-    """``function()``, on the thread that serves the calling one. Signals are handled meanwhile."""
+def run_on_solver_thread(function: Callable[[], object], stop: Callable[[], None]) -> None:
+    """Call `function` on the thread that serves the calling one. Signals are handled meanwhile.
+
+    If one raises, as Ctrl-C does, `stop` is called to make `function` return soon.
+    """
     server = getattr(_of_caller, "server", None)
     if server is None or server.process != os.getpid():  # threads do not survive a fork
         server = _of_caller.server = _Server()
-    answer: Future[Any] = Future()
-    server.requests.put((function, answer))
+    job = _Job(function)
     try:
-        return answer.result()
-    finally:
-        answer.exception()  # even after Ctrl-C, the caller must not touch a model that is running
+        server.jobs.put(job)
+        job.wait()
+    except BaseException:
+        job.is_wanted = False
+        if job.has_begun:
+            stop()
+            job.wait()  # the caller must not touch a model that is running
+        raise
+    if job.error is not None:
+        raise job.error
+
+
+class _Job:
+    """Not a `Future`, whose locking is written in Python and can be left broken by Ctrl-C."""
+
+    def __init__(self, function: Callable[[], object]) -> None:
+        self.is_wanted = True
+        self.has_begun = False
+        self.error: BaseException | None = None
+        self._function = function
+        self._is_done = False
+        self._running = threading.Lock()
+        self._running.acquire()
+
+    def run(self) -> None:
+        self.has_begun = True
+        try:
+            if self.is_wanted:
+                self._function()
+        except BaseException as error:
+            self.error = error
+        self._is_done = True
+        self._running.release()
+
+    def wait(self) -> None:
+        while not self._is_done:
+            self._running.acquire(timeout=POLL_SECONDS)
 
 
 class _Server:
@@ -35,16 +70,12 @@ class _Server:
 
     def __init__(self) -> None:
         self.process = os.getpid()
-        self.requests: _Requests = queue.SimpleQueue()
-        threading.Thread(target=_serve, args=(self.requests,), name="HiGHS", daemon=True).start()
-        weakref.finalize(self, self.requests.put, None).atexit = False
+        self.jobs: queue.SimpleQueue[_Job | None] = queue.SimpleQueue()
+        threading.Thread(target=_serve, args=(self.jobs,), name="HiGHS", daemon=True).start()
+        weakref.finalize(self, self.jobs.put, None).atexit = False
 
 
-def _serve(requests: _Requests) -> None:
-    while request := requests.get():
-        function, answer = request
-        try:
-            answer.set_result(function())
-        except BaseException as error:
-            answer.set_exception(error)
-        del request, function, answer  # or the last model would stay in memory
+def _serve(jobs: queue.SimpleQueue[_Job | None]) -> None:
+    while job := jobs.get():
+        job.run()
+        del job  # or the last model would stay in memory

@@ -3,6 +3,7 @@
 import contextlib
 import ctypes
 import json
+import math
 import os
 import pickle
 import queue
@@ -10,6 +11,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable
 from typing import IO, Any
 
@@ -17,6 +19,7 @@ import cloudpickle
 
 from ava.errors import InputError
 from ava.runtime import parcels
+from ava.runtime.interrupts import POLL_SECONDS
 from ava.runtime.plug_ins import describe
 
 _START = (
@@ -26,8 +29,6 @@ _START = (
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 _PR_SET_PDEATHSIG = 1
 _CLOSED = object()
-# A lock overflows on a longer wait, so such a limit counts as none.
-_LONGEST_WAIT = threading.TIMEOUT_MAX / 2
 
 
 class CrashError(RuntimeError):
@@ -64,12 +65,7 @@ class Sandbox:
 
     def receive(self, timeout: float | None) -> Any:
         """The next thing emitted. Raises `TimeoutError`, `CrashError` or what the child raised."""
-        if timeout is not None and timeout > _LONGEST_WAIT:
-            timeout = None
-        try:
-            message = self._inbox.get(timeout=None if timeout is None else max(timeout, 0))
-        except queue.Empty:
-            raise TimeoutError from None
+        message = self._next_message(math.inf if timeout is None else timeout)
         if message is _CLOSED:
             with contextlib.suppress(subprocess.TimeoutExpired):
                 self._process.wait(1)
@@ -80,6 +76,16 @@ class Sandbox:
         if isinstance(message, Exception):
             raise message
         return message
+
+    def _next_message(self, timeout: float) -> Any:
+        began = time.monotonic()
+        while True:
+            waited = time.monotonic() - began
+            try:
+                return self._inbox.get(timeout=max(min(timeout, waited + POLL_SECONDS) - waited, 0))
+            except queue.Empty:
+                if waited >= timeout:
+                    raise TimeoutError from None
 
     def close(self) -> None:
         """End the child and whatever it started."""

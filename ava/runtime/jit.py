@@ -7,8 +7,10 @@ from typing import Any, Literal, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.registry import CPUDispatcher
 
 from ava.errors import notice
+from ava.runtime.interrupts import Postponement, is_interrupt
 from ava.runtime.kernel_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -51,8 +53,21 @@ def subroutine(function: F) -> F:
     return cast(F, numba.njit(**options)(function))
 
 
+class _Kernel(CPUDispatcher):
+    """Ctrl-C comes out of it as a `KeyboardInterrupt`."""
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        try:
+            return CPUDispatcher.__call__(self, *arguments, **named)
+        except SystemError as error:
+            if is_interrupt(error):
+                raise KeyboardInterrupt from None
+            raise
+
+
 def _compiled(function: F, **options: bool | str) -> F:
     compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **options)(function)
+    compiled.__class__ = _Kernel
     compiled._cache = KernelCache(compiled, on_miss=lambda: _clock.observer("compiles"))
     return cast(F, compiled)
 
@@ -83,6 +98,7 @@ class _CompileClock(event.Listener):
         self._since = 0.0
 
     def on_start(self, _: object) -> None:
+        _ctrl_c.begin()
         self._depth += 1
         if self._depth == 1:
             self._since = time.perf_counter()
@@ -93,8 +109,21 @@ class _CompileClock(event.Listener):
         if self._depth == 0:
             self.seconds += time.perf_counter() - self._since
             self.observer("ready")
+        _ctrl_c.end()
 
 
+class _BetweenPasses(event.Listener):
+    """Only here can compiling be given up. Elsewhere, LLVM's callbacks would swallow Ctrl-C."""
+
+    def on_start(self, _: object) -> None:
+        _ctrl_c.give_way()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+_ctrl_c = Postponement()
+event.register("numba:run_pass", _BetweenPasses())
 _clock = _CompileClock()
 event.register("numba:compiler_lock", _clock)
 

@@ -1,13 +1,14 @@
 """Reads the command line's overrides with Hydra's parser, and applies one to a config."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Glob, QuotedString
+from hydra.core.override_parser.types import ChoiceSweep, Glob, QuotedString, RangeSweep
 from hydra.errors import HydraException
 
 from ava.errors import InputError, unknown_name
@@ -16,6 +17,9 @@ from ava.sweep.values import MOST_CELLS, Sweep, TypedText, is_index
 # Hydra's grammar has no use for these characters, and takes them only in quotes. File names have
 # them, so they pass through the parser under a disguise of plain letters.
 _FOREIGN = re.compile(r"[^\x00-\x7f]|[#&!;^<>]|(?<=.)~")
+# Hydra reads two backslashes as one. The two that begin \\server\share stay, unless the path's
+# other backslashes are doubled too, or they follow a drive's letter.
+_NETWORK_PATH = re.compile(r"(?<=[=,:(\[ ])(?<![=,(\[][A-Za-z]:)\\\\(?=[^\\, ]+\\[^\\])")
 _DISGUISED = re.compile(r"_avachar([0-9a-f]{6})")
 
 
@@ -46,9 +50,9 @@ def parse_override(text: str) -> Override:
     >>> parse_override("+instance.path=café.csv,'a b.csv'").value
     ['café.csv', 'a b.csv']
     """
-    disguised = _FOREIGN.sub(lambda found: f"_avachar{ord(found[0]):06x}", text)
+    disguised = _NETWORK_PATH.sub(_disguise, _FOREIGN.sub(_disguise, text))
     try:
-        parsed = OverridesParser.create().parse_override(disguised)
+        parsed = _parser().parse_override(disguised)
         if parsed.is_interval_sweep():
             raise InputError(
                 f'override "{text}": interval(…) is not supported. Give a comma list or range(…).'
@@ -67,6 +71,32 @@ def parse_override(text: str) -> Override:
     if isinstance(value, Sweep) and not value:
         raise override.refusal("the list of values is empty.")
     return override
+
+
+def _parser() -> OverridesParser:
+    """Hydra sorts a range by swapping its ends, which gives other numbers. Ours sorts its values.
+
+    It shuffles them too, since Hydra would first list all of a range, however long.
+    """
+    parser = OverridesParser.create()
+    functions = parser.functions.functions
+    for name in ("sort", "shuffle"):
+        functions[name] = partial(_on_values, functions[name])
+    return parser
+
+
+def _on_values(function: Callable[..., Any], *arguments: Any, **named: Any) -> Any:
+    return function(*map(_listed, arguments), **{key: _listed(x) for key, x in named.items()})
+
+
+def _listed(value: Any) -> Any:
+    if not isinstance(value, RangeSweep):
+        return value
+    return ChoiceSweep(list=list(islice(value.range(), MOST_CELLS + 1)))
+
+
+def _disguise(found: re.Match[str]) -> str:
+    return "".join(f"_avachar{ord(character):06x}" for character in found[0])
 
 
 def _undisguised(text: str) -> str:

@@ -1,6 +1,7 @@
 """Shares the time, or the evaluations, between the three stages."""
 
 import math
+import time
 
 from ava.errors import InputError
 from ava.runtime.display import Display
@@ -22,7 +23,7 @@ _EXACT_CLIMBING_ENDS = 0.8
 _EXACT_SHRINKING_ENDS = 0.93
 _CONFIRMING_ENDS = 0.97
 _LONGEST_DUEL = 0.05
-_SECONDS_AFTER_INTERRUPT = 3.0
+_SECONDS_AFTER_INTERRUPT = 1.0
 # Without a single measurement, a stage gives up after this many problems of one sort.
 _HOPELESS = {"refusal": 500, "crash": 30, "hang": 4}
 
@@ -47,16 +48,15 @@ class Schedule:
         self._evaluations = evaluations
         self._show = show
         self._earlier_problems = self.problems.times.copy()
-        self._interrupts = 0
         self._interrupted_at = math.inf
 
     @property
     def is_interrupted(self) -> bool:
-        return self._interrupts > 0
+        return self._interrupted_at < math.inf
 
     def interrupt(self) -> None:
-        """Skip to a short final measurement. A second call abandons that too."""
-        self._interrupts += 1
+        """Skip to a short final measurement."""
+        self._interrupted_at = time.monotonic()
 
     def climb(self, space: Space, seed: int) -> Climbing:
         stage = Climbing(space, seed, Pace(self._seconds))
@@ -116,14 +116,10 @@ class Schedule:
         return share * self._seconds if has_result else self._deadline_without_result()
 
     def _last_deadline(self, has_result: bool) -> float:
-        if self._interrupts > 1:
-            return -math.inf
         if not has_result:
             return self._deadline_without_result()
-        if self.is_interrupted:
-            self._interrupted_at = min(self._interrupted_at, self._workers.clock.now())
-        after_interrupt = self._interrupted_at + _SECONDS_AFTER_INTERRUPT
-        return min(_CONFIRMING_ENDS * self._seconds, after_interrupt)
+        is_late = time.monotonic() > self._interrupted_at + _SECONDS_AFTER_INTERRUPT
+        return -math.inf if is_late else _CONFIRMING_ENDS * self._seconds
 
     def _deadline_without_result(self) -> float:
         new = self.problems.times - self._earlier_problems

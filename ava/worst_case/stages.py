@@ -7,10 +7,11 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
 from typing import Protocol
 
+from ava.runtime.interrupts import POLL_SECONDS
 from ava.worst_case.duel import Duel
 from ava.worst_case.simplifying import clutter
 from ava.worst_case.worker import Outcome, Problem
-from ava.worst_case.workers import POLL_SECONDS, Workers
+from ava.worst_case.workers import Workers
 
 
 class Stage(Protocol):

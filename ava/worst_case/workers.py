@@ -8,6 +8,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 
 from ava.errors import InputError
+from ava.runtime.interrupts import POLL_SECONDS
 from ava.runtime.isolation import CrashError, Sandbox
 from ava.runtime.jit import announce_compiling
 from ava.runtime.plug_ins import describe
@@ -15,7 +16,6 @@ from ava.worst_case import worker
 from ava.worst_case.duel import Duel
 from ava.worst_case.worker import Outcome, Problem, Running, Subject
 
-POLL_SECONDS = 0.05
 # A duel that is no longer wanted gets this long to end, since a new process costs more.
 _GRACE_SECONDS = 0.7
 

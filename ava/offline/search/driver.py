@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from ava.model import Allocation, Instance
+from ava.model.interval import upheld
 from ava.offline.protocol import Answer
 from ava.offline.search.effort import Effort
 from ava.offline.search.record import Record
@@ -12,7 +13,7 @@ from ava.offline.search.repertoire import Repertoire
 from ava.offline.search.schedule import share_time
 from ava.programs.prices import SMOOTHING, Prices, best_edges, find_prices
 from ava.programs.rows import usable_edges
-from ava.runtime.interrupts import on_interrupt
+from ava.runtime.interrupts import GivenUp, on_interrupt
 from ava.runtime.progress import report_gap
 from ava.runtime.seeds import generator_for
 
@@ -37,6 +38,7 @@ class Search:
         self.prices = Prices(np.zeros_like(self.record.rows.base), self.record.bound)
         # Some steps cannot be stopped midway. Their time is reckoned in multiples of this setup's.
         self.setup_share = effort.used
+        self._has_offered = False
 
     def goes_on(self, until: float = 1.0, setups: float = 0) -> bool:
         """Whether to start a step that lasts `setups` setups, and must end by the share `until`."""
@@ -46,24 +48,28 @@ class Search:
 
     def run(self) -> Answer[Allocation]:
         with on_interrupt(self._stop):
-            self._solve()
+            try:
+                self._solve()
+            except GivenUp:  # a kernel was being compiled
+                if not self._has_offered:
+                    raise
+                self._stop()
         record = self.record
         edges = self.original_edge[record.edge[record.edge >= 0]]
         return Answer(
             Allocation.from_edges(self.original, edges),
-            upper_bound=max(record.bound, record.value),
+            upper_bound=upheld(record.bound, record.value),
             interrupted=self.effort.is_interrupted,
         )
 
     def _stop(self) -> None:
-        if self.effort.is_interrupted:  # a second Ctrl-C does not wait
-            raise KeyboardInterrupt
         self.effort.is_interrupted = True
 
     def _solve(self) -> None:
         instance = self.instance
         greedy = best_edges(instance, instance.value * instance.is_positive)
         self.effort.count(self.record.offer(greedy))
+        self._has_offered = True
         if self.goes_on(setups=3):
             self._price()
         if self.goes_on(setups=4):
@@ -82,7 +88,7 @@ class Search:
 
         def go_on(prices: Prices) -> bool:
             self.prices = prices
-            record.note_bound(prices.bound)
+            record.note_bound(upheld(prices.bound, record.value))
             self.effort.count(instance.n_edges + 5_000)
             return self.goes_on(until)
 

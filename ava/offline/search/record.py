@@ -64,6 +64,7 @@ class Record:
         return self.unit * math.floor(bound * (1 + _SUM_ERROR) / self.unit)
 
     def note_bound(self, bound: float) -> None:
+        """`bound` need hold only for allocations that beat the record, so it may lie below that."""
         self.bound = min(self.bound, max(self._round_down(bound), self.value))
 
     def note_proof(self) -> None:

@@ -1,0 +1,41 @@
+"""Ends a command that has not ended by itself soon after Ctrl-C.
+
+Python handles a signal only between its own steps, and one step inside a kernel, the compiler or a
+library can take many seconds. The signal's wake-up socket tells another thread of it at once.
+"""
+
+import os
+import signal
+import socket
+import threading
+import time
+
+from ava.cli.options import INTERRUPTED
+from ava.runtime.interrupts import is_answered_by_solver
+
+_PATIENCE_SECONDS = 1.5
+_SHOW_CURSOR = b"\x1b[?25h\n"  # a progress display hides it
+
+
+class Watchdog:
+    """Watches from now until the process ends. It spares a solver that returns its best so far."""
+
+    def __init__(self) -> None:
+        self._interrupts = 0
+        self._heard, self._wake_up = socket.socketpair()
+        self._wake_up.setblocking(False)
+        signal.set_wakeup_fd(self._wake_up.fileno(), warn_on_full_buffer=False)
+        threading.Thread(target=self._watch, name="watchdog", daemon=True).start()
+
+    @property
+    def is_interrupted(self) -> bool:
+        """Whether Ctrl-C has come, and is to end the command."""
+        return self._interrupts > is_answered_by_solver()
+
+    def _watch(self) -> None:
+        while not self.is_interrupted:
+            self._interrupts += self._heard.recv(1)[0] == signal.SIGINT
+        time.sleep(_PATIENCE_SECONDS)
+        if os.isatty(2):
+            os.write(2, _SHOW_CURSOR)
+        os._exit(INTERRUPTED)
