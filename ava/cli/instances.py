@@ -176,12 +176,16 @@ def check(
 ) -> None:
     """Referee anyone's allocation."""
     from ava.io.allocations import check_allocation_file
+    from ava.io.reading import announce, read_with_summary
     from ava.tables.columns import parse_column_map
 
     with working("checking"):
-        instance = _items_of(ava.read(file, **reading))
+        read = read_with_summary(file, **reading)
+        announce(file, read, reading.get("layout") == "matrix" and "labels" not in reading)
         mapping = parse_column_map(reading.get("columns"))
-        verdict = check_allocation_file(instance, allocation, reading.get("encoding"), mapping)
+        verdict = check_allocation_file(
+            _items_of(read.content), allocation, reading.get("encoding"), mapping, read.former
+        )
     messages = [violation.message for violation in verdict.violations]
     if as_json:
         print_json({"feasible": verdict.feasible, "value": verdict.value, "violations": messages})
@@ -218,7 +222,7 @@ def _read_aloud(file: Path, options: dict[str, Any]) -> Any:
     """Read a file, and say what was read and left out, so that a misreading shows at a glance."""
     from ava.io.reading import read_with_summary
 
-    content, summary, omissions = read_with_summary(file, **options)
+    content, summary, omissions, _ = read_with_summary(file, **options)
     notice(f"{file}: {summary}.")
     if omissions:
         notice(f"{file}: {'; '.join(omissions)}.")

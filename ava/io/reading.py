@@ -1,14 +1,16 @@
 """Reads an instance, with its thresholds, budgets and arrivals."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ava.errors import InputError, notice
+from ava.io.allocations import notice_former_names
 from ava.io.arrival_list import read_arrival_list
-from ava.model import Arrivals, Distribution, Instance
+from ava.model import Arrivals, Distribution, Instance, Ints
 from ava.parameters import check_parameters, checked
 from ava.tables.completion import complete
 from ava.tables.edge_list import EdgeList, notice_omissions
@@ -19,11 +21,15 @@ from ava.tables.wording import counted
 
 
 class Reading(NamedTuple):
-    """What a file holds, one line that says what was read, and phrases for what was left out."""
+    """What a file holds, one line that says what was read, and phrases for what was left out.
+
+    `former` is the instance under the names that release 0.1 gave its items, if they differ.
+    """
 
     content: Instance | Distribution | Arrivals
     summary: str
     omissions: list[str]
+    former: Instance | None = None
 
 
 @checked
@@ -116,10 +122,14 @@ def read(
         use=use,
     )
     reading = _read(path, options)
-    if layout == "matrix" and labels is None:
+    announce(path, reading, labels_were_guessed=layout == "matrix" and labels is None)
+    return reading.content
+
+
+def announce(path: str | Path, reading: Reading, labels_were_guessed: bool) -> None:
+    if labels_were_guessed:
         notice(f"{path}: {reading.summary}. Change that with --labels.")
     notice_omissions(str(path), reading.omissions)
-    return reading.content
 
 
 def read_with_summary(path: str | Path, **options: Any) -> Reading:
@@ -142,15 +152,35 @@ def _read(path: str | Path, options: Options) -> Reading:
         f"{counted(instance.n_edges, 'edge')}, {edges.origin}"
     )
     content: Instance | Distribution | Arrivals = instance
+    former = None
+    if edges.former_item_names is not None:
+        former = replace(instance, item_labels=edges.former_item_names)
     if options.arrivals is not None:
         if edges.probability is not None:
             edges.omissions.append("ignored the probabilities, since --arrivals is given")
-        sequence = read_arrival_list(options.arrivals, instance, options.encoding)
+        sequence = _read_arrivals(options.arrivals, instance, former, options.encoding)
         content = Arrivals(instance, sequence)
+        former = None if former is None else Arrivals(former, sequence).instance
         summary += f"; {counted(len(sequence), 'arrival')} from {options.arrivals}"
     elif edges.probability is not None:
         content = _distribution_of(edges, instance)
-    return Reading(content, summary, edges.omissions)
+    return Reading(content, summary, edges.omissions, former)
+
+
+def _read_arrivals(
+    path: str | Path, types: Instance, former: Instance | None, encoding: str | None
+) -> Ints:
+    try:
+        return read_arrival_list(path, types, encoding)
+    except InputError as refusal:
+        if former is None:
+            raise
+        try:
+            sequence = read_arrival_list(path, former, encoding)
+        except InputError:
+            raise refusal from None
+    notice_former_names(path, types, former)
+    return sequence
 
 
 def _distribution_of(edges: EdgeList, types: Instance) -> Distribution:

@@ -6,10 +6,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ava.errors import InputError
-from ava.tables.formats.decoding import read_lines
+from ava.tables.formats.decoding import decode, read_bytes, split_lines
+from ava.tables.formats.unpacking import PACKED_SUFFIX
 
 # The most vertices, sets or elements that a header may ask for.
 MOST_DECLARED = 10_000_000
+
+# Lines at which only white space separates: numbers, DIMACS's words, and two numbers before more.
+_SPACED = re.compile(r"[a-zA-Z]?\s[\d\s.]*|[\d\s.]*|[pcPC]\s.*|(?:[a-zA-Z]\s+)?\d+\s+\d+\s.*")
+# NetworkX writes an edge's attributes as a dict, and a grid's vertex as a tuple.
+_ATTRIBUTES = re.compile(r"""\{(?:['"].*)?\}$""")
+_TUPLES = re.compile(r"(\([^()]*\))[\s,;]+(\([^()]*\))(.*)")
 
 
 class Line(NamedTuple):
@@ -20,11 +27,12 @@ class Line(NamedTuple):
 class TokenFile:
     """`all_lines` leaves out comments, which begin with # or %. `lines` also leaves out blanks."""
 
-    def __init__(self, path: str | Path) -> None:
+    def __init__(self, path: str | Path, data: bytes | None = None) -> None:
         self.path = path
-        self.suffix = Path(str(path).lower().removesuffix(".gz")).suffix
-        texts = [text.strip() for text in read_lines(path)]
-        self.first_line = next(filter(None, texts), "")
+        self.suffix = Path(PACKED_SUFFIX.sub("", str(path).lower())).suffix
+        content = decode(path, read_bytes(path) if data is None else data)
+        texts = [text.strip() for text in split_lines(content)]
+        self.texts = list(filter(None, texts))
         self.all_lines = [
             Line(number, _split(text))
             for number, text in enumerate(texts, 1)
@@ -33,6 +41,7 @@ class TokenFile:
         self.lines = [line for line in self.all_lines if line.tokens]
         if not self.lines:
             raise InputError(f"{path}: the file is empty.")
+        self.first_line = self.texts[0]
 
     def error(self, line: Line, cause: str) -> InputError:
         return InputError(f"{self.path}, line {line.number}: {cause}")
@@ -63,8 +72,12 @@ class TokenFile:
 
 def _split(text: str) -> list[str]:
     """Tabs, semicolons or commas separate names, which may hold spaces; else spaces do."""
+    if text.endswith("}"):
+        text = _ATTRIBUTES.sub("{}", text)
+    if text.startswith("(") and (tuples := _TUPLES.fullmatch(text)):
+        return [tuples[1], tuples[2], *_split(tuples[3])]
     separator = next((mark for mark in "\t;," if mark in text), None)
-    if separator is None or re.fullmatch(r"[a-zA-Z]?\s[\d\s.]*|[\d\s.]*|[pcPC]\s.*", text):
+    if separator is None or _SPACED.fullmatch(text):
         return text.split()
     cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
     return [cell.strip() for cell in cells if cell.strip()]

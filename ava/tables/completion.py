@@ -120,6 +120,7 @@ def _add_buyer_table(edges: EdgeList, path: str | Path, dialect: Dialect) -> Non
             "or rename the columns."
         )
     found = require_columns(table, places, {})
+    table.refuse_uncomputed(found.values())
     for omission in noting_unused(table, list(found.values())).omissions:
         notice(f"{path}: {omission}.")
     columns = {role: table.columns[place] for role, place in found.items()}

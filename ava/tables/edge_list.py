@@ -23,6 +23,8 @@ class EdgeList:
         What was left out, as phrases for the user.
     table
         The table that has a row for each edge, if there is one.
+    former_item_names
+        What release 0.1 called the items of a matrix, if it named them otherwise.
     """
 
     source: str
@@ -38,6 +40,7 @@ class EdgeList:
     probability: Floats | None = None
     horizon: int | None = None
     table: Table | None = None
+    former_item_names: np.ndarray | None = None
 
     def error(self, edge: int, cause: str) -> InputError:
         if self.table is None:

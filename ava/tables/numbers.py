@@ -1,7 +1,9 @@
 """Numbers as people type them. One decimal mark holds for a whole file."""
 
 import re
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -9,20 +11,20 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ava.arrays import Floats, Mask
+from ava.errors import notice
+from ava.tables.currencies import GAP, GROUPED_BY_POINTS, SIGN, WORD
 from ava.tables.table import NO_DATA, Column, Table, as_mask
 
 Decimal = Literal["point", "comma"]
 
-_CODES = "USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|CZK|BRL|kr\\.?|zł|Kč|Fr\\.?"
-_CURRENCY = rf"(?:(?:US|CA|AU|R)?\p{{Sc}}|{_CODES})"
-_GAP = "[ \u00a0\u202f\u2009]"
+_CURRENCY = f"(?:{SIGN}|{WORD})"
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
 
 
 def _pattern(mark: str, group: str) -> str:
     # Groups are of three digits or, as in India, of two before the last three.
     grouped = (
-        rf"[1-9]\d{{0,2}}(?:(?:{group}|{_GAP}|['’])\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
+        rf"[1-9]\d{{0,2}}(?:(?:{group}|{GAP}|['’])\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
     )
     return rf"^[-+]?(?:(?:\d+|{grouped})(?:{mark}\d*)?|{mark}\d+){_EXPONENT}$"
 
@@ -56,7 +58,32 @@ def parse_numbers(
 def looks_numeric(column: Column) -> Mask:
     """Which cells could be numbers, with either decimal mark. NaN and infinity count."""
     either = "|".join([*_PATTERNS.values(), r"^[-+]?(?i:nan|inf|infinity)$"])
-    return as_mask(pc.match_substring_regex(_undress(column.text), either))
+    text = column.text
+    bare = _undress(text)
+    is_number = as_mask(pc.match_substring_regex(bare, either))
+    if bare is text or not is_number.any():
+        return is_number
+    is_name = _matches(text, rf"^{WORD}[ -]?\d+$|^\d+ ?{WORD}$", blank=False)
+    return is_number & (~is_name | _matches(text, SIGN, blank=False))
+
+
+def common_currency_word(columns: Sequence[pa.Array]) -> str | None:
+    """The letters, such as RM, that most of the filled cells have beside their number."""
+    cells = [
+        cell for column in columns for cell in column.to_pylist() if cell not in ("", *NO_DATA)
+    ]
+    for word, count in Counter(re.sub(r"[-\d.,\s]", "", cell) for cell in cells).most_common(1):
+        if 2 * count >= len(cells) and re.fullmatch(WORD, word):
+            return word
+    return None
+
+
+def without_word(column: Column, word: str) -> Column:
+    """The whole amounts of this currency as bare numbers."""
+    if not pa.types.is_large_string(column.cells.type):
+        return column
+    amount = rf"^{word}\.? ?(-?\d+)$|^(\d+) ?{word}\.?$"
+    return replace(column, cells=pc.replace_substring_regex(column.cells, amount, r"\1\2"))
 
 
 def _still_text(column: Column) -> pa.Array | None:
@@ -80,13 +107,15 @@ def _to_floats(text: pa.Array) -> Floats:
 
 def _undress(text: pa.Array) -> pa.Array:
     """Without currency and percent signs, and with a plain minus."""
-    if not pc.any(pc.match_substring_regex(text, r"[^-0-9.,]")).as_py():
+    if not pc.any(pc.match_substring_regex(text, r"\d.*[^\d.,]|[^-\d.,].*\d")).as_py():
         return text
     for pattern, replacement in (
         ("[\u2212\u2013]", "-"),
+        ("[\u200e\u200f]", ""),  # the marks of writing direction
         (r"^\((.*)\)$", r"-\1"),
-        (rf"^([-+]?){_CURRENCY}{_GAP}*", r"\1"),
-        (rf"{_GAP}*(?:{_CURRENCY}|%)$", ""),
+        (rf"^([-+]?)(?:{_CURRENCY}{GAP}*){{1,2}}([-+.,\d])", r"\1\2"),
+        (rf"([-.,\d]){GAP}*(?:(?:{GAP}*{_CURRENCY}){{1,2}}|%)$", r"\1"),
+        (r"([.,])--?$|/-$", r"\1"),  # 500,- is a whole amount
         (r"^([\d.,]+)-$", r"-\1"),
     ):
         text = pc.replace_substring_regex(text, pattern, replacement)
@@ -107,17 +136,27 @@ def _parse_dressed(
     for name in bare:
         _refuse(table, name, columns[name], misfits["point"][name] & misfits["comma"][name])
     mark = decimal or _infer_mark(table, columns, bare, misfits)
+    _notice_mixed_currencies(table, texts)
     numbers = {}
     for name, text in bare.items():
         _refuse(table, name, columns[name], misfits[mark][name], f" with a decimal {mark}")
-        text = pc.replace_substring_regex(
-            text, f"[{',' if mark == 'point' else '.'}'’+]|{_GAP}", ""
-        )
+        text = pc.replace_substring_regex(text, f"[{',' if mark == 'point' else '.'}'’+]|{GAP}", "")
         is_percent = _matches(texts[name], "%$", blank=False)
         numbers[name] = _to_floats(pc.replace_substring(text, ",", ".")) / np.where(
             is_percent, 100, 1
         )
     return numbers
+
+
+def _notice_mixed_currencies(table: Table, texts: Mapping[str, pa.Array]) -> None:
+    marks: set[str] = set()
+    for text in texts.values():
+        beside = pc.replace_substring_regex(text, r"\d[eE][-+]?\d|[-+\d.,()%'’/\pZ\p{Cf}−–]", "")
+        marks.update(filter(None, beside.unique().to_pylist()))
+    if len(marks) > 1:
+        notice(
+            f"{table.source}: has amounts in {' and '.join(sorted(marks))}, and none is converted."
+        )
 
 
 def _infer_mark(
@@ -139,7 +178,10 @@ def _infer_mark(
         )
     if needs_comma or needs_point:
         return "comma" if needs_comma else "point"
-    marks = "[.,]" if table.may_use_comma else ","
+    may_group_by_points = table.may_use_comma or any(
+        _matches(columns[name].text, GROUPED_BY_POINTS, blank=False).any() for name in bare
+    )
+    marks = "[.,]" if may_group_by_points else ","
     doubtful = first({name: _matches(text, marks, blank=False) for name, text in bare.items()})
     if doubtful:
         grouped = re.sub("[.,]", "", doubtful[1])

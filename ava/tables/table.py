@@ -1,7 +1,7 @@
 """A table's cells before they mean anything."""
 
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -17,6 +17,10 @@ MOST_ROWS = 60_000_000
 MOST_CELLS = 400_000_000
 # What ad platforms print in a cell that has no data.
 NO_DATA = ("--", "—")
+RECALCULATE = (
+    "Open the workbook in a spreadsheet program, recalculate it (in LibreOffice with "
+    "Ctrl+Shift+F9), and save it."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +33,14 @@ class Column:
         The cells that were stored as numbers, with NaN for the others.
     is_index
         Whether pandas marked the column as an index.
+    uncomputed
+        Where a workbook's cell holds a formula without a result, that cell's place; else "".
     """
 
     cells: pa.Array
     exact: Floats | None = None
     is_index: bool = False
+    uncomputed: np.ndarray | None = None
 
     @property
     def text(self) -> pa.Array:
@@ -48,14 +55,17 @@ class Column:
         return offsets[1:] == offsets[:-1]
 
     def take(self, rows: Ints) -> "Column":
-        exact = None if self.exact is None else self.exact[rows]
-        return replace(self, cells=self.cells.take(rows), exact=exact)
+        return self._with_cells(self.cells.take(rows), rows)
 
     def first(self, count: int, start: int = 0) -> "Column":
         """At most `count` cells, from row `start` on."""
         rows = slice(start, start + count)
+        return self._with_cells(self.cells[rows], rows)
+
+    def _with_cells(self, cells: pa.Array, rows: Ints | slice) -> "Column":
         exact = None if self.exact is None else self.exact[rows]
-        return replace(self, cells=self.cells[rows], exact=exact)
+        uncomputed = None if self.uncomputed is None else self.uncomputed[rows]
+        return replace(self, cells=cells, exact=exact, uncomputed=uncomputed)
 
     def blanking(self, marks: Sequence[str]) -> "Column":
         """This column with a blank in place of each of these marks."""
@@ -107,6 +117,12 @@ class Table:
     def row(self, row: int) -> list[str]:
         return [column[row] for column in self.columns]
 
+    def refuse_uncomputed(self, places: Iterable[int]) -> None:
+        """These columns are about to be read, so their formulas need results."""
+        for cells in (self.columns[k].uncomputed for k in places):
+            for place in filter(None, () if cells is None else cells):
+                raise uncomputed_error(self.source, place)
+
     def noting(self, omission: str) -> "Table":
         return replace(self, omissions=(*self.omissions, omission))
 
@@ -140,6 +156,10 @@ class Table:
             is_comment = as_mask(pc.match_substring_regex(self.columns[0].text, "^(#|```)"))
             filled[(filled == 1) & is_comment] = 0
         return self.keep_rows(filled > 0)
+
+
+def uncomputed_error(source: str, place: str) -> InputError:
+    return InputError(f"{source}, {place}: the formula has no stored result. {RECALCULATE}")
 
 
 def selection(keep: Mask) -> Mask | slice:

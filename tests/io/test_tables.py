@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import ava
 from ava.io import files
 from ava.io.allocations import check_allocation_file
-from ava.tables.formats import decoding
+from ava.tables.formats import decoding, unpacking
 from tests.io.reading import workbook
 from tests.oracles import tiny_instances
 
@@ -98,8 +98,9 @@ def test_a_table_reads_the_same_however_it_was_saved(read, form):
         ("", "is empty"),
         ("item,buyer,value\n", "no rows"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut short"),
-        (b"PK\x03\x04 broken", "not a readable xlsx"),
-        (b"\x80\x04\x95\x00\x00\x01pickle\x00\xff", "not .*text"),
+        (b"PK\x03\x04 broken", "xlsx or zip data is damaged"),
+        (b"\x80\x04\x95\x00\x00\x01pickle\x00\xff", "a Python pickle"),
+        (b"\x01\x02\x00\xff\xfe\x03\x04\x05\x06", "not .*text"),
         (
             workbook([["item", "buyer", "value", "rho"], ["a", "b", "=1+1", 1]]),
             "cell C2: the formula has no stored",
@@ -216,7 +217,7 @@ def test_an_array_file_is_checked_before_it_is_loaded(read):
 
 
 def test_input_past_the_limit_is_refused_packed_or_not(read, monkeypatch):
-    monkeypatch.setattr(decoding, "MOST_BYTES", 1000)
+    monkeypatch.setattr(unpacking, "MOST_BYTES", 1000)
     for content in (CLEAN * 100, gzip.compress(b"0" * 10_000, mtime=0)):
         with pytest.raises(ava.InputError, match="more than the limit"):
             read(content)

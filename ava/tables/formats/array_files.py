@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ava.errors import InputError, unknown_name
-from ava.tables.formats.decoding import check_bytes
+from ava.tables.formats.unpacking import check_bytes
 from ava.tables.labelled import Entries, entries_of
 from ava.tables.table import MOST_ROWS, check_extent
 

@@ -1,19 +1,16 @@
-"""A file's bytes and text: size limits, gzip and encodings."""
+"""A file's bytes and text: its size and its encoding."""
 
 import codecs
 import contextlib
-import gzip
-import io
 import mmap
 import re
-import zlib
 from pathlib import Path
 
 import numpy as np
 
 from ava.errors import InputError, notice
+from ava.tables.formats.unpacking import MOST_BYTES, check_bytes, unpack
 
-MOST_BYTES = 2_000_000_000
 LARGE_BYTES = 8_000_000
 
 _BYTE_ORDER_MARKS = (
@@ -27,13 +24,13 @@ _CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "gbk", 
 
 
 def read_bytes(path: str | Path) -> bytes:
-    """A file's content, unpacked if it is gzip."""
+    """A file's content, unpacked if it is compressed or in an archive."""
     try:
         check_bytes(path, Path(path).stat().st_size)
         data = Path(path).read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
-    return _gunzip(path, data) if data.startswith(b"\x1f\x8b") else data
+    return unpack(path, data)
 
 
 def read_large_ascii(path: str | Path) -> mmap.mmap | None:
@@ -60,27 +57,6 @@ def read_large_ascii(path: str | Path) -> mmap.mmap | None:
 def _is_ascii_text(content: bytes | mmap.mmap) -> bool:
     # As signed bytes, those of other scripts are negative.
     return bool(np.frombuffer(content, np.int8).min(initial=1) > 0)
-
-
-def check_bytes(path: str | Path, size: int) -> None:
-    if size > MOST_BYTES:
-        raise InputError(
-            f"{path}: holds more than the limit of {MOST_BYTES / 1e9:g} GB. Split it up."
-        )
-
-
-def _gunzip(path: str | Path, data: bytes) -> bytes:
-    parts = []
-    size = 0
-    try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-            while part := stream.read(1 << 24):
-                parts.append(part)
-                size += len(part)
-                check_bytes(path, size)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{path}: the gzip data is damaged or cut short ({error}).") from None
-    return b"".join(parts)
 
 
 def decode(path: str | Path, data: bytes, encoding: str | None = None) -> str:

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from ava.errors import InputError
 from ava.tables.formats.cells import mixed_column, typed_column
-from ava.tables.formats.decoding import check_bytes
+from ava.tables.formats.unpacking import check_bytes
 from ava.tables.labelled import join_levels
 from ava.tables.table import Column, Table, check_extent
 

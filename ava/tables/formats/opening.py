@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from mmap import mmap
 from pathlib import Path
 
-from ava.errors import InputError
 from ava.tables.formats.decoding import decode, read_bytes
 from ava.tables.formats.delimited import parse_delimited
+from ava.tables.formats.foreign import HEAD_BYTES, refuse_foreign
 from ava.tables.formats.frames import parse_parquet
 from ava.tables.formats.workbooks import parse_workbook
 from ava.tables.numbers import Decimal
@@ -31,14 +31,14 @@ def open_table(
 ) -> Table:
     """The table under the row that has the `wanted` headers; with None, every row."""
     data = read_bytes(path) if data is None else data
+    refuse_foreign(str(path), data[:HEAD_BYTES])
     if isinstance(data, mmap):  # from `read_large_ascii`
         return parse_delimited(str(path), data, wanted, dialect.decimal == "comma")
     if data.startswith(b"PK\x03\x04"):
         return parse_workbook(str(path), data, wanted, dialect.sheet)
     if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or b"\0" in data):
         return parse_parquet(str(path), data)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: is an old or a protected workbook. Save it as xlsx or CSV.")
     is_plain = dialect.encoding is None and data.isascii() and b"\0" not in data
     utf8 = data.rstrip(b"\x1a") if is_plain else decode(path, data, dialect.encoding).encode()
+    refuse_foreign(str(path), utf8[:HEAD_BYTES])  # now without its encoding's marks
     return parse_delimited(str(path), utf8, wanted, dialect.decimal == "comma")

@@ -14,9 +14,11 @@ import numpy as np
 from ava.arrays import as_doubles
 from ava.errors import InputError, notice, unknown_name
 from ava.tables.formats.cells import cell_text, mixed_column
-from ava.tables.formats.decoding import check_bytes
+from ava.tables.formats.foreign import refuse_foreign_workbook
+from ava.tables.formats.formulas import Uncomputed, uncomputed_cells
+from ava.tables.formats.unpacking import check_bytes
 from ava.tables.headers import find_header
-from ava.tables.table import Column, Table, check_extent
+from ava.tables.table import Column, Table, check_extent, uncomputed_error
 
 # The rows that hold anything, each with its number in the sheet.
 Rows = list[tuple[int, list[Any]]]
@@ -32,12 +34,12 @@ def parse_workbook(
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
             check_bytes(source, sum(entry.file_size for entry in archive.infolist()))
-            sheets = _sheets(data, computed=True)
+            refuse_foreign_workbook(source, archive.namelist())
+            sheets = _sheets(data)
             title, rows = _choose_sheet(source, sheets, wanted, sheet)
             # Read-only mode, which a large sheet needs, does not report merged cells.
             markup = archive.read(sheets[title]._worksheet_path)
-            if b"</f>" in markup:
-                _refuse_uncomputed(source, data, title)
+            rows = _with_stand_ins(rows, uncomputed_cells(source, title, archive, markup))
             width = max(len(cells) for _, cells in rows)
             check_extent(source, len(rows), width)
             rows = [(number, cells + [None] * (width - len(cells))) for number, cells in rows]
@@ -51,9 +53,12 @@ def parse_workbook(
     top = 0
     if wanted is not None:
         top = find_header(_head(rows), wanted)[0]
+        for cell in rows[top][1]:
+            if isinstance(cell, Uncomputed):
+                raise uncomputed_error(source, cell.place)
         header = [cell_text(cell).strip() for cell in rows[top][1]]
         rows = rows[top + 1 :]
-    columns = [mixed_column([cells[k] for _, cells in rows]) for k in range(width)]
+    columns = [_column_of([cells[k] for _, cells in rows]) for k in range(width)]
     if not is_ours:
         columns = [_as_typed(column) for column in columns]
     numbers = [number for number, _ in rows]
@@ -98,10 +103,10 @@ def _as_typed(column: Column) -> Column:
     return replace(column, exact=as_doubles(narrow))
 
 
-def _sheets(data: bytes, computed: bool) -> dict[str, Any]:
+def _sheets(data: bytes) -> dict[str, Any]:
     import openpyxl
 
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # some programs store wrong ones
     return {sheet.title: sheet for sheet in book.worksheets}
@@ -134,16 +139,19 @@ def _choose_sheet(
     return best[1:]
 
 
-def _refuse_uncomputed(source: str, data: bytes, title: str) -> None:
-    """A formula that no spreadsheet has computed would pass for a blank cell."""
-    pairs = (_sheets(data, computed)[title].iter_rows() for computed in (False, True))
-    for formulas, results in zip(*pairs, strict=True):
-        for formula, result in zip(formulas, results, strict=True):
-            if formula.data_type == "f" and result.value is None and result.data_type == "n":
-                raise InputError(
-                    f'{source}, sheet "{title}", cell {formula.coordinate}: the formula has no '
-                    "stored result. Open the workbook in a spreadsheet program and save it."
-                )
+def _with_stand_ins(rows: Rows, uncomputed: dict[tuple[int, int], Uncomputed]) -> Rows:
+    by_number = dict(rows)
+    for (number, column), stand_in in uncomputed.items():
+        cells = by_number.setdefault(number, [])
+        cells += [None] * (column - len(cells))
+        cells[column - 1] = stand_in
+    return sorted(by_number.items())
+
+
+def _column_of(cells: list[Any]) -> Column:
+    places = [cell.place if isinstance(cell, Uncomputed) else "" for cell in cells]
+    uncomputed = np.array(places, dtype=object) if any(places) else None
+    return replace(mixed_column(cells), uncomputed=uncomputed)
 
 
 def _head(rows: Rows) -> list[list[str]]:

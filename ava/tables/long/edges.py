@@ -28,6 +28,7 @@ def parse_edge_table(table: Table, places: Mapping[str, int], options: Options) 
     """`places` has the column of each role. Without one for items, each row is an item."""
     if len(table) == 0:
         raise InputError(f"{table.source}: has a header and no rows.")
+    table.refuse_uncomputed(k for role, k in places.items() if role in ("item", "buyer"))
     horizon_place = _horizon_column(table) if "probability" in places else None
     table = noting_unused(table, [*places.values(), horizon_place])
     table = with_repeated_labels(without_notes(table, places), places, options.decimal)
@@ -37,10 +38,18 @@ def parse_edge_table(table: Table, places: Mapping[str, int], options: Options) 
     if is_ours and options.totals is None:
         notice_likely_totals(rows)
     elif not is_ours or options.totals != "none":
-        is_total, omissions = find_total_rows(rows, options.totals)
+        # Where names do not tell the rows apart, a total differs only in the other columns.
+        is_keyed = "item" in places and options.repeats is None
+        unread = (
+            [] if is_keyed else [c for k, c in enumerate(table.columns) if k not in places.values()]
+        )
+        cost = np.nan_to_num(numbers["cost"]) if "cost" in numbers else None
+        is_total, omissions = find_total_rows(rows, unread, cost, options.totals)
         is_edge = ~is_total
         table = replace(table.keep_rows(is_edge), omissions=(*table.omissions, *omissions))
         numbers = {role: column[selection(is_edge)] for role, column in numbers.items()}
+    # Only now, since a row of totals may well hold formulas.
+    table.refuse_uncomputed(places.values())
     names: dict[str, Names] = {}
     for axis in (rows.items, rows.buyers):
         if axis.names is not None:
@@ -144,8 +153,10 @@ def _only_buyer(rows: int) -> Names:
 def _horizon_column(table: Table) -> int | None:
     """The column headed "horizon", if it holds one whole number. Any other is not ours."""
     for place, header in enumerate(table.header):
-        if fold(header) == "horizon" and _horizon(table, place):
-            return place
+        if fold(header) == "horizon":
+            table.refuse_uncomputed([place])
+            if _horizon(table, place):
+                return place
     return None
 
 

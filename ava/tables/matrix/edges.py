@@ -13,9 +13,9 @@ from ava.tables.edge_list import EdgeList
 from ava.tables.label_signs import is_mostly_text
 from ava.tables.labelled import Entries, entries_of, join_levels
 from ava.tables.matrix.header import with_header
-from ava.tables.matrix.items import find_item_columns
-from ava.tables.names import numbered, read_names
-from ava.tables.numbers import looks_numeric, parse_numbers
+from ava.tables.matrix.items import find_item_columns, former_item_column
+from ava.tables.names import number_names, numbered, read_names
+from ava.tables.numbers import common_currency_word, looks_numeric, parse_numbers, without_word
 from ava.tables.options import Options, Sides, includes
 from ava.tables.table import NO_DATA, Column, Table, fold, text_column
 from ava.tables.totals.choice import choose_totals
@@ -25,6 +25,7 @@ from ava.tables.wording import column_title, counted, quoted
 
 # A spreadsheet's accounting format shows 0 as a dash.
 _NO_EDGE = (*NO_DATA, "-", "–")
+_CELLS_SEEN = 50
 
 
 def matrix_edges(source: str, entries: Entries, origin: str) -> EdgeList:
@@ -50,12 +51,14 @@ def parse_matrix_table(table: Table, options: Options) -> EdgeList:
     labels = options.labels
     if labels is None and item_header is not None and not item_header.isdecimal():
         labels = "both"
-    table, is_headed = with_header(table, labels, options.no_header)
+    table.refuse_uncomputed(range(len(table.columns)))
+    table, is_headed = with_header(_without_currency(table), labels, options.no_header)
     if len(table) == 0:
         raise InputError(f"{table.source}: has names and no numbers.")
     _refuse_other_layouts(table, options)
     naming, spare = find_item_columns(table, is_headed, labels, item_header)
     items = _item_names(table, naming)
+    former = _former_names(table, naming, is_headed)
     origin = _origin(table, naming, is_headed)
     table = _buyer_columns(table, naming, spare, is_headed)
     buyers = np.array(table.header, dtype=object) if is_headed else None
@@ -81,7 +84,17 @@ def parse_matrix_table(table: Table, options: Options) -> EdgeList:
     )
     edges = matrix_edges(table.source, entries, origin)
     edges.omissions = omissions
+    edges.former_item_names = None if former is None else np.delete(former, rows)
     return edges
+
+
+def _without_currency(table: Table) -> Table:
+    """RM200 could be a name, unless most cells of the matrix are amounts of that currency."""
+    sample = [column.first(_CELLS_SEEN).text for column in table.columns[1:_CELLS_SEEN]]
+    word = common_currency_word(sample)
+    if word is None:
+        return table
+    return replace(table, columns=[without_word(column, word) for column in table.columns])
 
 
 def _refuse_other_layouts(table: Table, options: Options) -> None:
@@ -116,6 +129,18 @@ def _item_names(table: Table, naming: list[int]) -> np.ndarray | None:
             "If these are two items, give each its own name.",
         )
     return names.distinct
+
+
+def _former_names(table: Table, naming: list[int], is_headed: bool) -> np.ndarray | None:
+    place = former_item_column(table, is_headed)
+    if not naming or naming == [place]:
+        return None
+    names = (
+        numbered(len(table))
+        if place is None
+        else number_names(table, table.columns[place]).distinct
+    )
+    return names if len(names) == len(table) and all(names) else None
 
 
 def _origin(table: Table, naming: list[int], is_headed: bool) -> str:

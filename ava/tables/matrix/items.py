@@ -62,6 +62,16 @@ def find_item_columns(
     return ItemColumns([], [])
 
 
+def former_item_column(table: Table, is_headed: bool) -> int | None:
+    """The column by which release 0.1 named the items, or None if it numbered them."""
+    headers = [fold(name) for name in table.header]
+    for place, header in enumerate(headers):
+        if header in ("item", "items", "__index_level_0__"):
+            return place
+    has_corner = is_headed and headers[0] in ("", "id", "name", "index", "unnamed:0")
+    return 0 if has_corner or is_mostly_text(table.columns[0]) else None
+
+
 def _as_named(table: Table, header: str, index: list[int]) -> ItemColumns:
     """The columns before the named one are indexes too, if the values come after it."""
     place = place_of(table, header)

@@ -18,7 +18,7 @@ from ava.tables.totals.lines import MOST_FOOTERS, NO_FIT, Axis, Conclusion, Find
 WORTH_ASKING = 1 / 30
 BEYOND_DOUBT = 1e-6
 # With a name such as "All", or with a row and a column that both add up, less will do.
-_ENOUGH_WITH_SUPPORT = 1e-3
+ENOUGH_WITH_SUPPORT = 1e-3
 # A table with two rows and one value throughout fits too, and is counted at this chance.
 _CHANCE_OF_EQUAL_VALUES = 1 / 4
 
@@ -140,7 +140,7 @@ def _judge_fitting_pair(
         plainly_named = row if items.hint(item) < Hint.VAGUE else column
         return "total" if plainly_named.chance < WORTH_ASKING else "unclear"
     has_names = items.names is not None and buyers.names is not None
-    if chance < (_ENOUGH_WITH_SUPPORT if has_names else BEYOND_DOUBT):
+    if chance < (ENOUGH_WITH_SUPPORT if has_names else BEYOND_DOUBT):
         return "total"
     return "unclear" if chance < _CHANCE_OF_EQUAL_VALUES else None
 
@@ -213,21 +213,21 @@ def _judge_named(hint: Hint, fit: Fit, has_several: bool, is_matrix: bool) -> Co
         return "total" if has_several or is_matrix or fit.agreeing > 1 else "unclear"
     if fit.chance == 1:  # all the values are equal
         return "real"
-    is_telling = fit.chance < _ENOUGH_WITH_SUPPORT or (fit.agreeing > 1 and fit.statistic == "sums")
+    is_telling = fit.chance < ENOUGH_WITH_SUPPORT or (fit.agreeing > 1 and fit.statistic == "sums")
     return "total" if has_several and is_telling else "unclear"
 
 
 def _judge_by_numbers(axis: Axis, line: int, fit: Fit) -> Conclusion | None:
     if not fit.is_whole or fit.chance == 1:
         return None
-    if axis.hint(line) == Hint.PARTLY and fit.chance < _ENOUGH_WITH_SUPPORT:
+    if axis.hint(line) == Hint.PARTLY and fit.chance < ENOUGH_WITH_SUPPORT:
         return "total"
     if line == 0 or axis.is_one_of_a_series(line):
         return "unclear" if fit.chance <= BEYOND_DOUBT else None
     if fit.chance <= BEYOND_DOUBT and fit.agreeing > 1 and axis.names is not None:
         return "total"
     if fit.statistic != "sums":  # any ordinary value is near the mean of the others
-        return "unclear" if fit.chance < _ENOUGH_WITH_SUPPORT else None
+        return "unclear" if fit.chance < ENOUGH_WITH_SUPPORT else None
     return "unclear" if fit.chance < WORTH_ASKING else "real"
 
 

@@ -4,6 +4,7 @@ Such a row gives itself away: it names no item or no buyer, or has a label like 
 """
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -41,7 +42,7 @@ class EdgeRows:
         return self.items.among(self.items.blanks) | self.buyers.among(self.buyers.blanks)
 
 
-class _Sums(NamedTuple):
+class Sums(NamedTuple):
     """For each suspect: whether it sums up several edges, or even one, or lies among them all."""
 
     of_several: Mask
@@ -118,7 +119,7 @@ def confirm_footers(rows: EdgeRows, suspects: Mask, edges: Mask, totals: Sides |
     sure_count = sum(1 for _ in itertools.takewhile(bool, is_sure))
     if sure_count == len(places):
         return suspects
-    sums = _sums(rows, np.array(places), edges)
+    sums = compare_with_sums(rows, np.array(places), edges)
     is_report = bool(sums.of_several.any()) or sure_count > 0
     last_edge = np.flatnonzero(edges)[-1]
     unclear = []
@@ -147,12 +148,12 @@ def confirm_footers(rows: EdgeRows, suspects: Mask, edges: Mask, totals: Sides |
         if not is_footer[row] and (is_doubtful or (is_below and hint >= Hint.FOOTER)):
             unclear.append(row)
     if unclear and totals is None:
-        raise _question(rows, unclear[0])
+        raise total_or_edge(rows, unclear[0])
     is_footer[unclear] = includes(totals, "item")
     return is_footer
 
 
-def _question(rows: EdgeRows, row: int) -> InputError:
+def total_or_edge(rows: EdgeRows, row: int) -> InputError:
     return rows.table.error(
         row,
         "this row could be a total or an edge. "
@@ -160,8 +161,13 @@ def _question(rows: EdgeRows, row: int) -> InputError:
     )
 
 
-def _sums(rows: EdgeRows, suspects: Ints, edges: Mask) -> _Sums:
-    """A total may stand for all edges, for those of its item or buyer, or for the block by it."""
+def compare_with_sums(
+    rows: EdgeRows, suspects: Ints, edges: Mask, further: Sequence[Ints] = ()
+) -> Sums:
+    """A total may stand for all edges, for those of its item or buyer, or for the block by it.
+
+    Each of `further` puts the rows into groups in one more way.
+    """
     terms = rows.value[edges]
     stated = rows.value[suspects]
     step = rounding_step(np.append(stated[:100], terms[:1000]))
@@ -173,6 +179,7 @@ def _sums(rows: EdgeRows, suspects: Ints, edges: Mask) -> _Sums:
         (rows.buyers.line, rows.buyers.line[suspects]),
         (block, block[suspects] - 1),
         (block, block[suspects]),
+        *((group, group[suspects]) for group in further),
     ]
     of_several = np.zeros(len(suspects), dtype=bool)
     of_any = of_several.copy()
@@ -188,4 +195,4 @@ def _sums(rows: EdgeRows, suspects: Ints, edges: Mask) -> _Sums:
                 of_several |= agrees & (suspects == len(edges) - 1)
         if of_several.all():
             break
-    return _Sums(of_several, of_any, (terms.min() <= stated) & (stated <= terms.max()))
+    return Sums(of_several, of_any, (terms.min() <= stated) & (stated <= terms.max()))

@@ -2,26 +2,33 @@
 
 import numpy as np
 
-from ava.arrays import Mask
+from ava.arrays import Floats, Mask
 from ava.errors import notice
 from ava.tables.options import Sides
-from ava.tables.table import selection
+from ava.tables.table import Column, selection
 from ava.tables.totals.choice import choose_totals, notice_kept
 from ava.tables.totals.finding import find_totals
 from ava.tables.totals.footers import EdgeRows, confirm_footers, find_suspects
 from ava.tables.totals.lines import Finding
+from ava.tables.totals.summaries import find_marked_totals, find_sum_of_the_rest
 from ava.tables.wording import counted, listed, quoted
 
 
-def find_total_rows(rows: EdgeRows, totals: Sides | None) -> tuple[Mask, list[str]]:
-    """Which rows hold totals, and phrases that say so."""
+def find_total_rows(
+    rows: EdgeRows, unread: list[Column], cost: Floats | None, totals: Sides | None
+) -> tuple[Mask, list[str]]:
+    """Which rows hold totals, and phrases that say so. The `unread` columns may mark some."""
     suspects = find_suspects(rows, totals)
-    margins = choose_totals(rows.table.source, _total_lines(rows, ~suspects), totals)
+    is_marked = find_marked_totals(rows, unread, cost, ~suspects, totals)
+    edges = ~suspects & ~is_marked
+    margins = choose_totals(rows.table.source, _total_lines(rows, edges), totals)
     is_margin = np.zeros_like(suspects)
     for axis in (rows.items, rows.buyers):
         is_margin |= axis.among([margin.line for margin in margins if margin.kind == axis.kind])
     omissions = [f"left out {margin}" for margin in margins]
-    is_footer = confirm_footers(rows, suspects, ~suspects & ~is_margin, totals)
+    is_footer = is_marked | confirm_footers(rows, suspects, edges & ~is_margin, totals)
+    if not margins and not is_footer.any():
+        is_footer = find_sum_of_the_rest(rows, cost, ~rows.is_nameless, totals)
     if footers := np.flatnonzero(is_footer).tolist():
         mentions = listed(footers, most=3, phrase=lambda row: _mention(rows, row))
         omissions.append(f"left out {counted(len(footers), 'row')} of totals: {mentions}")
