@@ -1,5 +1,6 @@
 """The functions behind the commands."""
 
+import inspect
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from ava import catalog
 from ava.errors import InputError, notice, unknown_name
+from ava.generators.calling import call_generator
 from ava.model import (
     Allocation,
     Arrivals,
@@ -23,7 +25,15 @@ from ava.online.online_bound import online_bound
 from ava.online.online_optimum import optimal_table
 from ava.online.rare_types import too_few_trials
 from ava.online.simulator import Order, Source, horizon_of, run_online
-from ava.parameters import Count, Positive, Seed, accepts, check_parameters, checked
+from ava.parameters import (
+    Count,
+    Positive,
+    Seed,
+    accepts,
+    check_parameters,
+    check_value,
+    checked,
+)
 from ava.programs.bundle_lp import bundle_lp, expost_lp, online_lp
 from ava.programs.natural_lp import natural_lp
 from ava.signatures import is_online
@@ -195,23 +205,32 @@ def check(allocation: Allocation) -> Verdict:
     return referee(allocation)
 
 
-def generate(name: str, /, **parameters: Any) -> Source:
-    """An instance, a distribution or a sequence of arrivals from a shipped generator.
+def generate(name: str | Callable[..., Any], /, **parameters: Any) -> Source:
+    """An instance, a distribution or a sequence of arrivals from a generator.
 
     Parameters
     ----------
     name
-        A generator from ``ava list``.
+        A generator from ``ava list``, your own function, or "FILE.FUNCTION" in the working folder.
     **parameters
-        The generator's own, such as ``items=100`` or ``seed=3``.
+        The generator's own, such as ``items=100``, and ``seed``. With a row's parameters and its
+        ``instance_seed`` as the seed, you get that row's instance.
 
     Examples
     --------
     >>> generate("supply", k=3, copies=3).optimum
     12.0
     """
-    generator = catalog.target("instance", name)
-    return generator(**check_parameters(generator, parameters))
+    generator = catalog.find_generator(name)
+    seed = parameters.pop("seed", None)
+    seed = _default_seed(generator) if seed is None else check_value("seed", seed, Seed)
+    supplied = {"seed", "rng"} - parameters.keys()
+    return call_generator(generator, check_parameters(generator, parameters, supplied), seed)
+
+
+def _default_seed(generator: Callable[..., Any]) -> int:
+    declared = inspect.signature(generator).parameters.get("seed")
+    return declared.default if declared and isinstance(declared.default, int) else 0
 
 
 def _own(program: Callable[..., Any], parameters: Mapping[str, Any]) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import yaml
 
-from ava.errors import unknown_name
+from ava.errors import InputError, unknown_name
 from ava.runtime.plug_ins import import_target
 from ava.signatures import check_signature, is_online, name_of_function
 
@@ -76,6 +76,15 @@ def find_algorithm(given: str | Callable[..., Any]) -> tuple[str, Callable[..., 
         name, algorithm = given, target("algorithm", given)
     check_signature(algorithm)
     return name, algorithm
+
+
+def find_generator(given: str | Callable[..., Any]) -> Callable[..., Any]:
+    """`given` is the function, a shipped name, or FILE.FUNCTION in the working folder."""
+    if callable(given):
+        return given
+    if not isinstance(given, str):
+        raise InputError(f"a generator is a name or a function, not {type(given).__name__}.")
+    return import_target(given, Path.cwd()) if "." in given else target("instance", given)
 
 
 def summary(entry: Callable[..., Any]) -> str:

@@ -80,7 +80,7 @@ def write_claims_report(folder: Path) -> pd.DataFrame:
         folder / "report.html",
         "The paper's claims, checked",
         _LEAD,
-        [*sections, about_section(manifest)],
+        [*sections, about_section(manifest, folder)],
     )
     return table
 

@@ -197,7 +197,7 @@ def check(
 
 
 def generate(
-    name: Annotated[str, Argument(metavar="NAME", help="See ava list.")],
+    name: Annotated[str, Argument(metavar="NAME", help="See ava list; or your FILE.FUNCTION.")],
     out: Annotated[Path, Option(metavar="FILE", help=".csv, .tsv, .xlsx or .parquet.")],
     settings: Annotated[list[str] | None, Argument(metavar="[KEY=VALUE]...")] = None,
     as_json: Json = False,

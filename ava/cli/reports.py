@@ -13,7 +13,7 @@ def report(folder: Annotated[Path, Argument(metavar="DIR", help="A result folder
     """Redraw figures and report from stored results."""
     from ava.sweep import store
 
-    kind = store.read_manifest(folder)["ava"]
+    kind = store.kind_of(folder)
     if kind == "comparison":
         raise InputError(f"{folder}: holds a comparison. Run ava compare again to redraw it.")
     with store.claim_folder(folder, kind, ()):

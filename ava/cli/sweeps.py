@@ -70,11 +70,12 @@ def _print_summary(table: "pd.DataFrame") -> None:
 
 def _count_tasks(experiment: "Experiment", out: Path | None, force: bool) -> None:
     from ava.experiment import prepare
+    from ava.sweep.log import Records
     from ava.sweep.run import finished_tasks
 
     with working("planning"):
         plan, folder = prepare(experiment, out)
-    waiting = plan.count_tasks(() if force else finished_tasks(folder))
+    waiting = plan.count_tasks(() if force else finished_tasks(plan, Records(folder)))
     print(
         f"{len(plan.rows)} rows on {len(plan.draws)} instances: {plan.count_tasks()} tasks, "
         f"{waiting} still to run"

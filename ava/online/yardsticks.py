@@ -1,13 +1,13 @@
 """What a value is compared with. Each yardstick has its own name, and they are never mixed."""
 
 import contextlib
-import hashlib
 from dataclasses import dataclass
 
 import numpy as np
 
 from ava.errors import UnsupportedError
 from ava.model import Distribution, Interval
+from ava.model.digest import instance_digest
 from ava.model.guarantee import Yardstick
 from ava.offline.optimum import optimum_interval
 from ava.online.best_policy import best_policy_result
@@ -28,7 +28,7 @@ class Estimate:
 
 
 # A sweep builds a distribution anew for each draw, so these are kept by its content.
-_online_optima: dict[bytes, Estimate] = {}
+_online_optima: dict[str, Estimate] = {}
 
 
 def measure_yardstick(
@@ -49,7 +49,7 @@ def measure_yardstick(
     if kind == "online_lp":
         return Estimate(online_lp(source, horizon).optimum)
     if kind == "online_optimum":
-        key = _content_key(source, horizon)
+        key = instance_digest(source, horizon)
         if key not in _online_optima:
             _online_optima[key] = _online_optimum(source, horizon)
         return _online_optima[key]
@@ -66,16 +66,6 @@ def _online_optimum(source: Distribution, horizon: int) -> Estimate:
     # A mean over trials can pass the bound by luck.
     interval = Interval(min(reached.mean, upper), upper)
     return Estimate(interval, reached.stderr)
-
-
-def _content_key(source: Distribution, horizon: int) -> bytes:
-    types = source.types
-    edges = (types.item, types.buyer, types.value, types.cost, types.use)
-    arrays = (*edges, types.rho, types.budget, source.probability)
-    digest = hashlib.sha256(repr((horizon, [array.shape for array in arrays])).encode())
-    for array in arrays:
-        digest.update(array.tobytes())
-    return digest.digest()
 
 
 def _mean_expost_optimum(

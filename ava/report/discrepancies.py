@@ -3,6 +3,7 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -10,6 +11,7 @@ import pandas as pd
 from ava.report.folders import Folder, Origin
 from ava.report.pairing import Pairing
 from ava.sweep.digests import NUMERICAL_PACKAGES
+from ava.sweep.store import lost_manifest
 from ava.sweep.stored_targets import is_shipped_target
 
 _CODE = "fingerprint of ava's code and numerical packages"
@@ -18,7 +20,7 @@ _MACHINE = "machine"
 
 def provenance_table(folders: Sequence[Folder]) -> pd.DataFrame:
     """One row for each fact that the manifests record, and a column for each folder."""
-    facts = pd.DataFrame({folder.name: _facts(folder.manifest) for folder in folders})
+    facts = pd.DataFrame({folder.name: _facts(folder.manifest) for folder in folders}, dtype=object)
     facts = facts.fillna("not recorded")
     same = facts.nunique(axis=1).map(lambda count: "same" if count == 1 else "differs")
     # A folder may have any name, even that of another column.
@@ -28,6 +30,8 @@ def provenance_table(folders: Sequence[Folder]) -> pd.DataFrame:
 
 
 def _facts(manifest: dict[str, Any]) -> dict[str, str]:
+    if manifest["is_lost"]:
+        return {}
     effort = manifest["config"]["optimum"]
     facts = {
         "date": manifest.get("date"),
@@ -48,13 +52,15 @@ def _facts(manifest: dict[str, Any]) -> dict[str, str]:
 def discrepancies(pairing: Pairing) -> list[str]:
     """A sentence for each difference that could move a number, and for each that may be hidden."""
     folders = pairing.folders
-    notes = [*_environment_notes(folders), *_algorithm_notes(pairing)]
+    known = [folder for folder in folders if not folder.manifest["is_lost"]]
+    notes = [lost_manifest(Path(folder.name)) for folder in folders if folder not in known]
+    notes += [*_environment_notes(known), *_algorithm_notes(pairing)]
     if count := len({pair.later.position for pair in pairing.pairs if not pair.is_verified}):
         notes.append(
             f"{count:,} rows are paired on instances that come from a file or a plug-in, and the "
-            "folders do not show whether that stayed the same, since their trials, their effort "
-            "for the optimum or their ava differ. The parameters and seeds agree, and the optima "
-            "do not conflict. The column “unverified” counts these pairs."
+            "folders do not show whether that stayed the same, since one has no instance_digest. "
+            "The parameters and seeds agree, and the optima do not conflict. "
+            "The column “unverified” counts these pairs."
         )
     for folder in folders:
         if pending := folder.table.attrs["pending"]:
@@ -112,7 +118,7 @@ def _code_finding(first: list[Origin], second: list[Origin]) -> str | None:
     inputs = {_inputs(origin) for origin in first}
     if any(_inputs(origin) in inputs for origin in second):
         return "differs, or a file that it is given does"
-    return "may differ: only rows with the same instance, parameters, trials and ava could tell"
+    return "may differ: only rows with the same instance, parameters and ava could tell"
 
 
 def _inputs(origin: Origin) -> tuple[str, str]:

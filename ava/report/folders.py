@@ -11,8 +11,10 @@ import pandas as pd
 
 from ava.errors import InputError
 from ava.sweep import store
+from ava.sweep.optima import with_pooled_optima
 from ava.sweep.stored_targets import is_shipped_target, stored_target
-from ava.sweep.table import load_results
+from ava.sweep.table import Row, read_table
+from ava.sweep.tasks import for_any_trials
 
 _GROUPS = ("instance", "algorithm")
 # The parameters by which a shipped generator reads files.
@@ -31,10 +33,12 @@ class Origin:
         The generator, its parameters, the horizon and the instance's seed, as one text.
     is_described
         Whether `recipe` settles the instance: no file and no plug-in has a part in it.
+    digest
+        The instance's digest. A folder of ava 0.2 or earlier has none, nor has a failed build.
     content
-        A fingerprint of the generator's code, parameters and files. Older folders have none.
+        In a folder of ava 0.2, a fingerprint of the generator's code, parameters and files.
     task_key, yardstick_key
-        Fingerprints of everything behind the row's two results, files and sources included.
+        Fingerprints of all that is behind the row's two results. Since 0.3 they omit the trials.
     conditions
         What `yardstick_key` covers besides the instance: ava's code, the trials and the effort.
     """
@@ -42,6 +46,8 @@ class Origin:
     generator: str | None
     recipe: str
     is_described: bool
+    seed: int
+    digest: str | None
     content: str | None
     algorithm: str | None
     algorithm_parameters: dict[str, Any]
@@ -87,39 +93,25 @@ def short_names(paths: Sequence[Path]) -> list[str]:
 
 
 def _read(name: str, path: Path) -> Folder:
-    manifest = store.read_manifest(path)
-    if manifest["ava"] != "sweep":
+    if store.kind_of(path) != "sweep":
         raise InputError(f"{path}: is not a sweep's folder. Only those of ava run can be compared.")
-    # Read around the table, since a run that is going on may finish rows meanwhile.
-    planned = store.read_rows(path)
-    while True:
-        done = _finished(planned, path)
-        table = load_results(path)
-        if len(done) == len(table):
-            break
-        if done == _finished(planned, path):
-            raise InputError(f"{path}: changed while it was read. Wait for its run to end.")
+    manifest = store.read_manifest(path)
+    table, rows = read_table(path)
     targets = {
         (group, label): stored_target(manifest, group, label)
         for group in _GROUPS
-        for label in {row[group] for row in done}
+        for label in {row[group] for row in rows}
     }
-    return Folder(name, path, manifest, table, [_origin(row, targets, manifest) for row in done])
-
-
-def _finished(planned: list[dict[str, Any]], path: Path) -> list[dict[str, Any]]:
-    """The planned rows that the table has: those with both results, or with a failed run."""
-    records = store.read_records(path)
-    started = (row for row in planned if row["job"] in records)
-    return [
-        row
-        for row in started
-        if row["yardstick_job"] in records or records[row["job"]]["status"] != "ok"
-    ]
+    digests = [None if pd.isna(digest) else digest for digest in table["instance_digest"]]
+    origins = [_origin(*both, targets, manifest) for both in zip(rows, digests, strict=True)]
+    return Folder(name, path, manifest, table, origins)
 
 
 def _origin(
-    row: dict[str, Any], targets: dict[tuple[str, str], str | None], manifest: dict[str, Any]
+    row: Row,
+    digest: str | None,
+    targets: dict[tuple[str, str], str | None],
+    manifest: dict[str, Any],
 ) -> Origin:
     generator = targets["instance", row["instance"]]
     given = {k: v for k, v in row["instance_parameters"].items() if k not in _NOT_DESCRIBING}
@@ -127,12 +119,14 @@ def _origin(
         generator=generator,
         recipe=json.dumps([generator, given, row["instance_seed"]], sort_keys=True),
         is_described=is_shipped_target(generator) and not _FILE_PARAMETERS & given.keys(),
+        seed=row["instance_seed"],
+        digest=digest,
         content=row.get("instance_content"),
         algorithm=targets["algorithm", row["algorithm"]],
         algorithm_parameters=row["algorithm_parameters"],
-        task_key=row["job"],
-        yardstick_key=row["yardstick_job"],
-        conditions=(manifest["code_digest"], manifest["config"]["optimum"], row["trials"]),
+        task_key=for_any_trials(row["job"]),
+        yardstick_key=for_any_trials(row["yardstick_job"]),
+        conditions=(manifest.get("code_digest"), manifest["config"].get("optimum"), row["trials"]),
     )
 
 
@@ -157,7 +151,7 @@ def joined_table(folders: Sequence[Folder]) -> pd.DataFrame:
         name: key if keys.count(key) == 1 and key not in joined else name
         for name, key in zip(full, keys, strict=True)
     }
-    joined = joined.rename(columns=short)
+    joined = with_pooled_optima(joined.rename(columns=short))
     joined.attrs = {
         f"{group}_parameters": [short[name] for name in parameters[group] if name in short]
         for group in _GROUPS

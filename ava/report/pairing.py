@@ -39,12 +39,14 @@ class Pair:
 
 
 def sameness(first: Row, second: Row) -> Sameness:
-    """Whether two rows with one recipe and one yardstick are on the same instance."""
+    """Whether two rows with one yardstick, and one digest or recipe, are on the same instance."""
+    one, other = first.origin, second.origin
+    if one.digest and other.digest:
+        return "same" if one.digest == other.digest else "different"
     if first.optimum and second.optimum:
         lowers, uppers = zip(first.optimum, second.optimum, strict=True)
         if max(lowers) > min(uppers) * (1 + _LAST_DIGITS):
             return "different"
-    one, other = first.origin, second.origin
     if one.yardstick_key == other.yardstick_key or one.task_key == other.task_key:
         return "same"
     if one.conditions == other.conditions:  # so only the instance can have changed the key
@@ -56,10 +58,22 @@ def sameness(first: Row, second: Row) -> Sameness:
     return "same" if one.content == other.content else "different"
 
 
-def _on_one_instance(candidates: list[tuple[Row, Row]]) -> Iterator[Pair]:
-    for earlier, later in candidates:
-        if (found := sameness(earlier, later)) != "different":
-            yield Pair(earlier, later, is_verified=found == "same")
+def _on_one_instance(candidates: list[tuple[Row, Row]]) -> list[Pair]:
+    """The pairs among them, where a row has at most one partner in each setting.
+
+    A generator can give one instance for many seeds. Rows with the same seed then go together.
+    """
+    pairs, taken = [], set()
+    for earlier, later in sorted(candidates, key=lambda rows: not _share_coins(*rows)):
+        places = {(later.position, earlier.setting), (earlier.position, later.setting)}
+        if taken.isdisjoint(places) and (found := sameness(earlier, later)) != "different":
+            pairs.append(Pair(earlier, later, is_verified=found == "same"))
+            taken |= places
+    return sorted(pairs, key=lambda pair: (pair.later.position, pair.earlier.position))
+
+
+def _share_coins(first: Row, second: Row) -> bool:
+    return first.origin.seed == second.origin.seed
 
 
 class Pairing:

@@ -25,7 +25,7 @@ _NEVER_PARAMETERS = {
     *("instance_seed", "trials", "ratio_lower", "ratio_upper", "message", "overshoot"),
     *("guarantee_status", "trials_needed", "sharper_guarantee", "bundling_guarantee"),
     *("alpha_used", "lp_value", "lp_bound", "bundling_bound", "expected_value", "states"),
-    *("instance_label", "algorithm_label", "index", "Unnamed: 0"),
+    *("instance_digest", "instance_label", "algorithm_label", "index", "Unnamed: 0"),
 }
 # The columns that describe an instance and have no part in its `instance_seed`.
 _BESIDE_THE_SEED = ("horizon", "trials_asked")

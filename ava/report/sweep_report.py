@@ -6,11 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from ava.errors import notice
 from ava.io.writing import write_table
 from ava.report import sections
 from ava.report.page import Section, write_page
 from ava.report.statistics import paired_differences, summarise
-from ava.sweep.store import read_manifest
+from ava.sweep.store import lost_manifest, read_manifest
 from ava.sweep.table import load_results
 
 
@@ -30,7 +31,7 @@ def write_sweep_report(folder: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
         *sections.figure_sections(table, config["figures"], folder / "figures"),
         *_differences(table),
         Section("Summary", ["results.csv has a row for each instance."], table=shown),
-        about_section(manifest),
+        about_section(manifest, folder),
     ]
     title = str(config["title"] or manifest["name"])
     lead = [str(config["description"])] if config["description"] else []
@@ -55,7 +56,10 @@ def _differences(table: pd.DataFrame) -> list[Section]:
     return [Section("Paired differences", [text], table=shown)]
 
 
-def about_section(manifest: dict[str, Any]) -> Section:
+def about_section(manifest: dict[str, Any], folder: Path) -> Section:
+    if manifest["is_lost"]:
+        notice(lost_manifest(folder))
+        return Section("Provenance", [lost_manifest(Path())])
     packages = ", ".join(f"{name} {version}" for name, version in manifest["packages"].items())
     commit = f" at commit {manifest['commit']}" if manifest["commit"] else ""
     return Section(

@@ -7,7 +7,10 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
+from pathlib import PurePath
 from typing import Any
+
+import numpy as np
 
 from ava import signatures
 from ava.errors import InputError, notice, unknown_name
@@ -33,12 +36,17 @@ _NAMING_KEYS = ("name", "label", "_target_")
 
 @dataclass(frozen=True)
 class EntrySetting:
-    """One grid point of an entry. `shown` goes into the table, and `content` into the keys."""
+    """One grid point of an entry. `shown` goes into the table, and `content` into the keys.
+
+    `defaults` are those that the setting leaves to a user's generator. The table shows them too,
+    but they have no part in the seed.
+    """
 
     label: str
     call: Call
     shared: dict[str, Any]
     shown: dict[str, Any]
+    defaults: dict[str, Any]
     content: str
     point: Point
 
@@ -124,7 +132,22 @@ class Entry:
         shown = {key: value for key, value in parameters.items() if value is not None}
         typed = [key for key in parameters if self._is_typed(key, values[key])]
         call, content = code.call(parameters, typed)
-        return EntrySetting(label, call, shared, shown, content, point)
+        defaults = {key: value for key, value in self._defaults.items() if key not in parameters}
+        return EntrySetting(label, call, shared, shown, defaults, content, point)
+
+    @cached_property
+    def _defaults(self) -> dict[str, Any]:
+        """A user's generator's defaults, where they fit a table's cell. Ours are in `conf/`."""
+        if self.group != "instance" or self.code.is_shipped:
+            return {}
+        defaults = {}
+        for name, parameter in self._declared.items():
+            value = parameter.default
+            value = value.item() if isinstance(value, np.generic) else value
+            value = str(value) if isinstance(value, PurePath) else value
+            if name not in ("seed", "rng") and isinstance(value, int | float | str):
+                defaults[name] = value
+        return defaults
 
     def _is_typed(self, key: str, value: Any) -> bool:
         # A file may be named 7, and a number does not remember where it came from.

@@ -7,7 +7,8 @@ from typing import Any
 
 from ava.errors import notice
 from ava.sweep.digests import digest, file_digest
-from ava.sweep.store import LOCK
+from ava.sweep.log import LOG
+from ava.sweep.store import LOCK, PLAN
 
 # Where a value stands among the parameters: a name, and then any keys and positions within it.
 Place = tuple[Any, ...]
@@ -66,7 +67,8 @@ def _files_in(folder: Path) -> Iterator[Path]:
     """Those that can be read, less hidden ones, Python's caches and ava's own results."""
     visited = set()
     for parent, folders, names in os.walk(folder, followlinks=True):
-        if LOCK in names or Path(parent).resolve() in visited:
+        is_result_folder = LOCK in names or (PLAN in names and LOG in names)
+        if is_result_folder or Path(parent).resolve() in visited:
             folders.clear()
             continue
         visited.add(Path(parent).resolve())

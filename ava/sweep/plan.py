@@ -15,7 +15,15 @@ from ava.sweep.config import Experiment
 from ava.sweep.digests import digest, package_digest
 from ava.sweep.entries import Entry, EntrySetting, load_entries, refuse_large_grid
 from ava.sweep.points import Point
-from ava.sweep.tasks import AlgorithmTask, Batch, Draw, Task, YardstickTask
+from ava.sweep.tasks import (
+    AlgorithmTask,
+    Batch,
+    Draw,
+    Task,
+    YardstickTask,
+    for_any_trials,
+    with_trials,
+)
 from ava.sweep.values import as_list, distinct
 from ava.sweep.variants import Variant
 
@@ -116,23 +124,29 @@ class _Rows:
         tasks = self._plan.tasks.setdefault(draw.key, {})
         rows = self._by_instance.setdefault((source.label, draw.key), {})
         before = len(rows)
+        instance_key = for_any_trials(draw.key)
+
+        def key(*parts: object) -> str:
+            return with_trials(digest(instance_key, *parts), draw.trials)
+
         for algorithm, method in methods:
             kind, order = method.shared["yardstick"], method.shared["order"]
-            yardstick = YardstickTask(digest(draw.key, kind, self._optimum), kind, **self._optimum)
-            task = AlgorithmTask(digest(draw.key, method.content, order), method.call, order)
+            yardstick = YardstickTask(key(kind, self._optimum), kind, **self._optimum)
+            task = AlgorithmTask(key(method.content, order), method.call, order)
             tasks |= {yardstick.key: yardstick, task.key: task}
             extra = {"order": order} if algorithm.is_online else {}
             rows[method.label, task.key, kind] = {
                 "instance": source.label,
                 "algorithm": method.label,
                 "instance_parameters": shown,
+                "instance_defaults": source.defaults,
                 "algorithm_parameters": method.shown | extra,
                 "yardstick": kind,
                 "seed": seed,
                 "draw": number,
                 "instance_seed": draw.seed,
                 "trials": draw.trials,
-                "instance_content": source.content,
+                "instance_key": instance_key,
                 "job": task.key,
                 "yardstick_job": yardstick.key,
             }
@@ -249,5 +263,5 @@ def _draw(source: EntrySetting, root: int, number: int) -> Draw:
     if "seed" in source.shared:
         seed = source.shared["seed"] + number
     horizon, trials = source.shared["horizon"], source.shared["trials"]
-    key = digest(package_digest(), source.content, seed, horizon, trials)
+    key = with_trials(digest(package_digest(), source.content, seed, horizon), trials)
     return Draw(key, source.call, seed, horizon, trials)

@@ -12,10 +12,12 @@ import joblib
 from ava.io.files import write_text
 from ava.sweep import overview, store
 from ava.sweep.cluster import run_on_cluster
+from ava.sweep.log import Log, Records
 from ava.sweep.plan import Plan
 from ava.sweep.provenance import provenance
 from ava.sweep.scheduler import connect
 from ava.sweep.supervisor import Supervisor
+from ava.sweep.table import tabulate
 from ava.sweep.tasks import Batch, Record
 
 # A cluster's size is not known beforehand, so its batches are short enough to spread over many.
@@ -25,9 +27,19 @@ _BATCHES_PER_WORKER = 4
 Progress = Callable[[int, int], None]
 
 
-def finished_tasks(folder: Path) -> set[str]:
-    """The keys of the tasks that need not run again. Failed ones are tried anew."""
-    return {key for key, record in store.read_records(folder).items() if record["status"] == "ok"}
+def finished_tasks(plan: Plan, records: Records) -> set[str]:
+    """The keys of the tasks that need not run again.
+
+    Failed ones are tried anew, and so are those whose records contradict each other.
+    """
+    if not records:
+        return set()
+    keys = (key for tasks in plan.tasks.values() for key in tasks)
+    done = {key for key in keys if (record := records.get(key)) and record["status"] == "ok"}
+    table, rows = tabulate(plan.rows, records)
+    failed = (row for row, status in zip(rows, table["status"], strict=True) if status != "ok")
+    pairs = [{row["job"], row["yardstick_job"]} for row in failed]
+    return done.difference(*(pair for pair in pairs if pair <= done))
 
 
 def run_plan(
@@ -35,20 +47,22 @@ def run_plan(
 ) -> int:
     """Run into a folder that the caller has claimed. Returns the number of tasks that ran."""
     runner = plan.runner
-    stored = finished_tasks(folder)
-    done = set() if force else stored
+    records = Records(folder)
+    done = set() if force else finished_tasks(plan, records)
     total = plan.count_tasks(done)
+    if total:
+        records.tell_of_damage()
     arrived: list[str] = []
     with contextlib.ExitStack() as stack:
         is_remote = runner.name == "dask" and total > 0
         cluster = stack.enter_context(connect(str(runner.address))) if is_remote else None
         store.write_manifest(folder, "sweep", _about(plan) | provenance(plan.experiment.folder))
         write_text(folder / store.PLAN, json.dumps(plan.rows))
-        log = stack.enter_context(contextlib.closing(store.Log(folder)))
-        # Withdrawn first, so that an interrupted --force cannot leave old and new results mixed.
-        withdrawn = (key for tasks in plan.tasks.values() for key in tasks if key in stored)
-        for key in withdrawn if force else ():
-            log.append({"key": key})
+        log = stack.enter_context(contextlib.closing(Log(folder)))
+        # Withdrawn first, so that an interrupted run cannot leave old and new results mixed.
+        for key in (key for tasks in plan.tasks.values() for key in tasks):
+            if key not in done and (record := records.get(key)) and record["status"] == "ok":
+                log.append({"key": key})
 
         def deliver(record: Record) -> None:
             log.append(record)

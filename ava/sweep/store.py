@@ -1,13 +1,11 @@
-"""A result folder: a manifest, and a log with one line for each finished task.
-
-A line counts only once it is whole, so a run that dies in mid-write loses that task and no other.
-"""
+"""A result folder: who may write into it, its manifest, and a sweep's plan."""
 
 import contextlib
+import errno
 import json
 import os
-import threading
-import time
+import sys
+import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,10 +14,11 @@ import filelock
 
 from ava.errors import InputError, notice
 from ava.io.files import write_text
-from ava.sweep.tasks import Record
+from ava.sweep import shapes
+from ava.sweep.log import LOG, Records
 
 FORMAT_VERSION = 1
-MANIFEST, PLAN, LOG, LOCK = "manifest.json", "plan.json", "jobs.jsonl", ".ava.lock"
+MANIFEST, PLAN, LOCK = "manifest.json", "plan.json", ".ava.lock"
 SWEEP_FILES = (
     MANIFEST,
     PLAN,
@@ -30,7 +29,12 @@ SWEEP_FILES = (
     "report.html",
     "figures",
 )
-_SYNC_SECONDS = 1.0
+# The files by which a folder of another kind is known, should its manifest be lost.
+_TELLING_FILES = {
+    "reproduction": ("findings.json", "claims.csv"),
+    "comparison": ("differences.csv", "unpaired.csv"),
+}
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP)
 
 
 @contextlib.contextmanager
@@ -43,29 +47,61 @@ def claim_folder(folder: Path, kind: str, names: Sequence[str]) -> Iterator[None
                     f"{folder}: holds a {name} that is not from an ava {kind}, and it would be "
                     "overwritten. Choose another --out."
                 )
-    else:
-        read_manifest(folder)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock = filelock.FileLock(folder / LOCK, timeout=0)
-        lock.acquire()
-    except filelock.Timeout:
-        raise InputError(
-            f"{folder}: is busy with another run. Wait, or choose another --out."
-        ) from None
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be a result folder: {error.strerror}.") from None
-    try:
+    with contextlib.ExitStack() as stack:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            if _has_locks(folder):
+                stack.enter_context(filelock.FileLock(folder / LOCK, timeout=0))
+            else:
+                notice(f"{folder}: its file system has no locks. Start no second run into it.")
+        except filelock.Timeout:
+            raise InputError(
+                f"{folder}: is busy with another run. Wait, or choose another --out."
+            ) from None
+        except OSError as error:
+            raise InputError(f"{folder}: cannot be a result folder: {error.strerror}.") from None
         yield
-    finally:
-        lock.release()
+
+
+def _has_locks(folder: Path) -> bool:
+    """By its version, filelock takes a file system without them for a busy one, or fails."""
+    if sys.platform != "win32":
+        import fcntl
+
+        with tempfile.TemporaryFile(dir=folder) as probe:
+            try:
+                fcntl.flock(probe.fileno(), fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError as error:
+                return error.errno not in _NO_LOCKS
+    return True
+
+
+def kind_of(folder: Path) -> str:
+    """Whether this is the folder of a "sweep", a "reproduction" or a "comparison"."""
+    kind = _kind_of(folder)
+    if kind is None:
+        raise InputError(
+            f"{folder}: is not a result folder: it has no readable {MANIFEST} of ours."
+        )
+    return kind
 
 
 def _kind_of(folder: Path) -> str | None:
-    try:
-        return json.loads((folder / MANIFEST).read_bytes())["ava"]
-    except (OSError, ValueError, KeyError, TypeError):
-        return None
+    manifest = _read_json(folder / MANIFEST)
+    if shapes.fits(manifest, {"ava": str, "format_version": int}):
+        if manifest["format_version"] > FORMAT_VERSION:
+            raise InputError(
+                f"{folder}: has format version {manifest['format_version']}, and this ava reads "
+                f"version {FORMAT_VERSION}. Upgrade ava."
+            )
+        if manifest["ava"] in shapes.MANIFESTS:
+            return manifest["ava"]
+    if _rows(folder) or ((folder / LOG).is_file() and Records(folder)):
+        return "sweep"
+    for kind, names in _TELLING_FILES.items():
+        if all((folder / name).is_file() for name in names):
+            return kind
+    return None
 
 
 def write_manifest(folder: Path, kind: str, content: dict[str, Any]) -> None:
@@ -74,75 +110,38 @@ def write_manifest(folder: Path, kind: str, content: dict[str, Any]) -> None:
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
-    if _kind_of(folder) is None:
-        raise InputError(
-            f"{folder}: is not a result folder: it has no readable {MANIFEST} of ours."
-        )
-    manifest = json.loads((folder / MANIFEST).read_bytes())
-    if manifest.get("format_version") != FORMAT_VERSION:
-        raise InputError(
-            f"{folder}: has format version {manifest.get('format_version')}, and this ava reads "
-            f"version {FORMAT_VERSION}. Upgrade ava."
-        )
-    return manifest
+    """The manifest. In place of a damaged one comes one that has `is_lost` and no facts."""
+    kind = kind_of(folder)
+    manifest = _read_json(folder / MANIFEST)
+    if shapes.fits(manifest, shapes.MANIFESTS[kind]):
+        return manifest | {"is_lost": False}
+    config = dict.fromkeys(("title", "description", "figures")) | {"instance": [], "algorithm": []}
+    return {"is_lost": True, "name": folder.resolve().name, "config": config}
+
+
+def lost_manifest(folder: Path) -> str:
+    return (
+        f"{folder / MANIFEST}: is missing or damaged, so the settings, versions and machine of "
+        "this run are unknown. Its results are whole. Run it again to restore the file."
+    )
 
 
 def read_rows(folder: Path) -> list[dict[str, Any]]:
-    try:
-        return json.loads((folder / PLAN).read_bytes())
-    except (OSError, ValueError):
+    rows = _rows(folder)
+    if not rows:
         raise InputError(
             f"{folder / PLAN}: is missing or damaged. Run the sweep again to restore it."
-        ) from None
+        )
+    return rows
 
 
-def read_records(folder: Path) -> dict[str, Record]:
-    """The latest record of each task."""
-    records = {}
-    with contextlib.suppress(FileNotFoundError), (folder / LOG).open("rb") as log:
-        for number, line in enumerate(log, 1):
-            try:
-                record = json.loads(line) if line.endswith(b"\n") else None
-                if record is not None:
-                    records[record["key"]] = record
-            except (ValueError, KeyError, TypeError):
-                notice(
-                    f"{folder / LOG}, line {number}: is damaged, so its task counts as not done."
-                )
-    return {key: record for key, record in records.items() if "status" in record}
+def _rows(folder: Path) -> list[dict[str, Any]]:
+    rows = _read_json(folder / PLAN)
+    return rows if shapes.fits(rows, [shapes.ROW]) else []
 
 
-class Log:
-    """Appends records, from any thread."""
-
-    def __init__(self, folder: Path) -> None:
-        self._path = folder / LOG
-        self._lock = threading.Lock()
-        self._synced = time.monotonic()
-        self._file = self._path.open("a+b", buffering=0)
-        self._file.seek(0)
-        self._length = self._file.read().rfind(b"\n") + 1
-        self._file.truncate(self._length)
-
-    def append(self, record: Record) -> None:
-        line = json.dumps(record).encode() + b"\n"
-        with self._lock:
-            try:
-                written = 0
-                while written < len(line):
-                    written += self._file.write(line[written:])
-                self._length += written
-                if time.monotonic() > self._synced + _SYNC_SECONDS:
-                    os.fsync(self._file.fileno())
-                    self._synced = time.monotonic()
-            except OSError as error:
-                with contextlib.suppress(OSError):
-                    self._file.truncate(self._length)
-                raise InputError(
-                    f"{self._path}: cannot be written: {error.strerror}. What is finished is "
-                    "kept; make room, and run the same command again."
-                ) from None
-
-    def close(self) -> None:
-        with self._lock:
-            self._file.close()
+def _read_json(path: Path) -> Any:
+    try:
+        return json.loads(path.read_bytes())
+    except (OSError, ValueError, RecursionError):
+        return None

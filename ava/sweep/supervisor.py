@@ -54,7 +54,7 @@ class Supervisor:
     ) -> int:
         """Pass on the worker's records until it finishes or fails; return how many there were."""
         done = 0
-        is_built = False
+        built: Record = {}  # the instance's digest, once there is one
         is_timed = False
         left = self._timeout
         while done < sent:
@@ -70,13 +70,10 @@ class Supervisor:
                     if is_crash
                     else f"stopped after runner.timeout = {self._timeout:g} s"
                 )
-                failed = batch.tasks[done : done + 1] if is_built else batch.tasks[done:]
+                failed = batch.tasks[done : done + 1] if built else batch.tasks[done:]
+                cause = cause if built else f"building the instance: {cause}"
                 for task in () if self._is_closed else failed:
-                    deliver(
-                        failure(
-                            task, status, cause if is_built else f"building the instance: {cause}"
-                        )
-                    )
+                    deliver(failure(task, status, cause) | built)
                 return done + len(failed)
             if message == "compiles":
                 announce_compiling()
@@ -85,8 +82,9 @@ class Supervisor:
             elif left is not None and is_timed:
                 left -= time.monotonic() - since
             is_timed = message not in ("loads", "compiles")  # the clock stands still meanwhile
-            is_built = is_built or message == worker.BUILT
-            if isinstance(message, dict):
-                deliver(message)
+            if isinstance(message, worker.Built):
+                built = message._asdict()
+            elif isinstance(message, dict):
+                deliver(message | built)
                 done += 1
         return done

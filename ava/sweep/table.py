@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -9,14 +10,20 @@ from typing import Any
 import pandas as pd
 
 from ava.errors import InputError
-from ava.model import TOLERANCE, Interval
-from ava.model.guarantee import Evidence, guarantee_status
+from ava.generators.calling import NOT_REPEATING
+from ava.model import TOLERANCE
+from ava.model.guarantee import guarantee_status
 from ava.sweep import store
+from ava.sweep.log import Records
+from ava.sweep.optima import mark_as_error, with_pooled_optima
 from ava.sweep.stored_targets import is_shipped_target, stored_target
 from ava.sweep.tasks import Record
 
+# One row of a plan.
+Row = dict[str, Any]
+
 _NAMING = ("instance", "algorithm")
-_DRAWING = ("yardstick", "seed", "draw", "instance_seed", "trials")
+_DRAWING = ("yardstick", "seed", "draw", "instance_seed", "trials", "instance_digest")
 _FIGURES = ("value", "stderr", "opt_lower", "opt_upper", "ratio_lower", "ratio_upper", "guarantee")
 _OUTCOME = (
     "status",
@@ -43,56 +50,56 @@ def load_results(folder: str | Path) -> pd.DataFrame:
     pandas.DataFrame
         Its ``attrs`` has the names of the parameter columns, and the number of rows `pending`.
     """
-    folder = Path(folder)
-    manifest = store.read_manifest(folder)
-    if manifest["ava"] != "sweep":
-        table = "claims.csv" if (folder / "claims.csv").exists() else "results.csv"
-        raise InputError(f"{folder}: is not a sweep's folder. Read its {table}.")
-    planned = store.read_rows(folder)
-    records = store.read_records(folder)
-    _mark_plug_ins(planned, records, manifest)
-    columns = _parameter_columns(planned)
-    fixed = [
-        *_NAMING,
-        *(n for names in columns.values() for n in names.values()),
-        *_DRAWING,
-        *_FIGURES,
-        *_OUTCOME,
-    ]
-    rows = []
-    for row in planned:
-        outcome = _outcome(
-            records.get(row["job"]), records.get(row["yardstick_job"]), row["yardstick"]
-        )
-        if outcome is not None:
-            named = {
-                names[k]: v
-                for g, names in columns.items()
-                for k, v in row[f"{g}_parameters"].items()
-            }
-            details = {
-                (f"detail.{k}" if k in fixed else k): v
-                for k, v in outcome.pop("details", {}).items()
-            }
-            rows.append(
-                {key: row[key] for key in (*_NAMING, *_DRAWING)} | named | outcome | details
-            )
-    frame = pd.DataFrame(
-        rows, columns=list(dict.fromkeys([*fixed, *(key for row in rows for key in row)]))
-    )
+    return read_table(Path(folder))[0]
+
+
+def read_table(folder: Path) -> tuple[pd.DataFrame, list[Row]]:
+    """The table, and the planned row behind each of its rows."""
+    if store.kind_of(folder) != "sweep":
+        name = "claims.csv" if (folder / "claims.csv").exists() else "results.csv"
+        raise InputError(f"{folder}: is not a sweep's folder. Read its {name}.")
+    planned, records = store.read_rows(folder), Records(folder)
+    _mark_plug_ins(planned, records, store.read_manifest(folder))
+    table, rows = tabulate(planned, records)
+    if table.attrs["pending"]:
+        records.tell_of_damage()
+    return table, rows
+
+
+def tabulate(planned: list[Row], records: Records) -> tuple[pd.DataFrame, list[Row]]:
+    """The table of those rows that have their records, and those rows."""
+    outcomes = [(row, _outcome(row, records)) for row in planned]
+    finished = [(row, outcome) for row, outcome in outcomes if outcome is not None]
+    details = {name for _, outcome in finished for name in outcome["details"]}
+    columns = _parameter_columns(planned, details)
+    parameters = [name for names in columns.values() for name in names.values()]
+    fixed = [*_NAMING, *parameters, *_DRAWING, *_FIGURES, *_OUTCOME]
+    cells = []
+    for row, outcome in finished:
+        given = {
+            "instance": row.get("instance_defaults", {}) | row["instance_parameters"],
+            "algorithm": row["algorithm_parameters"],
+        }
+        named = {columns[g][key]: value for g in _NAMING for key, value in given[g].items()}
+        own = {f"detail.{k}" if k in fixed else k: v for k, v in outcome.pop("details").items()}
+        cells.append({key: row.get(key) for key in (*_NAMING, *_DRAWING)} | named | outcome | own)
+    names = dict.fromkeys([*fixed, *(key for row in cells for key in row)])
+    table = pd.DataFrame(cells, columns=list(names))
     for name in (*_FIGURES, "seconds", "samples", "opt_stderr", "overshoot"):
-        frame[name] = frame[name].astype(float)
-    frame["bicriteria"] = frame["overshoot"].notna()
-    for name in frame.columns[frame.dtypes == "object"]:  # mixed kinds, which Parquet cannot hold
-        frame[name] = frame[name].map(str, na_action="ignore")
-    frame.attrs = {f"{group}_parameters": list(names.values()) for group, names in columns.items()}
-    frame.attrs["pending"] = len(planned) - len(rows)
-    return frame
+        table[name] = table[name].astype(float)
+    table["bicriteria"] = table["overshoot"].notna()
+    rows = [row for row, _ in finished]
+    for position in _on_changing_instances(rows, records):
+        mark_as_error(table, position, NOT_REPEATING)
+    table = with_pooled_optima(table)
+    for name in table.columns[table.dtypes == "object"]:  # mixed kinds, which Parquet cannot hold
+        table[name] = table[name].map(str, na_action="ignore")
+    table.attrs = {f"{group}_parameters": list(names.values()) for group, names in columns.items()}
+    table.attrs["pending"] = len(planned) - len(rows)
+    return table, rows
 
 
-def _mark_plug_ins(
-    planned: list[dict[str, Any]], records: dict[str, Record], manifest: dict[str, Any]
-) -> None:
+def _mark_plug_ins(planned: list[Row], records: Records, manifest: dict[str, Any]) -> None:
     """A record of version 0.1.0 does not say whose algorithm ran, but its config does."""
 
     @functools.cache
@@ -105,59 +112,68 @@ def _mark_plug_ins(
             record["is_plug_in"] = is_plug_in(row["algorithm"])
 
 
-def _parameter_columns(planned: list[dict[str, Any]]) -> dict[str, dict[str, str]]:
+def _parameter_columns(planned: list[Row], details: set[str]) -> dict[str, dict[str, str]]:
     """A parameter's column has its name, or "group.name" where that would be ambiguous."""
     keys = {g: dict.fromkeys(k for row in planned for k in row[f"{g}_parameters"]) for g in _NAMING}
-    taken = {*_NAMING, *_DRAWING, *_FIGURES, *_OUTCOME} | (
-        keys["instance"].keys() & keys["algorithm"].keys()
-    )
-    return {g: {key: f"{g}.{key}" if key in taken else key for key in keys[g]} for g in _NAMING}
+    taken = {*_NAMING, *_DRAWING, *_FIGURES, *_OUTCOME}
+    shared = keys["instance"].keys() & keys["algorithm"].keys()
+    columns = {g: {k: f"{g}.{k}" if k in taken | shared else k for k in keys[g]} for g in _NAMING}
+    # A generator's default gives way, so that no other column changes its name because of it.
+    taken |= keys["algorithm"].keys() | details
+    for key in dict.fromkeys(key for row in planned for key in row.get("instance_defaults", ())):
+        columns["instance"].setdefault(key, f"instance.{key}" if key in taken else key)
+    return columns
 
 
-def _outcome(run: Record | None, yardstick: Record | None, kind: str) -> dict[str, Any] | None:
+def _on_changing_instances(rows: list[Row], records: Records) -> list[int]:
+    """The positions of the rows whose draw has not been the same instance in all its tasks."""
+    digests = defaultdict(set)
+    for row in rows:
+        for record in (records.get(row["job"]), records.get(row["yardstick_job"])):
+            if record and record["status"] == "ok":
+                digests[row.get("instance_key")].add(record.get("instance_digest"))
+    changing = {key for key, known in digests.items() if len(known - {None}) > 1 and key}
+    return [k for k, row in enumerate(rows) if row.get("instance_key") in changing]
+
+
+def _outcome(row: Row, records: Records) -> dict[str, Any] | None:
+    """A row's own figures. Its interval may still be tightened by other rows."""
+    run = _record(records, row["job"], "value")
+    yardstick = _record(records, row["yardstick_job"], "lower")
     if run is None or (yardstick is None and run["status"] == "ok"):
         return None
-    outcome = {"status": run["status"], "message": run["message"]}
+    outcome = {"status": run["status"], "message": run["message"], "details": {}}
+    outcome["instance_digest"] = ((yardstick or {}) | run).get("instance_digest")
     if run["status"] == "ok":
         kept = ("value", "stderr", "samples", "trials", "seconds", "overshoot", "details")
-        outcome |= {key: run[key] for key in kept} | {"guarantee": run["guarantees"].get(kind)}
+        outcome |= {key: run[key] for key in kept}
+        outcome["guarantee"] = run["guarantees"].get(row["yardstick"])
     if yardstick is not None and yardstick["status"] == "ok":
-        optimum = _narrowed(Interval(yardstick["lower"], yardstick["upper"]), run)
-        outcome |= {
-            "opt_lower": optimum.lower,
-            "opt_upper": optimum.upper,
-            "opt_stderr": yardstick["stderr"],
-        }
+        outcome |= _own_interval(yardstick, run)
         if run["status"] == "ok":
-            ratio = optimum.ratio_to(run["value"])
-            outcome |= {"ratio_lower": ratio.lower, "ratio_upper": ratio.upper}
-            outcome["guarantee_status"] = _status(outcome["guarantee"], run, optimum, yardstick)
+            is_plug_in = run.get("is_plug_in", True)
+            outcome["guarantee_status"] = guarantee_status(outcome["guarantee"], is_plug_in)
             if (yardstick.get("trials_needed") or 0) > run["details"].get("trials_needed", 0):
                 outcome["details"] = run["details"] | {"trials_needed": yardstick["trials_needed"]}
     elif yardstick is not None and run["status"] == "ok":
-        outcome |= {
-            "status": yardstick["status"],
-            "message": f"the yardstick: {yardstick['message']}",
-        }
+        outcome["status"] = yardstick["status"]
+        outcome["message"] = f"the yardstick: {yardstick['message']}"
     return outcome
 
 
-def _status(ratio: float | None, run: Record, optimum: Interval, yardstick: Record) -> str | None:
-    evidence = Evidence(
-        mean=run["value"],
-        stderr=run["stderr"],
-        samples=run["samples"],
-        trials=run["trials"],
-        yardstick=optimum.lower,
-        yardstick_stderr=yardstick["stderr"],
-    )
-    return guarantee_status(ratio, run["is_plug_in"], evidence)
+def _record(records: Records, key: str, figure: str) -> Record | None:
+    """None too if damage has put one kind of task's key in the place of the other's."""
+    record = records.get(key)
+    return record if record and (record["status"] != "ok" or figure in record) else None
 
 
-def _narrowed(optimum: Interval, run: Mapping[str, Any]) -> Interval:
-    """The row's own best allocation and proven bound also say something about the optimum."""
+def _own_interval(yardstick: Record, run: Mapping[str, Any]) -> dict[str, float]:
+    """The row's best allocation and its proven bound also say something about the optimum."""
+    lower, upper = yardstick["lower"], yardstick["upper"]
     best, bound = run.get("best") or 0.0, run.get("upper_bound")
     bound = math.inf if bound is None else bound
-    lower = best if best > optimum.lower * (1 + TOLERANCE) else optimum.lower
-    upper = bound if bound < optimum.upper * (1 - TOLERANCE) else optimum.upper
-    return Interval(lower, max(lower, upper))
+    return {
+        "opt_lower": best if best > lower * (1 + TOLERANCE) else lower,
+        "opt_upper": bound if bound < upper * (1 - TOLERANCE) else upper,
+        "opt_stderr": yardstick["stderr"],
+    }

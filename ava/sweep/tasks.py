@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from ava.online.yardsticks import Yardstick
 from ava.runtime.parcels import Parcel
 
 Status = Literal["ok", "timeout", "crashed", "error", "infeasible"]
+STATUSES = get_args(Status)
 # What a task measured, as JSON: its key, status, message and figures.
 Record = dict[str, Any]
 
@@ -79,6 +80,19 @@ class Batch:
     def calls(self) -> list[Call]:
         algorithms = [task.algorithm for task in self.tasks if isinstance(task, AlgorithmTask)]
         return [self.draw.generator, *algorithms]
+
+
+def with_trials(key: str, trials: int) -> str:
+    """A key ends in the number of trials, since many results hold for any number of them."""
+    return f"{key}-{trials}"
+
+
+def for_any_trials(key: str) -> str:
+    """
+    >>> for_any_trials(with_trials("9a6e", 100))
+    '9a6e'
+    """
+    return key.partition("-")[0]
 
 
 def failure(task: Task, status: Status, message: str) -> Record:

@@ -7,44 +7,53 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from ava import signatures
 from ava.errors import InputError
-from ava.model import Arrivals, Distribution, Instance, Result
+from ava.generators.calling import NOT_REPEATING, call_generator
+from ava.model import Arrivals, Distribution, Result
+from ava.model.digest import instance_digest
 from ava.offline.running import run_offline
 from ava.online.simulator import Source, run_online
 from ava.online.yardsticks import measure_yardstick
-from ava.parameters import accepts
 from ava.runtime.jit import observe_compiling
 from ava.runtime.own_sources import module_of
 from ava.runtime.parcels import importable
 from ava.runtime.plug_ins import describe, import_target
-from ava.runtime.seeds import generator_for
 from ava.sweep.digests import file_digest, package_digest
 from ava.sweep.named_files import with_texts
+from ava.sweep.stored_targets import is_shipped_target
 from ava.sweep.tasks import AlgorithmTask, Batch, Call, Draw, Record, Task, YardstickTask, failure
 
-# What a worker says besides records and the stages of compiling.
-STARTED, BUILT = "started", "built"
+# What a worker says when the clock for building an instance starts.
+BUILDS = "builds"
+
+
+class Built(NamedTuple):
+    """What a worker says when it has the instance."""
+
+    instance_digest: str
+
 
 _functions: dict[Any, tuple[Callable[..., Any], dict[str, ModuleType]]] = {}
-_last_built: dict[str, Source] = {}
+_last_built: dict[str, tuple[Source, str]] = {}
+_known_to_repeat: set[str] = set()
 
 
 def run_batch(batch: Batch, emit: Callable[[Any], None]) -> None:
     """Emit one record for each task, in order."""
     observe_compiling(emit)
-    emit(STARTED)
+    emit(BUILDS)
     try:
         if package_digest() != batch.package:
             raise InputError("the worker has other versions of ava or of its numerical packages.")
-        source = _build(batch)
+        source, digest = _instance(batch, emit)
     except (Exception, SystemExit) as error:
         for task in batch.tasks:
             emit(failure(task, "error", f"building the instance: {describe(error)}"))
         return
-    emit(BUILT)
+    emit(Built(digest))
     for task in batch.tasks:
         try:
             emit({"key": task.key, "status": "ok", "message": ""} | _figures(task, source, batch))
@@ -89,23 +98,26 @@ def _imported(call: Call, folder: str | None) -> Callable[..., Any]:
     return function
 
 
-def _build(batch: Batch) -> Source:
+def _instance(batch: Batch, emit: Callable[[Any], None]) -> tuple[Source, str]:
+    """The batch's instance and its digest. A user's generator must first show that it repeats."""
     draw = batch.draw
     if draw.key not in _last_built:
         _last_built.clear()
-        with _loaded(draw.generator, batch.folder) as (generator, arguments):
-            if accepts(generator, "seed"):
-                arguments["seed"] = draw.seed
-            if accepts(generator, "rng"):
-                arguments["rng"] = generator_for(draw.seed, "instance")
-            source = generator(**arguments)
-        if not isinstance(source, Instance | Arrivals | Distribution):
-            raise InputError(
-                "a generator must return an Instance or a Distribution, "
-                f"not {type(source).__name__}."
-            )
-        _last_built[draw.key] = source
+        source, digest = _build(draw, batch.folder)
+        setting = repr((draw.generator.target, draw.generator.parameters))
+        if not is_shipped_target(draw.generator.target) and setting not in _known_to_repeat:
+            emit(BUILDS)
+            if _build(draw, batch.folder)[1] != digest:
+                raise InputError(NOT_REPEATING)
+            _known_to_repeat.add(setting)
+        _last_built[draw.key] = source, digest
     return _last_built[draw.key]
+
+
+def _build(draw: Draw, folder: str | None) -> tuple[Source, str]:
+    with _loaded(draw.generator, folder) as (generator, arguments):
+        source = call_generator(generator, arguments, draw.seed)
+    return source, instance_digest(source, draw.horizon)
 
 
 def _measure(task: YardstickTask, source: Source, draw: Draw) -> Record:
@@ -113,7 +125,8 @@ def _measure(task: YardstickTask, source: Source, draw: Draw) -> Record:
         task.kind, source, draw.horizon, draw.trials, draw.seed, task.work_limit, task.gap
     )
     error = {"stderr": estimate.stderr, "trials_needed": estimate.trials_needed}
-    return dataclasses.asdict(estimate.interval) | error
+    is_sampled = isinstance(source, Distribution) and task.kind == "optimum"
+    return dataclasses.asdict(estimate.interval) | error | {"for_any_trials": not is_sampled}
 
 
 def _run(
@@ -138,8 +151,11 @@ def _run(
     if not result.feasible and not result.bicriteria:
         return failure(task, "infeasible", "; ".join(result.violations[:3]))
     record = _summary(result) | {"guarantees": guarantees, "is_plug_in": result.is_plug_in}
-    if result.feasible and not isinstance(source, Distribution):
-        record |= {"best": result.value, "upper_bound": result.upper_bound}
+    if not isinstance(source, Distribution):
+        # A single trial of anything random has no standard error.
+        record["for_any_trials"] = result.trials == 1 and bool(result.stderr == 0)
+        if result.feasible:
+            record |= {"best": result.value, "upper_bound": result.upper_bound}
     return record
 
 
