@@ -37,5 +37,5 @@ def _digest(arrays: Iterable[np.ndarray]) -> str:
     for array in arrays:
         digest.update(repr(array.shape).encode())
         # The same bytes on every machine. Adding 0 turns −0 into 0.
-        digest.update(np.ascontiguousarray(array + 0, dtype="<f8").ravel())
+        digest.update(np.ascontiguousarray(array + 0, dtype="<f8").ravel().data)
     return digest.hexdigest()[:23]

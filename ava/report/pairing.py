@@ -1,5 +1,6 @@
 """Pairs the rows of several result folders that were measured on the same instance."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -27,6 +28,7 @@ class Row:
     position: int
     folder: int
     origin: Origin
+    instance: str  # as `_instance_names` gives it
     yardstick: str
     optimum: tuple[float, float] | None  # None where it is sampled, or failed
 
@@ -58,22 +60,32 @@ def sameness(first: Row, second: Row) -> Sameness:
     return "same" if one.content == other.content else "different"
 
 
-def _on_one_instance(candidates: list[tuple[Row, Row]]) -> list[Pair]:
-    """The pairs among them, where a row has at most one partner in each setting.
+def _on_one_instance(candidates: list[tuple[Row, Row]]) -> Iterator[Pair]:
+    for earlier, later in candidates:
+        if (found := sameness(earlier, later)) != "different":
+            yield Pair(earlier, later, is_verified=found == "same")
 
-    A generator can give one instance for many seeds. Rows with the same seed then go together.
+
+def _instance_names(folders: Sequence[Folder]) -> Iterator[str]:
+    """For each row, its digest and a number; or its recipe, if it has no digest.
+
+    A folder may have one instance under several seeds, and the number gives each one partner.
+    Equal seeds get equal numbers, since their algorithms drew the same coins.
     """
-    pairs, taken = [], set()
-    for earlier, later in sorted(candidates, key=lambda rows: not _share_coins(*rows)):
-        places = {(later.position, earlier.setting), (earlier.position, later.setting)}
-        if taken.isdisjoint(places) and (found := sameness(earlier, later)) != "different":
-            pairs.append(Pair(earlier, later, is_verified=found == "same"))
-            taken |= places
-    return sorted(pairs, key=lambda pair: (pair.later.position, pair.earlier.position))
-
-
-def _share_coins(first: Row, second: Row) -> bool:
-    return first.origin.seed == second.origin.seed
+    numbers: dict[str, dict[int, int]] = defaultdict(dict)  # by digest and seed
+    for folder in folders:
+        seeds: dict[str, dict[int, None]] = defaultdict(dict)
+        for origin in folder.origins:
+            if origin.digest:
+                seeds[origin.digest][origin.seed] = None
+        for digest, own in seeds.items():
+            known = numbers[digest]
+            taken = {known[seed] for seed in own if seed in known}
+            free = itertools.filterfalse(taken.__contains__, itertools.count())
+            known |= {seed: next(free) for seed in own if seed not in known}
+        for origin in folder.origins:
+            digest = origin.digest or ""
+            yield f"{digest} {numbers[digest][origin.seed]}" if digest else origin.recipe
 
 
 class Pairing:
@@ -83,9 +95,10 @@ class Pairing:
         self.folders = folders
         self.table = joined_table(folders)
         self._rows = list(self._read_rows())
-        self._by_recipe: dict[str, list[Row]] = defaultdict(list)
+        self._by_name: dict[str, list[Row]] = defaultdict(list)
         for row in self._rows:
-            self._by_recipe[row.origin.recipe].append(row)
+            for name in {row.instance, row.origin.recipe}:
+                self._by_name[name].append(row)
         self._rename_namesakes()
         self._labelled = labelled(self.table, ["folder"], drop_repeats=False)
         self._names = self.table["algorithm"].tolist()
@@ -98,13 +111,16 @@ class Pairing:
             (k, origin) for k, folder in enumerate(self.folders) for origin in folder.origins
         ]
         measured = self.table[["yardstick", "opt_lower", "opt_upper", "opt_stderr"]].to_numpy()
+        names = list(_instance_names(self.folders))
         for position, (number, origin) in enumerate(origins):
             yardstick, lower, upper, error = measured[position]
-            yield Row(position, number, origin, yardstick, (lower, upper) if error == 0 else None)
+            optimum = (lower, upper) if error == 0 else None
+            yield Row(position, number, origin, names[position], yardstick, optimum)
 
     def _elsewhere(self, row: Row) -> list[Row]:
-        """The rows of other folders with the same recipe."""
-        return [other for other in self._by_recipe[row.origin.recipe] if other.folder != row.folder]
+        """The rows of other folders with the same instance or the same recipe."""
+        alike = (*self._by_name[row.instance], *self._by_name[row.origin.recipe])
+        return list({o.position: o for o in alike if o.folder != row.folder}.values())
 
     def _rename_namesakes(self) -> None:
         """Instances that share only their name get their folder's too, so no figure mixes them."""
@@ -149,10 +165,10 @@ class Pairing:
         for pair in self.pairs:
             key = (*self._settings[pair.later.position], *self._settings[pair.earlier.position][2:])
             # An instance counts once, even if a folder has it under two names.
-            groups[key].setdefault(pair.later.origin.recipe, pair)
+            groups[key].setdefault(pair.later.instance, pair)
         differences = []
-        for key, by_recipe in groups.items():
-            pairs = by_recipe.values()
+        for key, by_instance in groups.items():
+            pairs = by_instance.values()
             first = self.table.iloc[[pair.earlier.position for pair in pairs]]
             second = self.table.iloc[[pair.later.position for pair in pairs]]
             line = dict(zip(_DIFFERENCE_COLUMNS, key, strict=False))
@@ -174,18 +190,22 @@ class Pairing:
     def _reason(self, row: Row) -> str:
         others = self._elsewhere(row)
         if not others:
-            return "no other folder has a result with this generator, parameters and seed"
+            return "no other folder has a result on this instance"
         others = [other for other in others if other.yardstick == row.yardstick]
         if not others:
             return "the other folders measure this instance against another yardstick"
         if all(sameness(row, other) == "different" for other in others):
-            return "the instance differs: its file or its generator's code is not the same"
+            return (
+                "the instance differs: the same generator, parameters and seed gave other numbers"
+            )
         return "the other folders have this instance, but not this algorithm setting"
 
 
 def _are_alike(known: list[Row], rows: list[Row]) -> bool:
-    """Whether two groups of rows have one generator, which never gave different instances."""
-    if known[0].origin.generator != rows[0].origin.generator:
+    """Whether two groups of rows share a generator or an instance, and no seed gave them two."""
+    digests = {row.origin.digest for row in known} - {None}
+    is_shared = any(row.origin.digest in digests for row in rows)
+    if not is_shared and known[0].origin.generator != rows[0].origin.generator:
         return False
     examples = {(row.origin.recipe, row.yardstick): row for row in known}
     return not any(

@@ -25,7 +25,8 @@ _NEVER_PARAMETERS = {
     *("instance_seed", "trials", "ratio_lower", "ratio_upper", "message", "overshoot"),
     *("guarantee_status", "trials_needed", "sharper_guarantee", "bundling_guarantee"),
     *("alpha_used", "lp_value", "lp_bound", "bundling_bound", "expected_value", "states"),
-    *("instance_digest", "instance_label", "algorithm_label", "index", "Unnamed: 0"),
+    *("instance_digest", "instance_number", "instance_label", "algorithm_label"),
+    *("index", "Unnamed: 0"),
 }
 # The columns that describe an instance and have no part in its `instance_seed`.
 _BESIDE_THE_SEED = ("horizon", "trials_asked")
@@ -62,7 +63,8 @@ def parameters_of(rows: pd.DataFrame, axes: Sequence[str] = ()) -> Parameters:
     others = [name for name in [*axes, *rows.columns] if name not in _NEVER_PARAMETERS]
     if is_declared:
         others.insert(0, "trials")  # the one setting that a single sweep may leave undeclared
-        if not group_numbers(rows, [*NAMES, *DRAW, *found.names]).duplicated().any():
+        seeds = ["instance_seed"] if "instance_seed" in rows else []
+        if not group_numbers(rows, [*NAMES, *DRAW, *seeds, *found.names]).duplicated().any():
             return found
     for name in dict.fromkeys([*others, "trials"]):
         if name in rows and name not in found.names:

@@ -7,17 +7,16 @@ from matplotlib.lines import Line2D
 
 from ava.report import marks, style
 from ava.report.marks import Entries
-
-_INSTANCE = ["instance_label", "seed", "draw"]
+from ava.report.settings import INSTANCE_NUMBER
 
 
 def shared_values(rows: pd.DataFrame) -> pd.DataFrame:
     """Instances × algorithm settings, for the instances that all have run. NaN is a failure."""
-    rows = rows.drop_duplicates([*_INSTANCE, "algorithm_label"])  # one for each yardstick
+    rows = rows.drop_duplicates([INSTANCE_NUMBER, "algorithm_label"])  # one for each yardstick
     labels = rows["algorithm_label"].unique()
-    rows = rows[rows.groupby(_INSTANCE)["status"].transform("size") == len(labels)]
+    rows = rows[rows.groupby(INSTANCE_NUMBER)["status"].transform("size") == len(labels)]
     rows = rows.assign(value=rows["value"].where(rows["status"] == "ok"))
-    values = rows.pivot(index=_INSTANCE, columns="algorithm_label", values="value")
+    values = rows.pivot(index=INSTANCE_NUMBER, columns="algorithm_label", values="value")
     return values.reindex(columns=labels)
 
 

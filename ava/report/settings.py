@@ -15,9 +15,11 @@ from ava.report.parameter_columns import (
     group_numbers,
     parameters_of,
 )
+from ava.sweep.optima import with_pooled_optima
 
 # A comparison's column for the result folder. A label always names it.
 FOLDER = "folder"
+INSTANCE_NUMBER = "instance_number"
 
 
 def checked(table: pd.DataFrame) -> pd.DataFrame:
@@ -50,8 +52,9 @@ def labelled(
 
     Rows that share both labels and the `axes` differ only in their draw, so they may be averaged.
     A row that repeats another, as when two runs share a baseline, is dropped.
+    The rows with one `instance_number` are on the same draw and instance, so they may be paired.
     """
-    rows = checked(table)
+    rows = with_pooled_optima(checked(table))
     found = parameters_of(rows, axes)
     for group, names in (("instance", found.instance), ("algorithm", found.algorithm)):
         labels = rows[group].astype(object)
@@ -63,10 +66,26 @@ def labelled(
         rows[f"{group}_label"] = labels
     is_bicriteria = rows["bicriteria"].astype(bool).groupby(rows["algorithm"]).transform("any")
     rows.loc[is_bicriteria, "algorithm_label"] += " (bicriteria)"
+    # A default and the same value written out get different seeds, and are further draws. But
+    # other seeds may also stand for a parameter whose column was dropped.
+    is_whole = all(name in rows for name in table.attrs.get("instance_parameters", ()))
+    seeds = ["instance_seed"] if is_whole and "instance_seed" in rows else []
+    draw = ["instance_label", *(name for name in axes if name in found.instance), *DRAW, *seeds]
+    rows[INSTANCE_NUMBER] = _instance_numbers(rows, draw)
     rows.attrs |= {"instance_parameters": found.instance, "algorithm_parameters": found.algorithm}
     if not drop_repeats:
         return rows
-    return _without_repeats(rows, ["instance_label", "algorithm_label", "yardstick", *axes, *DRAW])
+    return _without_repeats(rows, [*draw, "algorithm_label", "yardstick", *axes])
+
+
+def _instance_numbers(rows: pd.DataFrame, draw: list[str]) -> pd.Series:
+    """A row without a digest goes with the rest of its draw, if that is one instance."""
+    number = group_numbers(rows, draw)
+    if "instance_digest" not in rows:
+        return number
+    digests = rows["instance_digest"]
+    digests = digests.where(digests.groupby(number).transform("nunique") > 1)
+    return group_numbers(pd.DataFrame({"draw": number, "digest": digests}), ["draw", "digest"])
 
 
 def _without_repeats(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:

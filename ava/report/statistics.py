@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 
 from ava.model.interval import ratio
 from ava.report.parameter_columns import axis_column
-from ava.report.settings import checked, labelled
+from ava.report.settings import INSTANCE_NUMBER, checked, labelled
 
 CONFIDENCE = 0.95
 _FIGURES = ["value", "ratio_lower", "ratio_upper", "ci_low", "ci_high", "guarantee", "seconds"]
@@ -166,7 +166,7 @@ def paired_differences(table: pd.DataFrame) -> pd.DataFrame:
     for (instance, yardstick), part in labelled(table).groupby(
         ["instance_label", "yardstick"], sort=False
     ):
-        by_draw = part.set_index(["seed", "draw"])
+        by_draw = part.set_index(INSTANCE_NUMBER)
         (against, first), *others = by_draw.groupby("algorithm_label", sort=False)
         for algorithm, second in others:
             shared = first.index.intersection(second.index)

@@ -115,7 +115,8 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     manifest = _read_json(folder / MANIFEST)
     if shapes.fits(manifest, shapes.MANIFESTS[kind]):
         return manifest | {"is_lost": False}
-    config = dict.fromkeys(("title", "description", "figures")) | {"instance": [], "algorithm": []}
+    config: dict[str, Any] = {"instance": [], "algorithm": [], "figures": []}
+    config |= {"title": None, "description": None}
     return {"is_lost": True, "name": folder.resolve().name, "config": config}
 
 
