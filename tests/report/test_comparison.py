@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -80,6 +81,11 @@ def edit_records(folder, change):
     path.write_text("".join(json.dumps(record) + "\n" for record in records))
 
 
+def without_digests(records):
+    """As ava 0.2 wrote them."""
+    return [{k: v for k, v in record.items() if k != "instance_digest"} for record in records]
+
+
 def test_the_difference_is_a_paired_t_test_on_the_shared_instances(runs, compare):
     found = compare(runs / "old/run", runs / "new/run")
     (row,) = found.differences.query("instance == 'renamed' and algorithm == 'first'").itertuples()
@@ -113,8 +119,10 @@ def test_instances_are_verified_across_other_trials_unless_a_folder_is_too_old(
 ):
     assert not compare(runs / "old/run", runs / "longer").differences["unverified"].any()
     older = shutil.copytree(runs / "longer", tmp_path / "longer")
-    plan = (older / "plan.json").read_text()
-    (older / "plan.json").write_text(plan.replace('"instance_content"', '"unknown"'))
+    edit_records(older, without_digests)
+    for name in ("plan.json", "jobs.jsonl"):  # another ava gives every task another key
+        text = (older / name).read_text()
+        (older / name).write_text(re.sub(r'"(\w{24})-7"', r'"old\1"', text))
     found = compare(runs / "old/run", older)
     unverified = found.differences.groupby("instance")["unverified"].max().to_dict()
     assert unverified == {"steady": 3, "edited": 3, "bids": 1, "integrality_gap": 0}
@@ -122,13 +130,35 @@ def test_instances_are_verified_across_other_trials_unless_a_folder_is_too_old(
     assert "unverified" in found.notes[1]
 
 
-def test_conflicting_optima_show_that_the_instances_differ(runs, compare, tmp_path):
+def test_conflicting_optima_are_errors_or_without_digests_other_instances(runs, compare, tmp_path):
     other = shutil.copytree(runs / "longer", tmp_path / "other")
     moved = {"lower": 1e3, "upper": 1e3}
     edit_records(other, lambda records: [r | moved if "lower" in r else r for r in records])
     found = compare(runs / "old/run", other)
+    assert (found.table["status"] == "error").all()
+    assert found.differences["difference"].isna().all()
+    edit_records(other, without_digests)
+    found = compare(runs / "old/run", other)
     assert found.differences.empty
     assert "share no instance" in found.report.read_text()
+
+
+def test_equal_numbers_are_paired_whatever_made_them(compare, tmp_path):
+    instance = ava.Instance.from_matrix([[9], [3]], rho=5)
+    ava.write(instance, tmp_path / "items.csv")
+    entries = {
+        "file": {"name": "file", "path": tmp_path / "items.csv"},
+        "drawn": {"_target_": lambda rng: instance, "label": "constant"},
+    }
+    for out, entry in entries.items():
+        sweep = {"seed": [0, 1], "instance": entry, "algorithm": "greedy"}
+        ava.run(sweep, out=tmp_path / out, jobs=1, report=False)
+    found = compare(tmp_path / "file", tmp_path / "drawn")
+    # Each of the file's two rows has one partner among the six draws.
+    assert found.differences[["pairs", "unverified", "difference"]].to_numpy().tolist() == [
+        [2, 0, 0]
+    ]
+    assert found.unpaired["folder"].tolist() == ["drawn"] * 4
 
 
 def test_a_copy_differs_in_nothing_until_its_manifest_does(compare, tmp_path):

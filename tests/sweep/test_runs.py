@@ -87,14 +87,15 @@ def test_only_what_is_new_is_computed(command, experiment, tmp_path, caplog):
         "greedy"
     )
     built = tmp_path / "built.log"
-    for overrides, ran, builds in [([], 4, 2), ([], 0, 0), (["instances=3"], 2, 1)]:
+    # A worker builds its first instance twice, to see that the generator repeats.
+    for overrides, ran, builds in [([], 4, 3), ([], 0, 0), (["instances=3"], 2, 2)]:
         built.write_text("")
         quietly(path, *overrides, out=tmp_path / "runs/study")
         assert caplog.messages[-1].startswith(f"{ran} tasks ran")
         assert built.read_text().count("built") == builds
     built.write_text("")
     assert "4 tasks ran" in command("run", path, "--jobs", 1, "--force").stderr
-    assert built.read_text().count("built") == 2
+    assert built.read_text().count("built") == 3
     manifest = json.loads((tmp_path / "runs/study/manifest.json").read_text())
     assert {"format_version", "config", "seed", "commit", "packages", "cpu"} <= set(manifest)
 
