@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from ava.sweep.table import load_results
     from ava.worst_case.search import stress
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Allocation",
     "Answer",

@@ -38,7 +38,7 @@ class Origin:
     content
         In a folder of ava 0.2, a fingerprint of the generator's code, parameters and files.
     task_key, yardstick_key
-        Fingerprints of all that is behind the row's two results. Since 0.3 they omit the trials.
+        Fingerprints of all that is behind the row's two results. From 0.3 on, less the trials.
     conditions
         What `yardstick_key` covers besides the instance: ava's code, the trials and the effort.
     """
