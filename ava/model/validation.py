@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ava.arrays import Floats
+from ava.arrays import Floats, max_by
 from ava.errors import InputError
 from ava.model.edges import Edges
 
@@ -55,10 +55,16 @@ def check_instance(instance: Edges) -> None:
 
 
 def check_magnitudes(instance: Edges) -> None:
-    """Refuse numbers that the algorithms cannot compute with. They can still be read and written.
+    """Refuse numbers that the algorithms cannot compute with. They can be read and written."""
+    check_not_too_large(instance)
+    _check_scale("value", instance.value.max(initial=0, keepdims=True), lambda _: "the instance")
+    for name, use, budget in zip(instance.resources, instance.use, instance.budget, strict=True):
+        largest = max_by(instance.buyer, use, instance.n_buyers) * np.isfinite(budget)
+        _check_scale(f"use:{name}", largest, partial(_buyer, instance))
 
-    A budget may have any size, since one above all uses never binds.
-    """
+
+def check_not_too_large(instance: Edges) -> None:
+    """A budget may have any size, since one above all uses never binds."""
     uses = zip(instance.resources, instance.use, strict=True)
     for name, numbers, place in (
         ("value", instance.value, _edge),
@@ -72,9 +78,13 @@ def check_magnitudes(instance: Edges) -> None:
                 f"{place(instance, int(numbers.argmax()))}: {name} is {numbers.max():g}, and the "
                 f"limit is {LARGEST_NUMBER:g}. Use a larger unit."
             )
-    if 0 < instance.value.max(initial=0) < 1 / LARGEST_NUMBER:
+
+
+def _check_scale(name: str, largest: Floats, place: Callable[[int], str]) -> None:
+    """Tiny numbers do no harm beside others. But prices are divided by the largest."""
+    for k in np.flatnonzero((largest > 0) & (largest < 1 / LARGEST_NUMBER)):
         raise InputError(
-            f"the largest value is {instance.value.max():g}, and it must be at least "
+            f"{place(k)}: the largest {name} is {largest[k]:g}, and it must be at least "
             f"{1 / LARGEST_NUMBER:g}. Use a smaller unit."
         )
 

@@ -8,7 +8,7 @@ import numpy as np
 from ava import catalog
 from ava.errors import InputError, unknown_name
 from ava.model import Arrivals, Distribution, Instance
-from ava.model.validation import check_magnitudes
+from ava.model.validation import check_magnitudes, check_not_too_large
 from ava.online.driver import Driver, needs_distribution
 from ava.online.protocol import Setting
 from ava.online.simulator import checked_horizon
@@ -106,6 +106,7 @@ class Live:
             if self._plans_by_type:
                 raise InputError("this policy plans by type: offer the name of one of its items.")
             types = self._one_item(item, cost, use or {})
+            check_not_too_large(types)
             number = 0
         elif str(item) in self._item:
             types = self._known

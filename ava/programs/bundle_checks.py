@@ -15,6 +15,7 @@ from ava.programs.checked_bounds import (
     fractional_knapsacks,
     safe_surplus,
     share_within,
+    share_within_supply,
 )
 
 
@@ -71,5 +72,10 @@ def trimmed(instance: Instance, supply: Floats, lp: BundleSolution) -> BundleSol
     for load, room in zip(loads, rooms, strict=True):
         total = sum_by(lp.bundle, load[lp.member] * share, len(lp.opener))
         share = share * share_within(total, room * lp.opened)[lp.bundle]
-    mass = sum_by(np.append(lp.opener, lp.member), np.append(lp.opened, share), instance.n_edges)
-    return replace(lp, share=share, value=feasible_value(instance, instance.excess, supply, mass))
+    edges, masses = np.append(lp.opener, lp.member), np.append(lp.opened, share)
+    kept = share_within_supply(instance, supply, sum_by(edges, masses, instance.n_edges))
+    kept[lp.opener] *= (left >= 0).all(axis=0)
+    # What a bundle's P-edge loses, its members lose too.
+    masses *= np.minimum(kept[edges], kept[np.append(lp.opener, lp.opener[lp.bundle])])
+    value = feasible_value(instance, instance.excess, sum_by(edges, masses, instance.n_edges))
+    return replace(lp, share=share, value=value)

@@ -91,12 +91,18 @@ def _fill(group: Ints, profit: Floats, weight: Floats, asked: Ints, room: Floats
     return best
 
 
-def feasible_value(instance: Instance, surplus: Floats, supply: Floats, mass: Floats) -> float:
-    """The value of these masses on the edges, cut back until they meet every row."""
-    item, buyer, buyers = instance.item, instance.buyer, instance.n_buyers
-    # HiGHS's tolerance is absolute, so it may give out a very rare type several times over.
-    given = sum_by(item, mass, instance.n_items)
-    mass = mass * share_within(given, supply * (1 + TOLERANCE))[item]
+def share_within_supply(instance: Instance, supply: Floats, mass: Floats) -> Floats:
+    """For each edge, the share of its mass that its item can supply.
+
+    HiGHS's tolerance is absolute, so it may give out a very rare type several times over.
+    """
+    given = sum_by(instance.item, mass, instance.n_items)
+    return share_within(given, supply * (1 + TOLERANCE))[instance.item]
+
+
+def feasible_value(instance: Instance, surplus: Floats, mass: Floats) -> float:
+    """The value of these masses on the edges, cut back until they meet every buyer's rows."""
+    buyer, buyers = instance.buyer, instance.n_buyers
     income = sum_by(buyer, mass * np.maximum(surplus, 0), buyers)
     deficit = sum_by(buyer, mass * np.maximum(-surplus, 0), buyers)
     mass = np.where(surplus >= 0, mass, mass * share_within(deficit, income)[buyer])

@@ -16,6 +16,7 @@ from ava.programs.checked_bounds import (
     natural_bound,
     safe_surplus,
     share_within,
+    share_within_supply,
 )
 from ava.programs.highs import Program
 from ava.programs.prices import BuyerRows, Prices, best_edges, find_prices
@@ -53,8 +54,9 @@ def natural_lp(instance: Instance, supply: Floats | None = None) -> Interval:
     lp = NaturalLp(instance, supply, np.arange(instance.n_edges), surplus=surplus)
     x, dual = lp.program.solve_fully()
     mass = np.clip(x[: instance.n_edges], 0, supply[instance.item])
+    mass *= share_within_supply(instance, supply, mass)
     return lp_interval(
-        feasible_value(instance, surplus, supply, mass),
+        feasible_value(instance, surplus, mass),
         natural_bound(instance, surplus, supply, lp.buyer_prices(dual)),
     )
 
