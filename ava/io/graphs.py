@@ -10,7 +10,7 @@ import numpy as np
 from ava.errors import InputError, notice
 from ava.io.dimacs_binary import read_dimacs_binary
 from ava.io.metis import could_be_cut_metis, is_metis, read_metis
-from ava.io.other_graphs import refuse_non_graph, refuse_other_formats
+from ava.io.other_graphs import refuse_other_formats, refuse_other_problems
 from ava.io.tokens import Line, TokenFile
 from ava.model import Ints
 from ava.model.graphs import Graph
@@ -25,7 +25,6 @@ _MEANINGS = {
     "matrixmarket": "this line is the matrix's size and its number of entries",
     "metis": "each line below this one lists a vertex's neighbours",
 }
-_DIMACS_GRAPHS = ("edge", "edges", "col", "clq", "graph", "sp")
 # Comments, the problem, vertex weights, and the geometry that a generator used.
 _DIMACS_OTHER_LINES = ("c", "p", "n", "d", "v", "x")
 _HEADER_WORDS = re.compile(
@@ -53,10 +52,7 @@ def _detect(file: TokenFile) -> GraphFormat:
     if file.first_line.lower().lstrip("%").startswith("matrixmarket"):
         return "matrixmarket"
     if any(
-        t[0].lower() == "p"
-        and len(t) >= 4
-        and all(map(str.isdecimal, t[2:]))
-        and not t[1].isdecimal()
+        t[0].lower() == "p" and len(t) >= 4 and "".join(t[2:]).isdecimal() and not t[1].isdecimal()
         for _, t in file.lines
     ):
         return "dimacs"
@@ -109,17 +105,7 @@ def _read_dimacs(file: TokenFile) -> Graph:
     problem = [line for line in file.lines if line.tokens[0].lower() == "p"]
     if len(problem) != 1:
         raise InputError(f'{file.path}: a DIMACS file needs one line "p edge VERTICES EDGES".')
-    kind = "".join(problem[0].tokens[1:2])
-    refuse_non_graph(file, kind)
-    if len(problem[0].tokens) > 4 and kind.lower() not in _DIMACS_GRAPHS:
-        raise file.error(problem[0], 'a graph has "p edge VERTICES EDGES" here, and no more.')
-    for line in file.lines if kind.lower() not in _DIMACS_GRAPHS else ():
-        if line.tokens[0].isdecimal() and len(line.tokens) > 2:
-            raise file.error(
-                line,
-                f'an edge has two vertices, and this line of a "p {kind}" file has more numbers. '
-                f'If the others are weights, write "p edge" on line {problem[0].number}.',
-            )
+    refuse_other_problems(file, problem[0])
     body = [
         Line(number, tokens[1:] if tokens[0].lower() in ("e", "a") else tokens)
         for number, tokens in file.lines

@@ -3,10 +3,11 @@
 import re
 
 from ava.errors import InputError
-from ava.io.tokens import TokenFile
+from ava.io.tokens import Line, TokenFile
 
 _LINES_SEEN = 20
 _GIVE_A_GRAPH = "Give a graph, such as a file with the two vertices of an edge on each line."
+_GRAPHS = ("edge", "edges", "col", "clq", "graph", "sp")
 _NOT_GRAPHS = {
     "a formula of logic": ("cnf", "wcnf", "xcnf", "gcnf", "knf", "dnf", "sat", "opb", "qdimacs"),
     "a hypergraph": ("hs", "hgr", "hg", "htd", "sc", "hmetis"),
@@ -38,7 +39,24 @@ _FORMATS = (
 )
 
 
-def refuse_non_graph(file: TokenFile, kind: str) -> None:
+def refuse_other_problems(file: TokenFile, problem: Line) -> None:
+    """Many problems that are no graphs borrow DIMACS's line "p KIND COUNT COUNT"."""
+    kind = "".join(problem.tokens[1:2])
+    _refuse_non_graph(file, kind)
+    if sum(map(str.isdecimal, problem.tokens)) > 2:
+        raise file.error(problem, 'a graph has "p edge VERTICES EDGES" here, and no more.')
+    if kind.lower() in _GRAPHS:
+        return
+    for line in file.lines:
+        if line.tokens[0].isdecimal() and len(line.tokens) > 2:
+            raise file.error(
+                line,
+                f'an edge has two vertices, and this line of a "p {kind}" file has more numbers. '
+                f'If the others are weights, write "p edge" on line {problem.number}.',
+            )
+
+
+def _refuse_non_graph(file: TokenFile, kind: str) -> None:
     """`kind` is the problem that a DIMACS file states, or a file's suffix."""
     for what, kinds in _NOT_GRAPHS.items():
         if kind.lower() in kinds:
@@ -46,13 +64,15 @@ def refuse_non_graph(file: TokenFile, kind: str) -> None:
 
 
 def refuse_other_formats(file: TokenFile) -> None:
-    refuse_non_graph(file, file.suffix.removeprefix("."))
+    """For a file that has none of the marks of a format that ava reads."""
+    _refuse_non_graph(file, file.suffix.removeprefix("."))
     head = "\n".join([file.suffix, *file.texts[:_LINES_SEEN]])
     for pattern, name, way_out in _FORMATS:
         if re.search(pattern, head, re.I | re.M):
+            way_out = way_out.replace("FILE", repr(str(file.path)))
             raise InputError(
                 f"{file.path}: is in the {name} format, which ava does not read. If each line is "
-                f"an edge after all, give format=edges. {way_out.replace('FILE', repr(str(file.path)))}"
+                f"an edge after all, give format=edges. {way_out}"
             )
     if _is_adjacency_matrix([line.tokens for line in file.lines]):
         raise InputError(

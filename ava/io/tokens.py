@@ -12,8 +12,11 @@ from ava.tables.formats.unpacking import PACKED_SUFFIX
 # The most vertices, sets or elements that a header may ask for.
 MOST_DECLARED = 10_000_000
 
-# Lines at which only white space separates: numbers, DIMACS's words, and two numbers before more.
-_SPACED = re.compile(r"[a-zA-Z]?\s[\d\s.]*|[\d\s.]*|[pcPC]\s.*|(?:[a-zA-Z]\s+)?\d+\s+\d+\s.*")
+# Lines at which any white space separates: numbers, DIMACS's words, and two numbers before more.
+# Tabs after both of those numbers make a line of TSV, whose further cells may hold spaces.
+_SPACED = re.compile(
+    r"[a-zA-Z]?\s[\d\s.]*|[\d\s.]*|[pcPC]\s.*|(?!\d+\t\d+\t)(?:[a-zA-Z]\s+)?\d+\s+\d+\s.*"
+)
 # NetworkX writes an edge's attributes as a dict, and a grid's vertex as a tuple.
 _ATTRIBUTES = re.compile(r"""\{(?:['"].*)?\}$""")
 _TUPLES = re.compile(r"(\([^()]*\))[\s,;]+(\([^()]*\))(.*)")

@@ -68,14 +68,11 @@ def looks_numeric(column: Column) -> Mask:
 
 
 def common_currency_word(columns: Sequence[pa.Array]) -> str | None:
-    """The letters, such as RM, that most of the filled cells have beside their number."""
-    cells = [
-        cell for column in columns for cell in column.to_pylist() if cell not in ("", *NO_DATA)
-    ]
-    for word, count in Counter(re.sub(r"[-\d.,\s]", "", cell) for cell in cells).most_common(1):
-        if 2 * count >= len(cells) and re.fullmatch(WORD, word):
-            return word
-    return None
+    """The letters, such as RM, that most numbers have beside them, if none but 0 is bare."""
+    cells = [cell for column in columns for cell in column.to_pylist() if re.search("[1-9]", cell)]
+    marks = Counter(re.sub(r"[-\d.,\s]", "", cell) for cell in cells)
+    word = max(marks, key=marks.__getitem__, default="")
+    return word if "" not in marks and re.fullmatch(WORD, word) else None
 
 
 def without_word(column: Column, word: str) -> Column:

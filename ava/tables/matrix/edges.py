@@ -89,8 +89,8 @@ def parse_matrix_table(table: Table, options: Options) -> EdgeList:
 
 
 def _without_currency(table: Table) -> Table:
-    """RM200 could be a name, unless most cells of the matrix are amounts of that currency."""
-    sample = [column.first(_CELLS_SEEN).text for column in table.columns[1:_CELLS_SEEN]]
+    """RM200 could be a name, unless the values of the matrix are amounts of that currency."""
+    sample = [column.first(_CELLS_SEEN, 1).text for column in table.columns[1:_CELLS_SEEN]]
     word = common_currency_word(sample)
     if word is None:
         return table
