@@ -31,10 +31,8 @@ def parse_file(path: str | Path, options: Options) -> EdgeList:
     opener = partial(open_table, path, dialect=dialect, data=large or data)
     if not is_array and options.layout == "long":
         return parse_edge_table(*open_edge_table(opener, options), options)
-    if options.one_buyer or options.repeats or roles - (set() if is_array else {"item"}):
-        flag = (
-            "--one-buyer" if options.one_buyer else "--repeats" if options.repeats else "--columns"
-        )
+    if options.one_buyer or roles - (set() if is_array else {"item"}):
+        flag = "--one-buyer" if options.one_buyer else "--columns"
         raise InputError(f"{path}: {flag} is for tables with one row an edge, not for a matrix.")
     if is_array:
         if options.totals not in (None, "none"):

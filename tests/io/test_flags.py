@@ -67,9 +67,26 @@ def test_rows_as_items_have_their_own_probabilities(read):
     assert read(content, rho=1, repeats="items").probability.tolist() == [0.25, 0.75]
 
 
-def test_repeats_are_refused_where_they_have_no_meaning(read, saved):
-    with pytest.raises(ava.InputError, match="--repeats is for tables"):
-        read("item,x\na,1\n", rho=1, layout="matrix", repeats="sum")
+@pytest.mark.parametrize("footer", ["", "Total,14,5\n"])
+def test_the_rows_of_a_matrix_may_repeat_too(read, footer):
+    content = f"item,x,y\nb,9,\na,3,4\nb,2,1\n{footer}"
+    with pytest.raises(ava.InputError, match=r"line 4: .*--repeats sum.*--repeats items"):
+        read(content, rho=1, layout="matrix")
+    summed, apart = (read(content, rho=1, layout="matrix", repeats=r) for r in ("sum", "items"))
+    assert values_by_name(summed) == {("b", "x"): 11, ("b", "y"): 1, ("a", "x"): 3, ("a", "y"): 4}
+    assert apart.item_names.tolist() == ["b#1", "a#1", "b#2"]
+    assert (apart.item.tolist(), apart.value.tolist()) == ([0, 1, 1, 2, 2], [9, 3, 4, 2, 1])
+
+
+def test_ids_that_repeat_in_a_matrix_are_not_taken_for_a_buyer(read):
+    content = "week,x\n7,0.5\n7,0.25\n8,2\n"
+    with pytest.raises(ava.InputError, match="Give --columns item=NUMBER"):
+        read(content, rho=1, layout="matrix", repeats="sum")
+    instance = read(content, rho=1, layout="matrix", repeats="sum", columns="item=1")
+    assert values_by_name(instance) == {("7", "x"): 0.75, ("8", "x"): 2}
+
+
+def test_rows_as_items_cannot_arrive_by_name(read, saved):
     with pytest.raises(ava.InputError, match="Give --repeats sum, or leave out --arrivals"):
         read(DAILY, rho=1, repeats="items", arrivals=saved("rake\n", "queries.txt"))
 

@@ -10,11 +10,11 @@ from ava.arrays import Floats
 from ava.errors import InputError
 from ava.tables.columns import describe_columns, noting_unused
 from ava.tables.edge_list import EdgeList, one_per_owner, refuse_negatives
-from ava.tables.long.repeats import item_for_each_row, with_repeats_summed
 from ava.tables.long.report_rows import with_repeated_labels, without_notes
 from ava.tables.names import Names, check_names, number_names, numbered
 from ava.tables.numbers import parse_numbers
 from ava.tables.options import Options
+from ava.tables.repeats import item_for_each_row, with_repeats_summed
 from ava.tables.table import NO_DATA, Table, fold, selection
 from ava.tables.totals.footers import EdgeRows
 from ava.tables.totals.lines import Axis, Kind

@@ -17,6 +17,7 @@ from ava.tables.matrix.items import find_item_columns, former_item_column
 from ava.tables.names import number_names, numbered, read_names
 from ava.tables.numbers import common_currency_word, looks_numeric, parse_numbers, without_word
 from ava.tables.options import Options, Sides, includes
+from ava.tables.repeats import matrix_without_repeats
 from ava.tables.table import NO_DATA, Column, Table, fold, text_column
 from ava.tables.totals.choice import choose_totals
 from ava.tables.totals.finding import find_totals
@@ -57,8 +58,13 @@ def parse_matrix_table(table: Table, options: Options) -> EdgeList:
         raise InputError(f"{table.source}: has names and no numbers.")
     _refuse_other_layouts(table, options)
     naming, spare = find_item_columns(table, is_headed, labels, item_header)
-    items = _item_names(table, naming)
-    former = _former_names(table, naming, is_headed)
+    if options.repeats and not naming and labels is None:
+        raise InputError(
+            f"{table.source}: --repeats needs the items' names, and no column seems to hold them. "
+            "Give --columns item=NUMBER, or leave out --repeats."
+        )
+    items = _item_names(table, naming, may_repeat=options.repeats is not None)
+    former = None if options.repeats else _former_names(table, naming, is_headed)
     origin = _origin(table, naming, is_headed)
     table = _buyer_columns(table, naming, spare, is_headed)
     buyers = np.array(table.header, dtype=object) if is_headed else None
@@ -78,8 +84,11 @@ def parse_matrix_table(table: Table, options: Options) -> EdgeList:
     values = np.delete(np.delete(np.nan_to_num(values), rows, axis=0), columns, axis=1)
     if values.size == 0:
         raise InputError(f"{table.source}: has nothing but totals. Give --totals none.")
+    items = None if items is None else np.delete(items, rows)
+    if items is not None and options.repeats:
+        items, values = matrix_without_repeats(items, values, options.repeats)
     entries = entries_of(values)._replace(
-        item_names=None if items is None else np.delete(items, rows).tolist(),
+        item_names=None if items is None else items.tolist(),
         buyer_names=None if buyers is None else np.delete(buyers, columns).tolist(),
     )
     edges = matrix_edges(table.source, entries, origin)
@@ -112,7 +121,8 @@ def _refuse_other_layouts(table: Table, options: Options) -> None:
         )
 
 
-def _item_names(table: Table, naming: list[int]) -> np.ndarray | None:
+def _item_names(table: Table, naming: list[int], may_repeat: bool) -> np.ndarray | None:
+    """The name of each row."""
     if not naming:
         return None
     column = table.columns[naming[0]]
@@ -120,15 +130,16 @@ def _item_names(table: Table, naming: list[int]) -> np.ndarray | None:
         levels = [table.columns[place].text.to_pylist() for place in naming]
         column = text_column(join_levels(list(zip(*levels, strict=True))))
     names = read_names(table, "item", column)
-    if len(names.distinct) < len(table):
+    if len(names.distinct) < len(table) and not may_repeat:
         row = int((names.number != np.arange(len(table))).argmax())
         raise table.error(
             row,
             f'item "{names.at(row)}" has a second row here. If each row is an edge, leave out '
             "--layout matrix. If another column names the items, give --columns item=NUMBER. "
-            "If these are two items, give each its own name.",
+            "Otherwise give --repeats sum to add such rows up, or --repeats items to make each "
+            "row an item.",
         )
-    return names.distinct
+    return names.distinct[names.number]
 
 
 def _former_names(table: Table, naming: list[int], is_headed: bool) -> np.ndarray | None:

@@ -4,15 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ava.arrays import sum_by
+from ava.arrays import Floats, sum_by
 from ava.errors import notice
 from ava.tables.edge_list import EdgeList
 from ava.tables.names import Names
+from ava.tables.options import Repeats
 from ava.tables.wording import counted, quoted
 
 
 def item_for_each_row(source: str, items: Names, buyers: Names) -> Names:
-    """The k-th row of "rake" becomes the item "rake#k"."""
+    """For a table of edges, where this parts the buyers of an item."""
     some_buyer = np.zeros(len(items.distinct), np.int64)
     some_buyer[items.number] = buyers.number
     if (is_contested := some_buyer[items.number] != buyers.number).any():
@@ -20,12 +21,31 @@ def item_for_each_row(source: str, items: Names, buyers: Names) -> Names:
             f"{source}: with --repeats items each row is an item, so the buyers of "
             f"{quoted(items.at(int(is_contested.argmax())))} do not compete for it."
         )
+    return _told_apart(items)
+
+
+def _told_apart(items: Names) -> Names:
+    """The k-th row of "rake" becomes the item "rake#k"."""
     seen = [0] * len(items.distinct)
     names = []
     for item in items.number.tolist():
         seen[item] += 1
         names.append(f"{items.distinct[item]}#{seen[item]}")
     return Names(np.arange(len(names)), np.array(names, dtype=object))
+
+
+def matrix_without_repeats(
+    names: np.ndarray, values: Floats, repeats: Repeats
+) -> tuple[np.ndarray, Floats]:
+    """Distinct names for the rows of a matrix, and the values that go with them."""
+    number_of: dict[str, int] = {}
+    number = np.array([number_of.setdefault(name, len(number_of)) for name in names])
+    items = Names(number, np.array(list(number_of), dtype=object))
+    if repeats == "items":
+        return _told_apart(items).distinct, values
+    sums = np.zeros((len(number_of), values.shape[1]))
+    np.add.at(sums, number, values)
+    return items.distinct, sums
 
 
 def with_repeats_summed(edges: EdgeList) -> EdgeList:
