@@ -1,6 +1,5 @@
 """Writes the claims' tables, figures and report from the stored findings."""
 
-import json
 from collections import Counter
 from dataclasses import asdict
 from pathlib import Path
@@ -20,6 +19,7 @@ from ava.report import style
 from ava.report.page import Section, latex_table, write_page
 from ava.report.sweep_report import about_section
 from ava.sweep import store
+from ava.sweep.shapes import fits
 
 FINDINGS = "findings.json"
 FILES = (
@@ -33,6 +33,7 @@ FILES = (
     "sweeps",
 )
 
+_COLUMNS = ["id", "statement", "paper", "measured", "verdict", "method"]
 _LEAD = (
     "Each statement of “The Average-Value Allocation Problem” (Bhawalkar, Feng, Gupta, Mehta, Wajc "
     "and Wang, arXiv 2407.10401), checked on instances. "
@@ -58,11 +59,10 @@ _ALPHA = (
 def write_claims_report(folder: Path) -> pd.DataFrame:
     """Returns the table of claims.csv."""
     manifest = store.read_manifest(folder)
-    try:
-        findings = json.loads((folder / FINDINGS).read_bytes())
-    except (OSError, ValueError):
-        raise InputError(f"{folder}: has no finished findings. Run ava reproduce again.") from None
-    table = pd.DataFrame(findings)[["id", "statement", "paper", "measured", "verdict", "method"]]
+    findings = store.read_json(folder / FINDINGS)
+    if not findings or not fits(findings, [dict.fromkeys(_COLUMNS, str)]):
+        raise InputError(f"{folder}: has no finished findings. Run ava reproduce again.")
+    table = pd.DataFrame(findings)[_COLUMNS]
     shown = table[["id", "verdict", "paper", "measured"]].rename(columns={"id": "claim"})
     write_table(table, folder / "claims.csv")
     write_text(folder / "claims.tex", latex_table(shown, ["3.6cm", "1.8cm", "3.8cm", "5.6cm"]))

@@ -9,7 +9,14 @@ from ava.model.interval import ratio
 
 # An LP's bound is exact only to the solver's tolerances.
 _LAST_DIGITS = 1e-6
-_FROM_THE_OPTIMUM = ["opt_lower", "opt_upper", "opt_stderr", "ratio_lower", "ratio_upper"]
+_FROM_THE_OPTIMUM = [
+    *("opt_lower", "opt_upper", "opt_stderr"),
+    *("ratio_lower", "ratio_upper", "guarantee_status"),
+]
+_CONTRADICTION = (
+    "a value of {value:.10g} lies above the proven bound {bound:.10g}. If your generator states "
+    "the optimum, check that. Otherwise this is a fault in ava: please report it."
+)
 
 
 def with_pooled_optima(table: pd.DataFrame) -> pd.DataFrame:
@@ -33,24 +40,22 @@ def with_pooled_optima(table: pd.DataFrame) -> pd.DataFrame:
     is_contradicted = reached > upper * (1 + _LAST_DIGITS)
     table["opt_lower"], table["opt_upper"] = lower, np.maximum(lower, upper)
     _derive_ratios(table)
-    for label in table.index[is_contradicted]:
-        mark_as_error(
-            table,
-            label,
-            f"a value of {reached[label]:.10g} lies above the proven bound {upper[label]:.10g}. "
-            "If your generator states the optimum, check that. Otherwise this is a fault in ava: "
-            "please report it.",
-        )
+    pairs = zip(reached[is_contradicted], upper[is_contradicted], strict=True)
+    messages = [_CONTRADICTION.format(value=value, bound=bound) for value, bound in pairs]
+    mark_as_errors(table, pd.Series(messages, table.index[is_contradicted]))
     return table
 
 
-def mark_as_error(table: pd.DataFrame, label: int, message: str) -> None:
-    """The row keeps its value, and loses all that rests on the optimum."""
-    for name in table.columns.intersection([*_FROM_THE_OPTIMUM, "guarantee_status"]):
-        table.at[label, name] = np.nan
-    if table.at[label, "status"] == "ok":
-        table["message"] = table["message"].astype(object) if "message" in table else ""
-        table.at[label, "status"], table.at[label, "message"] = "error", message
+def mark_as_errors(table: pd.DataFrame, messages: pd.Series) -> None:
+    """The rows that have a message keep their values, and lose all that rests on the optimum."""
+    if messages.empty:
+        return
+    is_marked = table.index.isin(messages.index)
+    for name in table.columns.intersection(_FROM_THE_OPTIMUM):
+        table[name] = table[name].mask(is_marked)
+    is_new = is_marked & (table["status"] == "ok")
+    table["message"] = messages.reindex(table.index).where(is_new, table.get("message", ""))
+    table["status"] = table["status"].mask(is_new, "error")
 
 
 def _derive_ratios(table: pd.DataFrame) -> None:

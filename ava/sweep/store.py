@@ -87,7 +87,7 @@ def kind_of(folder: Path) -> str:
 
 
 def _kind_of(folder: Path) -> str | None:
-    manifest = _read_json(folder / MANIFEST)
+    manifest = read_json(folder / MANIFEST)
     if shapes.fits(manifest, {"ava": str, "format_version": int}):
         if manifest["format_version"] > FORMAT_VERSION:
             raise InputError(
@@ -112,7 +112,7 @@ def write_manifest(folder: Path, kind: str, content: dict[str, Any]) -> None:
 def read_manifest(folder: Path) -> dict[str, Any]:
     """The manifest. In place of a damaged one comes one that has `is_lost` and no facts."""
     kind = kind_of(folder)
-    manifest = _read_json(folder / MANIFEST)
+    manifest = read_json(folder / MANIFEST)
     if shapes.fits(manifest, shapes.MANIFESTS[kind]):
         return manifest | {"is_lost": False}
     config: dict[str, Any] = {"instance": [], "algorithm": [], "figures": []}
@@ -137,11 +137,12 @@ def read_rows(folder: Path) -> list[dict[str, Any]]:
 
 
 def _rows(folder: Path) -> list[dict[str, Any]]:
-    rows = _read_json(folder / PLAN)
+    rows = read_json(folder / PLAN)
     return rows if shapes.fits(rows, [shapes.ROW]) else []
 
 
-def _read_json(path: Path) -> Any:
+def read_json(path: Path) -> Any:
+    """None if the file is missing or damaged."""
     try:
         return json.loads(path.read_bytes())
     except (OSError, ValueError, RecursionError):

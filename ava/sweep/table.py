@@ -15,7 +15,7 @@ from ava.model import TOLERANCE
 from ava.model.guarantee import guarantee_status
 from ava.sweep import store
 from ava.sweep.log import Records
-from ava.sweep.optima import mark_as_error, with_pooled_optima
+from ava.sweep.optima import mark_as_errors, with_pooled_optima
 from ava.sweep.stored_targets import is_shipped_target, stored_target
 from ava.sweep.tasks import Record
 
@@ -89,8 +89,7 @@ def tabulate(planned: list[Row], records: Records) -> tuple[pd.DataFrame, list[R
         table[name] = table[name].astype(float)
     table["bicriteria"] = table["overshoot"].notna()
     rows = [row for row, _ in finished]
-    for position in _on_changing_instances(rows, records):
-        mark_as_error(table, position, NOT_REPEATING)
+    mark_as_errors(table, pd.Series(NOT_REPEATING, _on_changing_instances(rows, records)))
     table = with_pooled_optima(table)
     for name in table.columns[table.dtypes == "object"]:  # mixed kinds, which Parquet cannot hold
         table[name] = table[name].map(str, na_action="ignore")

@@ -104,8 +104,9 @@ def _instance(batch: Batch, emit: Callable[[Any], None]) -> tuple[Source, str]:
     if draw.key not in _last_built:
         _last_built.clear()
         source, digest = _build(draw, batch.folder)
-        setting = repr((draw.generator.target, draw.generator.parameters))
-        if not is_shipped_target(draw.generator.target) and setting not in _known_to_repeat:
+        call = draw.generator
+        setting = repr((call.target, call.parcel and call.parcel.fingerprint, call.parameters))
+        if not is_shipped_target(call.target) and setting not in _known_to_repeat:
             emit(BUILDS)
             if _build(draw, batch.folder)[1] != digest:
                 raise InputError(NOT_REPEATING)

@@ -158,12 +158,7 @@ print(ava.solve(instance, mine).value, table.value[0])
 def test_a_neighbour_that_is_named_like_a_standard_module_does_no_harm(here, command):
     write(dict.fromkeys(["random.py", "select.py", "json.py"], "raise SystemExit('imported')"))
     write({"mine.py": RULE + "def rich_only(instance): return rule(instance, 1)"})
-    # `python -m ava` would put the working folder first on the path, so the files move.
-    study("mine.rich_only")
-    Path("own").mkdir()
-    for file in [*Path().glob("*.*")]:
-        file.rename(Path("own", file))
-    command("run", "own/study.yaml", "--out", "out", "--jobs", 1)
+    command("run", study("mine.rich_only"), "--out", "out", "--jobs", 1)
     assert ava.load_results("out")["value"].tolist() == [9]
 
 
