@@ -52,6 +52,10 @@ def main() -> None:
     logging.getLogger("ava").addHandler(NoticeHandler())
     try:
         app(prog_name="ava")
+    except SystemExit as ending:
+        if isinstance(ending.code, int):
+            watchdog.conclude(ending.code)
+        raise
     except (Exception, KeyboardInterrupt) as error:
         # Libraries turn Ctrl-C into errors of their own, such as an ImportError.
         if isinstance(error, KeyboardInterrupt) or watchdog.is_interrupted:

@@ -4,16 +4,19 @@ Python handles a signal only between its own steps, and one step inside a kernel
 library can take many seconds. The signal's wake-up socket tells another thread of it at once.
 """
 
+import contextlib
 import os
 import signal
 import socket
+import sys
 import threading
 import time
 
 from ava.cli.options import INTERRUPTED
-from ava.runtime.interrupts import is_answered_by_solver
+from ava.runtime.interrupts import is_answered_by_solver, scratch_files
 
 _PATIENCE_SECONDS = 1.5
+_SECONDS_TO_EXIT = 0.5
 _SHOW_CURSOR = b"\x1b[?25h\n"  # a progress display hides it
 
 
@@ -32,10 +35,28 @@ class Watchdog:
         """Whether Ctrl-C has come, and is to end the command."""
         return self._interrupts > is_answered_by_solver()
 
+    def conclude(self, status: int) -> None:
+        """The command is done. After Ctrl-C, it must not wait for a solver that was left behind."""
+        if self._interrupts:
+            sys.stdout.flush()
+            timer = threading.Timer(_SECONDS_TO_EXIT, _end, [status])
+            timer.daemon = True
+            timer.start()
+
     def _watch(self) -> None:
-        while not self.is_interrupted:
+        while True:
             self._interrupts += self._heard.recv(1)[0] == signal.SIGINT
-        time.sleep(_PATIENCE_SECONDS)
-        if os.isatty(2):
-            os.write(2, _SHOW_CURSOR)
-        os._exit(INTERRUPTED)
+            if self.is_interrupted:
+                time.sleep(_PATIENCE_SECONDS)
+            if self.is_interrupted:  # a user's algorithm may have answered meanwhile
+                _end(INTERRUPTED)
+
+
+def _end(status: int) -> None:
+    """Child processes end by themselves when their parent is gone."""
+    for path in scratch_files.copy():
+        with contextlib.suppress(OSError):
+            path.unlink()
+    if os.isatty(2):
+        os.write(2, _SHOW_CURSOR)
+    os._exit(status)

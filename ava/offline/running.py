@@ -15,6 +15,7 @@ from ava.model.validation import check_magnitudes
 from ava.offline.protocol import Answer, Sampler
 from ava.offline.tally import Tally
 from ava.parameters import Count, Positive, Seed, accepts, check_parameters, checked
+from ava.runtime.interrupts import count_answers, note_answer
 from ava.runtime.seeds import generator_for
 from ava.signatures import is_random, name_of_function, supplied
 
@@ -47,11 +48,14 @@ def run_offline(
         trials = 1
 
     def call(rng: np.random.Generator) -> Answer[Allocation | Sampler]:
+        answers = count_answers()
         returned = algorithm(instance, **arguments, **({"rng": rng} if has_rng else {}))
         try:
-            return _as_answer(returned, instance, has_rng)
+            answer = _as_answer(returned, instance, has_rng)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
+        # A user's algorithm may have called a solver, and dropped its word of Ctrl-C.
+        return replace(answer, interrupted=True) if count_answers() > answers else answer
 
     stopwatch = Stopwatch()
     rng = generator_for(seed, "call", 0)
@@ -69,6 +73,7 @@ def run_offline(
             answer = call(generator_for(seed, "call", number))
         tally.add(answer, generator_for(seed, "trials", number), len(share))
         if answer.interrupted:
+            note_answer()
             notice(f"Ctrl-C ended this solve: the result is the best that {name} had found so far.")
             break
     # Trials that follow one call of the algorithm have its coins in common.

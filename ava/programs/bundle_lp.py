@@ -8,6 +8,7 @@ import numpy as np
 from ava.errors import InputError
 from ava.model import Distribution, Instance
 from ava.model.sharing import shared
+from ava.model.validation import LARGEST_NUMBER
 from ava.parameters import Count, checked
 from ava.programs.bundle_engine import BundleEngine
 from ava.programs.bundle_solution import BundleSolution
@@ -69,6 +70,8 @@ def expost_lp(
         raise InputError(f"expost_lp needs a horizon of 3 or more for its κ, and {horizon} is not.")
     expected = distribution.probability * horizon
     factor = kappa(horizon, float(expected[expected > 0].min(initial=math.inf)))
+    # Beside an all but impossible type, a cap would overflow. Long before that, it binds nothing.
+    most = np.minimum(expected * min(factor, 1e290), LARGEST_NUMBER)
     # q·T is often a whole number but for its last digit, which must not round up.
-    supply, cap = (np.ceil(x * (1 - 1e-12)) for x in (expected, expected * factor))
+    supply, cap = (np.ceil(x * (1 - 1e-12)) for x in (expected, most))
     return BundleEngine(distribution.types, 2 * supply, cap, formulation == "explicit").solve()

@@ -178,10 +178,13 @@ class Program:
         """End a MIP early once `should_stop` says so."""
         self._highs.cbMipInterrupt.subscribe(lambda e: e.interrupt(should_stop()))
 
-    def solve(self, time_limit: float | None = None) -> Outcome:
+    def solve(
+        self, time_limit: float | None = None, leave_when: Callable[[], bool] = lambda: False
+    ) -> Outcome:
         """Solve, for about `time_limit` seconds at most: HiGHS looks at its clock rarely.
 
-        An infeasible or unbounded program raises `SolverError`.
+        An infeasible or unbounded program raises `SolverError`. A MIP's heuristics overlook
+        `stop_when` for seconds. `leave_when` ends the wait for them, and the use of this program.
         """
         if self.n_columns == 0:
             return Outcome(True, np.zeros(0), 0.0, 0.0, np.zeros(self.n_rows))
@@ -190,7 +193,8 @@ class Program:
         # An LP's limit counts all solves so far; a MIP's starts again.
         used = 0.0 if self._is_integer else highs.getRunTime()
         self.set_options(time_limit=math.inf if time_limit is None else used + max(time_limit, 0.0))
-        run_on_solver_thread(highs.run, self._abandon)
+        if not run_on_solver_thread(highs.run, self._abandon, leave_when):
+            return Outcome(False, None, -math.inf, math.inf, np.zeros(0))
         status, info = highs.getModelStatus(), highs.getInfo()
         finished = status == _Status.kOptimal
         if not finished and status not in _STOPPED:

@@ -19,7 +19,7 @@ from ava.programs.rows import usable_edges
 from ava.runtime.interrupts import on_interrupt
 from ava.runtime.isolation import Sandbox
 
-# From this size on, HiGHS can overrun its time limit, or miss Ctrl-C, by seconds.
+# From this size on, HiGHS can overrun its time limit by many seconds.
 _EDGES_FOR_OWN_PROCESS = 3_000
 _GRACE_SECONDS = 0.05
 # Near misses can be too many to cut off one by one. The answer is then an interval.
@@ -149,7 +149,8 @@ class _Ilp:
         if self.best.value > 0:
             self.model.start_from(self.best.copies[self.model.edges])
         used = time.perf_counter() - self.began
-        return program.solve(None if seconds is None else seconds - used)
+        left = None if seconds is None else seconds - used
+        return program.solve(left, leave_when=self.interrupted.is_set)
 
     def _drop_giants(self) -> bool:
         """An edge worth more than the bound is in no allocation, yet it dwarfs the other gains."""

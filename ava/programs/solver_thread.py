@@ -16,10 +16,13 @@ from ava.runtime.interrupts import POLL_SECONDS
 _of_caller = threading.local()
 
 
-def run_on_solver_thread(function: Callable[[], object], stop: Callable[[], None]) -> None:
-    """Call `function` on the thread that serves the calling one. Signals are handled meanwhile.
+def run_on_solver_thread(
+    function: Callable[[], object], stop: Callable[[], None], leave_when: Callable[[], bool]
+) -> bool:
+    """Call `function` on the thread that serves the calling one, and return whether it has ended.
 
-    If one raises, as Ctrl-C does, `stop` is called to make `function` return soon.
+    Signals are handled meanwhile. If one raises, as Ctrl-C does, `stop` is called to make
+    `function` return soon. Once `leave_when` says so, it is left to end by itself.
     """
     server = getattr(_of_caller, "server", None)
     if server is None or server.process != os.getpid():  # threads do not survive a fork
@@ -27,15 +30,20 @@ def run_on_solver_thread(function: Callable[[], object], stop: Callable[[], None
     job = _Job(function)
     try:
         server.jobs.put(job)
-        job.wait()
+        is_done = job.wait(leave_when)
     except BaseException:
         job.is_wanted = False
         if job.has_begun:
             stop()
             job.wait()  # the caller must not touch a model that is running
         raise
-    if job.error is not None:
+    if not is_done:
+        del _of_caller.server  # the next solve need not queue
+        # Python waits for this thread at its exit, which would crash a running HiGHS.
+        threading.Thread(target=job.wait, name="HiGHS, ending", daemon=False).start()
+    elif job.error is not None:
         raise job.error
+    return is_done
 
 
 class _Job:
@@ -60,9 +68,11 @@ class _Job:
         self._is_done = True
         self._running.release()
 
-    def wait(self) -> None:
+    def wait(self, leave_when: Callable[[], bool] = lambda: False) -> bool:
         while not self._is_done:
-            self._running.acquire(timeout=POLL_SECONDS)
+            if not self._running.acquire(timeout=POLL_SECONDS) and leave_when():
+                return False
+        return True
 
 
 class _Server:

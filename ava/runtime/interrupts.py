@@ -5,11 +5,14 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from types import FrameType
 from typing import Any
 
 # Windows cannot interrupt a wait, so each is made of waits this long.
 POLL_SECONDS = 0.05
+# Files that are being written, for whoever ends the process without running its `finally` blocks.
+scratch_files: set[Path] = set()
 
 
 @dataclass
@@ -18,7 +21,7 @@ class _Solvers:
 
     running: int = 0
     are_stopping: bool = False
-    have_stopped: bool = False  # ever, in this process
+    answers: int = 0  # how often they have, in this process
 
 
 _solvers = _Solvers()
@@ -31,7 +34,8 @@ def on_interrupt(stop: Callable[[], None]) -> Iterator[None]:
     def handle(_: int, frame: FrameType | None) -> None:
         if _solvers.are_stopping and not _is_returning_from_kernel(frame):
             raise KeyboardInterrupt
-        _solvers.are_stopping = _solvers.have_stopped = True
+        _solvers.are_stopping = True
+        note_answer()
         stop()
 
     if not _can_handle():
@@ -49,7 +53,17 @@ def on_interrupt(stop: Callable[[], None]) -> Iterator[None]:
 
 def is_answered_by_solver() -> bool:
     """Whether a first Ctrl-C goes, or went, to a solver that returns its best so far."""
-    return _solvers.running > 0 or _solvers.have_stopped
+    return _solvers.running > 0 or _solvers.answers > 0
+
+
+def note_answer() -> None:
+    """A solver, which may be a user's own, answers Ctrl-C with its best so far."""
+    _solvers.answers += 1
+
+
+def count_answers() -> int:
+    """It grows when Ctrl-C ends a solve of the calling thread."""
+    return _solvers.answers if _can_handle() else 0
 
 
 class GivenUp(KeyboardInterrupt):
