@@ -58,7 +58,7 @@ def main() -> None:
         raise
     except (Exception, KeyboardInterrupt) as error:
         # Libraries turn Ctrl-C into errors of their own, such as an ImportError.
-        if isinstance(error, KeyboardInterrupt) or watchdog.is_interrupted:
+        if isinstance(error, KeyboardInterrupt) or watchdog.has_heard():
             sys.exit(INTERRUPTED)
         if not isinstance(error, InputError | SolverError | MemoryError):
             raise

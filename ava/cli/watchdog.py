@@ -13,7 +13,7 @@ import threading
 import time
 
 from ava.cli.options import INTERRUPTED
-from ava.runtime.interrupts import is_answered_by_solver, scratch_files
+from ava.runtime.interrupts import POLL_SECONDS, is_answered_by_solver, scratch_files
 
 _PATIENCE_SECONDS = 1.5
 _SECONDS_TO_EXIT = 0.5
@@ -30,9 +30,13 @@ class Watchdog:
         signal.set_wakeup_fd(self._wake_up.fileno(), warn_on_full_buffer=False)
         threading.Thread(target=self._watch, name="watchdog", daemon=True).start()
 
+    def has_heard(self) -> bool:
+        """Whether Ctrl-C has come, perhaps just now, and is to end the command."""
+        time.sleep(POLL_SECONDS)  # the thread's turn
+        return self._is_due
+
     @property
-    def is_interrupted(self) -> bool:
-        """Whether Ctrl-C has come, and is to end the command."""
+    def _is_due(self) -> bool:
         return self._interrupts > is_answered_by_solver()
 
     def conclude(self, status: int) -> None:
@@ -46,9 +50,9 @@ class Watchdog:
     def _watch(self) -> None:
         while True:
             self._interrupts += self._heard.recv(1)[0] == signal.SIGINT
-            if self.is_interrupted:
+            if self._is_due:
                 time.sleep(_PATIENCE_SECONDS)
-            if self.is_interrupted:  # a user's algorithm may have answered meanwhile
+            if self._is_due:  # a user's algorithm may have answered meanwhile
                 _end(INTERRUPTED)
 
 

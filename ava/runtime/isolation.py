@@ -79,13 +79,13 @@ class Sandbox:
 
     def _next_message(self, timeout: float) -> Any:
         began = time.monotonic()
-        while True:
-            waited = time.monotonic() - began
-            try:
-                return self._inbox.get(timeout=max(min(timeout, waited + POLL_SECONDS) - waited, 0))
-            except queue.Empty:
-                if waited >= timeout:
-                    raise TimeoutError from None
+        while (left := timeout - (time.monotonic() - began)) > 0:
+            with contextlib.suppress(queue.Empty):
+                return self._inbox.get(timeout=min(left, POLL_SECONDS))
+        try:
+            return self._inbox.get_nowait()
+        except queue.Empty:
+            raise TimeoutError from None
 
     def close(self) -> None:
         """End the child and whatever it started."""

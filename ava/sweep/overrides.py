@@ -1,10 +1,11 @@
 """Reads the command line's overrides with Hydra's parser, and applies one to a config."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -74,19 +75,23 @@ def parse_override(text: str) -> Override:
 
 
 def _parser() -> OverridesParser:
-    """Hydra sorts a range by swapping its ends, which gives other numbers. Ours sorts its values.
-
-    It shuffles them too, since Hydra would first list all of a range, however long.
-    """
     parser = OverridesParser.create()
     functions = parser.functions.functions
-    for name in ("sort", "shuffle"):
-        functions[name] = partial(_on_values, functions[name])
+    functions["sort"] = partial(_sort, functions["sort"])
     return parser
 
 
-def _on_values(function: Callable[..., Any], *arguments: Any, **named: Any) -> Any:
-    return function(*map(_listed, arguments), **{key: _listed(x) for key, x in named.items()})
+def _sort(hydras_sort: Callable[..., Any], *arguments: Any, **named: Any) -> Any:
+    """Hydra sorts a range by swapping its ends, which can give other numbers.
+
+    Where only their last digits differ, its answer stands, since seeds are made from them.
+    """
+    given = hydras_sort(*arguments, **named)
+    if not isinstance(given, RangeSweep):
+        return given
+    right = hydras_sort(*map(_listed, arguments), **{key: _listed(x) for key, x in named.items()})
+    pairs = zip_longest(_listed(given).list, right.list, fillvalue=math.nan)
+    return given if all(abs(x - y) < 1e-9 * abs(given.step) for x, y in pairs) else right
 
 
 def _listed(value: Any) -> Any:

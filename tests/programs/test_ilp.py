@@ -1,11 +1,15 @@
 from dataclasses import replace
 
+import highspy
 import numpy as np
 import pytest
+from scipy import sparse
 
 import ava
 from ava import Instance
+from ava.programs.highs import Program
 from tests.oracles import brute_force_optimum, nudged, tiny_instance
+from tests.wide_range import near_ties
 
 
 def mixed(seed):
@@ -74,3 +78,30 @@ def test_a_bound_that_an_allocation_refutes_proves_nothing(monkeypatch):
         result = ava.solve(instance, "ilp")
         assert result.upper_bound >= optimum
         assert not result.optimal
+
+
+def test_highs_gets_a_whole_and_feasible_start_after_a_cut(monkeypatch):
+    """It would complete a part of one by a smaller MIP, and report that one's bound."""
+    suggest, extra_columns = Program.suggest, []
+
+    def checked(program, x):
+        lp = program._highs.getLp()
+        entries = (lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_)
+        is_by_column = lp.a_matrix_.format_ == highspy.MatrixFormat.kColwise
+        kind = sparse.csc_array if is_by_column else sparse.csr_array
+        matrix = kind(entries, shape=(program.n_rows, program.n_columns))
+        assert (matrix @ x <= np.array(lp.row_upper_) + 1e-9).all()
+        extra_columns.append(np.count_nonzero(np.array(lp.col_cost_) == 0))
+        suggest(program, x)
+
+    monkeypatch.setattr(Program, "suggest", checked)
+    for seed in range(60):
+        ava.solve(near_ties(seed), "ilp")
+    assert max(extra_columns) > 0
+
+
+def test_a_part_of_a_start_is_refused():
+    program = Program()
+    program.add_columns([1.0, 1.0], upper=1, integer=True)
+    with pytest.raises(ValueError, match="1 of the 2 variables"):
+        program.suggest(np.ones(1))
