@@ -82,7 +82,7 @@ def check_not_too_large(instance: Edges) -> None:
 
 def _check_scale(name: str, largest: Floats, place: Callable[[int], str]) -> None:
     """Tiny numbers do no harm beside others. But prices are divided by the largest."""
-    for k in np.flatnonzero((largest > 0) & (largest < 1 / LARGEST_NUMBER)):
+    for k in np.flatnonzero((largest > 0) & (largest < 1 / LARGEST_NUMBER)).tolist():
         raise InputError(
             f"{place(k)}: the largest {name} is {largest[k]:g}, and it must be at least "
             f"{1 / LARGEST_NUMBER:g}. Use a smaller unit."

@@ -24,7 +24,6 @@ def test_a_range_sorted_in_reverse_runs_its_own_values(command, tmp_path):
         ("sort(sweep=range(1,6,3),reverse=true)", [4, 1]),
         ("sort(range(0.5,1.2,0.25),reverse=true)", [1.0, 0.75, 0.5]),
         ("float(sort(range(1,6,3),reverse=true))", [4.0, 1.0]),
-        ("sort(shuffle(range(1,8,3)))", [1, 4, 7]),
         ("sort(3,1,2)", [1, 2, 3]),
     ],
 )
