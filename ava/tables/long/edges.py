@@ -39,10 +39,9 @@ def parse_edge_table(table: Table, places: Mapping[str, int], options: Options) 
         notice_likely_totals(rows)
     elif not is_ours or options.totals != "none":
         # Where names do not tell the rows apart, a total differs only in the other columns.
-        is_keyed = "item" in places and options.repeats is None
-        unread = (
-            [] if is_keyed else [c for k, c in enumerate(table.columns) if k not in places.values()]
-        )
+        unread = []
+        if "item" not in places or options.repeats:
+            unread = [c for k, c in enumerate(table.columns) if k not in places.values()]
         cost = np.nan_to_num(numbers["cost"]) if "cost" in numbers else None
         is_total, omissions = find_total_rows(rows, unread, cost, options.totals)
         is_edge = ~is_total

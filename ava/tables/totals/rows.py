@@ -21,7 +21,10 @@ def find_total_rows(
     suspects = find_suspects(rows, totals)
     is_marked = find_marked_totals(rows, unread, cost, ~suspects, totals)
     edges = ~suspects & ~is_marked
-    margins = choose_totals(rows.table.source, _total_lines(rows, edges), totals)
+    findings = _total_lines(rows, edges)
+    if is_marked.any():  # these are what --totals means, and not a row that happens to add up
+        findings = [finding for finding in findings if finding.conclusion == "total"]
+    margins = choose_totals(rows.table.source, findings, totals)
     is_margin = np.zeros_like(suspects)
     for axis in (rows.items, rows.buyers):
         is_margin |= axis.among([margin.line for margin in margins if margin.kind == axis.kind])

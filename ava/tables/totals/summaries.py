@@ -46,17 +46,19 @@ def find_marked_totals(
 def _judge(
     rows: EdgeRows, cost: Floats | None, places: Ints, others: Mask, unread: list[Axis]
 ) -> Conclusion:
-    groupings = [axis.line for axis in unread]
+    groupings = [axis.line for axis in unread if axis.count < len(others)]
     sums = compare_with_sums(rows, places, others, groupings)
-    fits = sums.of_any
-    if cost is not None:
+    is_whole = _are_footers(rows, places[~sums.of_any])
+    if is_whole and cost is not None:
         costs = compare_with_sums(replace(rows, value=cost), places, others, groupings)
-        fits = fits & (costs.of_any | (cost[places] == 0))
-    if all(rows.label(row)[0] >= Hint.FOOTER for row in places[~fits]):
+        is_whole = _are_footers(rows, places[~costs.of_any & (cost[places] != 0)])
+    if is_whole:
         is_labelled = all(rows.label(row)[0] >= Hint.TOTAL for row in places)
+        # If each group has one row, its total is a copy of it.
+        are_copies = np.array_equal(*(np.sort(rows.value[part]) for part in (places, others)))
         if sums.of_several.any():
             return "total" if is_labelled else "unclear"
-        if is_labelled or others.sum() == 1:
+        if is_labelled or are_copies:
             return "unclear"
     # A platform's total may also count rows that are not shown.
     row = places[0]
@@ -67,12 +69,20 @@ def _judge(
     return "unclear" if is_at_an_end and is_above_all and is_unnamed else "real"
 
 
+def _are_footers(rows: EdgeRows, places: Ints) -> bool:
+    """Whether each has a label like "Total: Account", and so need not add up."""
+    return all(rows.label(row)[0] >= Hint.FOOTER for row in places)
+
+
 def find_sum_of_the_rest(
     rows: EdgeRows, cost: Floats | None, edges: Mask, totals: Sides | None
 ) -> Mask:
     """The row whose value is the sum of all the other `edges`, if the user calls it a total."""
     found = np.zeros_like(edges)
     row = int(np.where(edges, rows.value, 0).argmax())
+    buyers = rows.buyers
+    if buyers.names is not None and np.count_nonzero(buyers.line == buyers.line[row]) > 1:
+        return found  # it belongs to a real buyer
     others = edges & (np.arange(len(edges)) != row)
     terms = rows.value[others]
     if np.count_nonzero(terms) < 2 or not np.isclose(terms.sum(), rows.value[row], rtol=0.03):
@@ -81,12 +91,11 @@ def find_sum_of_the_rest(
     if not fit.is_whole:
         return found
     is_telling = fit.chance < ENOUGH_WITH_SUPPORT
-    if (
-        cost is not None
-        and (by_cost := Groups.single(cost[others]).fit(cost[[row]], "sums")).is_whole
-    ):
-        is_telling = fit.chance * by_cost.chance < WORTH_ASKING
-    if totals is None and is_telling:
+    if cost is not None and cost[row] != 0:
+        by_cost = Groups.single(cost[others]).fit(cost[[row]], "sums")
+        is_telling = by_cost.is_whole and fit.chance * by_cost.chance < WORTH_ASKING
+    # One rich item that is worth as much as many equal ones is a textbook instance.
+    if totals is None and is_telling and np.ptp(terms) > 0:
         raise total_or_edge(rows, row)
     if totals is None and row < len(edges) - 1:  # `find_totals` has spoken of the last row
         notice(
