@@ -1,7 +1,12 @@
-"""The marks of currencies that stand before or after an amount, as patterns for Arrow.
+"""The marks of currencies that stand before or after an amount.
 
 They are listed, since other letters may change the amount, as in 5k or 2 MIO.
 """
+
+import re
+
+import pyarrow as pa
+import pyarrow.compute as pc
 
 _ISO_CODES = (
     "AED AFN ALL AMD ANG AOA ARS AUD AWG AZN BAM BBD BDT BGN BHD BIF BMD BND BOB BRL BSD BTN BWP "
@@ -14,8 +19,8 @@ _ISO_CODES = (
 )
 _ABBREVIATIONS = (
     "RM RMB NTD NIS Rp Rs RS rs Re Tk TL Ft Php KSh Ksh TSh USh Bs Gs Dh Dhs DH SR QR KD LE CFA "
-    "FCFA Kr Nkr Dkr Skr SFr Kc zl kn lei Lei din [Ee]uros? S/ đ р руб грн лв дин 円 元 원 บาท "
-    r"د\.إ ر\.س ج\.م"
+    "FCFA Kr Nkr Dkr Skr SFr Kc zl kn lei Lei din R S/ đ р руб грн лв дин 円 元 원 บาท "
+    "euro euros Euro Euros"
 )
 _COUNTRY = "(?:US|CA|AU|NZ|HK|SG|MX|Mex|NT|TW|CN|JP|AR|CL|COL?|RD|TT|EC|GH|[ACEJNRSU])"
 
@@ -26,6 +31,22 @@ SIGN = (
     r"USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|CZK|BRL|kr\.?|zł|Kč|Fr\.?)"
 )
 # With one of these, a whole number may be a name: RM101, TOP10, R2.
-WORD = rf"(?:(?:{'|'.join(f'{_ISO_CODES} {_ABBREVIATIONS}'.split())})\.?|R)"
+WORDS = frozenset(f"{_ISO_CODES} {_ABBREVIATIONS}".split())
 # Where these are spent, 200.000 is often two hundred thousand.
 GROUPED_BY_POINTS = "Rp|IDR|₫|đ|VND|CL|CO|AR[S$]|PYG|Gs|UYU|HUF|Ft|ISK|TL|TRY|[Ll]ei|RON|RSD|din|kn"
+
+
+def marks_in(text: pa.Array) -> list[str]:
+    """What the cells hold besides their numbers, each once.
+
+    >>> marks_in(pa.array(["Rs.1,200/-", "-3e2", "(4 €)", None]))
+    ['Rs', '€']
+    """
+    number = r"\d[eE][-+]?\d|/-|[-+\d.,()%'’ \x{a0}\x{2009}\x{200e}\x{200f}\x{202f}−–]"
+    return list(filter(None, pc.replace_substring_regex(text, number, "").unique().to_pylist()))
+
+
+def words_in(text: pa.Array) -> str:
+    """A pattern for the `WORDS` in these cells, or "". One for all of them compiles slowly."""
+    words = WORDS.intersection(mark.strip("$") for mark in marks_in(text))
+    return "|".join(rf"{re.escape(word)}\.?" for word in sorted(words, key=len, reverse=True))

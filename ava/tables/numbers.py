@@ -12,12 +12,11 @@ import pyarrow.compute as pc
 
 from ava.arrays import Floats, Mask
 from ava.errors import notice
-from ava.tables.currencies import GAP, GROUPED_BY_POINTS, SIGN, WORD
+from ava.tables.currencies import GAP, GROUPED_BY_POINTS, SIGN, WORDS, marks_in, words_in
 from ava.tables.table import NO_DATA, Column, Table, as_mask
 
 Decimal = Literal["point", "comma"]
 
-_CURRENCY = f"(?:{SIGN}|{WORD})"
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
 
 
@@ -61,9 +60,9 @@ def looks_numeric(column: Column) -> Mask:
     text = column.text
     bare = _undress(text)
     is_number = as_mask(pc.match_substring_regex(bare, either))
-    if bare is text or not is_number.any():
+    if bare is text or not is_number.any() or not (words := words_in(text)):
         return is_number
-    is_name = _matches(text, rf"^{WORD}[ -]?\d+$|^\d+ ?{WORD}$", blank=False)
+    is_name = _matches(text, rf"^(?:{words})[ -]?\d+$|^\d+ ?(?:{words})$", blank=False)
     return is_number & (~is_name | _matches(text, SIGN, blank=False))
 
 
@@ -72,7 +71,7 @@ def common_currency_word(columns: Sequence[pa.Array]) -> str | None:
     cells = [cell for column in columns for cell in column.to_pylist() if re.search("[1-9]", cell)]
     marks = Counter(re.sub(r"[-\d.,\s]", "", cell) for cell in cells)
     word = max(marks, key=marks.__getitem__, default="")
-    return word if "" not in marks and re.fullmatch(WORD, word) else None
+    return word if "" not in marks and word in WORDS else None
 
 
 def without_word(column: Column, word: str) -> Column:
@@ -106,12 +105,13 @@ def _undress(text: pa.Array) -> pa.Array:
     """Without currency and percent signs, and with a plain minus."""
     if not pc.any(pc.match_substring_regex(text, r"\d.*[^\d.,]|[^-\d.,].*\d")).as_py():
         return text
+    currency = "|".join(filter(None, (words_in(text), SIGN)))
     for pattern, replacement in (
         ("[\u2212\u2013]", "-"),
         ("[\u200e\u200f]", ""),  # the marks of writing direction
         (r"^\((.*)\)$", r"-\1"),
-        (rf"^([-+]?)(?:{_CURRENCY}{GAP}*){{1,2}}([-+.,\d])", r"\1\2"),
-        (rf"([-.,\d]){GAP}*(?:(?:{GAP}*{_CURRENCY}){{1,2}}|%)$", r"\1"),
+        (rf"^([-+]?)(?:(?:{currency}){GAP}*)+([-+.,\d])", r"\1\2"),
+        (rf"([-.,\d])(?:(?:{GAP}*(?:{currency}))+|{GAP}*%)$", r"\1"),
         (r"([.,])--?$|/-$", r"\1"),  # 500,- is a whole amount
         (r"^([\d.,]+)-$", r"-\1"),
     ):
@@ -146,10 +146,7 @@ def _parse_dressed(
 
 
 def _notice_mixed_currencies(table: Table, texts: Mapping[str, pa.Array]) -> None:
-    marks: set[str] = set()
-    for text in texts.values():
-        beside = pc.replace_substring_regex(text, r"\d[eE][-+]?\d|[-+\d.,()%'’/\pZ\p{Cf}−–]", "")
-        marks.update(filter(None, beside.unique().to_pylist()))
+    marks = {mark for text in texts.values() for mark in marks_in(text)}
     if len(marks) > 1:
         notice(
             f"{table.source}: has amounts in {' and '.join(sorted(marks))}, and none is converted."
