@@ -1,5 +1,6 @@
 """--repeats, --use, a role without a column, and blank values."""
 
+import json
 import re
 
 import numpy as np
@@ -181,3 +182,31 @@ def test_a_blank_value_is_no_edge_with_a_notice(read, caplog):
     ):
         assert (values_by_name(instance), instance.n_items) == ({("a", "x"): 2}, 2)
     assert caplog.text.count("took 1 value left blank") == 3
+
+
+# Each day's row is worth 3, and each buyer may take one edge.
+TWO_DAYS = "item,buyer,value,rho,budget:papers,budget:hours\na,x,3,1,1,9\na,x,3,1,1,9\n"
+
+
+@pytest.mark.parametrize(("repeats", "item", "value"), [("sum", "a", 6), ("items", "a#2", 3)])
+def test_every_command_takes_the_flags(command, saved, repeats, item, value):
+    flags = ["--repeats", repeats, "--use", "papers=1", "--use", "hours=2", "--json"]
+
+    def answer(name, *arguments):
+        return json.loads(command(name, saved(TWO_DAYS), *arguments, *flags).stdout)
+
+    assert answer("solve", "--algorithm", "ilp")["value"] == value
+    assert answer("bound", "--kind", "natural")["value"] == pytest.approx(value)
+    assert answer("check", saved(f"item,buyer\n{item},x\n", "taken.csv"))["value"] == value
+    types = saved(TWO_DAYS.replace("9\n", "9,1\n").replace("hours", "hours,probability"), "t.csv")
+    simulated = command("simulate", types, "--horizon", 4, "--algorithm", "online_greedy", *flags)
+    assert json.loads(simulated.stdout)["mean"] == value
+
+
+def test_a_sweep_takes_the_options(command, saved, tmp_path):
+    saved(TWO_DAYS)
+    entry = "{name: file, path: bids.csv, repeats: [sum, items], use: {papers: 1, hours: 2}}"
+    study = saved(f"instance: {entry}\nalgorithm: ilp\n", "study.yaml")
+    command("run", study, "--out", "out", "--jobs", 1)
+    rows = ava.load_results(tmp_path / "out")
+    assert dict(zip(rows["repeats"], rows["value"], strict=True)) == {"sum": 6, "items": 3}

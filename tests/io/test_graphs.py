@@ -1,3 +1,5 @@
+import itertools
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -165,3 +167,78 @@ def test_numbers_that_fit_two_layouts_are_asked_about(saved):
         ava.generate("max_coverage", sets=path, k=1)
     assert ava.generate("max_coverage", sets=path, k=1, format="steiner").n_buyers == 3
     assert sets_of(read_set_system(path, "columns")) == [[3], [2]]
+
+
+def binary_dimacs(n, pairs):
+    """As DIMACS's asc2bin writes it: a vertex's lower neighbours, from the highest bit down."""
+    rows = [bytearray(vertex // 8 + 1) for vertex in range(n)]
+    for low, high in pairs:
+        rows[high - 1][(low - 1) // 8] |= 0x80 >> (low - 1) % 8
+    preamble = f"c made for a test\np edge {n} {len(pairs)}\n".encode()
+    return b"%d\n" % len(preamble) + preamble + b"".join(rows)
+
+
+@given(st.integers(2, 26), st.data())
+def test_a_binary_dimacs_file_gives_its_edges(tmp_path_factory, n, data):
+    possible = list(itertools.combinations(range(1, n + 1), 2))
+    pairs = sorted(data.draw(st.sets(st.sampled_from(possible))))
+    path = tmp_path_factory.mktemp("graph") / "graph"
+    path.write_bytes(binary_dimacs(n, pairs))
+    graph = read_graph(path)
+    assert (graph.n_vertices, edges_of(graph)) == (n, pairs)
+    path.write_bytes(binary_dimacs(n, pairs)[:-1])
+    with pytest.raises(ava.InputError, match="Is the file whole"):
+        read_graph(path)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "{u} {v} {{}}",
+        "{u} {v} {{'weight': 0.5, 'kind': 'a; b'}}",
+        "{u},{v},{{'weight': 0.5, 'c': 1}}",
+        "{u} {v}\t-1e-3",
+        "{u}\t{v} 0.5",
+        "{u} {v} 0,5",
+        "{u}\t{v}\t{words}",
+    ],
+)
+def test_what_follows_an_edge_is_ignored(saved, form):
+    content = "\n".join(form.format(u=u, v=v, words="very " * u + "near") for u, v in RING)
+    assert edges_of(read_graph(saved(content, "graph.txt"))) == RING
+
+
+def test_the_vertices_of_a_grid_are_pairs(saved):
+    graph = read_graph(saved("(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n", "grid.edgelist"))
+    assert (graph.labels.tolist(), len(graph.edges)) == (["(0, 0)", "(0, 1)", "(1, 1)"], 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("a.txt", "p cnf 3 2\n1 2 0\n2 3 0\n", "a formula"),
+        ("a.txt", "p wcnf 3 1 9\n9 1 2 0\n", "a formula"),
+        ("a.txt", "p hs 3 2\n1 2\n2 3\n", "a hypergraph"),
+        ("a.hgr", "2 3\n1 2\n2 3\n", "a hypergraph"),
+        ("a.txt", "p sets 4 2\n1 2 3\n2 4\n", "line 2: an edge has two vertices"),
+        ("a.gr", "p ocr 2 2 2\n1 3\n2 4\n", "line 1: a graph has"),
+        ("a.txt", '<?xml version="1.0"?>\n<graphml a="b">\n', "GraphML.*read_graphml"),
+        ("a.txt", "graph [\n node [\n id 0\n", "GML.*read_gml"),
+        ("a.txt", "*Vertices 2\n*Edges\n1 2\n", "Pajek.*read_pajek"),
+        ("a.txt", "graph G {\na -- b;\n}\n", "DOT"),
+        ("a.txt", '{"nodes": [1, 2], "links": []}', "JSON"),
+        ("a.adjlist", "1 2 3\n2 3 4\n", "adjacency list"),
+        ("a.txt", "0 1 1\n1 0 0\n1 0 0\n", "adjacency matrix"),
+        ("a.csv", ",a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\n", "adjacency matrix"),
+    ],
+)
+def test_another_format_does_not_pass_for_a_graph(saved, name, content, message):
+    with pytest.raises(ava.InputError, match=message):
+        read_graph(saved(content, name))
+
+
+def test_edges_that_look_like_another_format_are_read_as_advised(saved):
+    path = saved("0 1 1\n1 0 1\n1 2 0\n", "graph.txt")
+    with pytest.raises(ava.InputError, match="give format=edges"):
+        read_graph(path)
+    assert edges_of(read_graph(path, "edges")) == [(0, 1), (1, 2)]
