@@ -25,6 +25,8 @@ def values(read, body, **options):
         (TOTAL + SUBTOTALS, {}),
         (SUBTOTALS, {"columns": "item=campaign", "repeats": "items"}),
         (",,300.00,410.75\n" + GARDEN + KITCHEN, {}),  # it counts deleted ads too
+        (GARDEN + KITCHEN + "Total,,300.00,410.75\n", {}),
+        (TOTAL + GARDEN + KITCHEN + "Total,,220.70,400.90\n", {}),  # a sum of the whole column
         ("Results,4 ads,110.35,200.45\n" + GARDEN + KITCHEN, {}),
         ("Results,4 ads,110.35,200.45\n" + GARDEN + KITCHEN, {"columns": "item=ad"}),
     ],

@@ -145,6 +145,8 @@ def confirm_footers(rows: EdgeRows, suspects: Mask, edges: Mask, totals: Sides |
             or (is_below and hint >= Hint.FOOTER and (is_report or sums.of_any[k]))
         )
         is_doubtful = sums.of_several[k] or (sums.of_any[k] and is_named_twice)
+        if is_below and hint == Hint.TOTAL and rows.items.names is None:
+            is_doubtful |= rows.value[row] >= rows.value[edges].sum()  # it may count hidden rows
         if not is_footer[row] and (is_doubtful or (is_below and hint >= Hint.FOOTER)):
             unclear.append(row)
     if unclear and totals is None:
