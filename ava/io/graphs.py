@@ -1,21 +1,19 @@
 """Reads graphs: DIMACS, PACE, MatrixMarket, METIS and edge lists. Weights are ignored."""
 
-import itertools
-import re
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
-from ava.errors import InputError, notice
+from ava.errors import InputError
 from ava.io.dimacs_binary import read_dimacs_binary
+from ava.io.edge_lists import read_edge_list
 from ava.io.metis import could_be_cut_metis, is_metis, read_metis
 from ava.io.other_graphs import refuse_other_formats, refuse_other_problems
 from ava.io.tokens import Line, TokenFile
 from ava.model import Ints
 from ava.model.graphs import Graph
 from ava.tables.formats.decoding import read_bytes
-from ava.tables.names import notice_lookalikes
 
 GraphFormat = Literal["auto", "dimacs", "matrixmarket", "metis", "edges", "counted"]
 
@@ -27,9 +25,6 @@ _MEANINGS = {
 }
 # Comments, the problem, vertex weights, and the geometry that a generator used.
 _DIMACS_OTHER_LINES = ("c", "p", "n", "d", "v", "x")
-_HEADER_WORDS = re.compile(
-    r"(source|target|from|to|src|dst|start|end|head|tail|node|vertex|id)[a-z]*[ _]?[12ab]?", re.I
-)
 
 
 def read_graph(path: str | Path, format: GraphFormat = "auto") -> Graph:
@@ -42,7 +37,7 @@ def read_graph(path: str | Path, format: GraphFormat = "auto") -> Graph:
         "dimacs": _read_dimacs,
         "matrixmarket": _read_matrix_market,
         "metis": read_metis,
-        "edges": _read_edge_list,
+        "edges": read_edge_list,
         "counted": _read_counted_list,
     }
     return readers[_detect(file) if format == "auto" else format](file)
@@ -163,33 +158,3 @@ def _stops_halfway(u: Ints, v: Ints, n: int) -> bool:
     has_reverse = np.isin(v * n + u, u * n + v)
     is_due = v < u[-1]
     return bool(has_reverse[u != v].any() and has_reverse[is_due].all() and not has_reverse.all())
-
-
-def _read_edge_list(file: TokenFile) -> Graph:
-    lines = list(itertools.dropwhile(lambda line: len(line.tokens) < 2, file.lines))  # titles
-    if not lines:
-        raise file.error(file.lines[0], "an edge needs two vertices.")
-    later = {token for _, tokens in lines[1:] for token in tokens[:2]}
-    top = lines[0].tokens[:2]
-    is_wordy = not any(t.isdecimal() for t in top) and all(t.isdecimal() for t in later) and later
-    if not later & set(top) and (is_wordy or all(_HEADER_WORDS.fullmatch(t) for t in top)):
-        notice(f"{file.path}: took line {lines[0].number} for a header.")
-        lines = lines[1:]
-    for line in lines:
-        if len(line.tokens) < 2:
-            raise file.error(line, "an edge needs two vertices.")
-        if len(line.tokens) != len(lines[0].tokens):
-            raise file.error(
-                line,
-                f"has {len(line.tokens)} fields, and line {lines[0].number} has "
-                f"{len(lines[0].tokens)}. Write one edge a line, or give format=metis.",
-            )
-    if not lines:
-        raise InputError(f"{file.path}: lists no edges.")
-    if len(lines[0].tokens) > 2:
-        notice(f"{file.path}: ignored everything after the two vertices of each line.")
-    number: dict[str, int] = {}
-    ends = [number.setdefault(token, len(number)) for _, tokens in lines for token in tokens[:2]]
-    labels = np.array(list(number), dtype=object)
-    notice_lookalikes(str(file.path), "node", labels)
-    return Graph.from_pairs(labels, *np.reshape(ends, (-1, 2)).T)

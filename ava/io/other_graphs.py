@@ -31,6 +31,7 @@ _FORMATS = (
     (r"^>>graph6<<|\A\.g6$", "graph6", _with_networkx("read_graph6(FILE)")),
     (r"^>>sparse6<<|\A\.s6$", "sparse6", _with_networkx("read_sparse6(FILE)")),
     (r"\A\.adjlist$", "adjacency list", _with_networkx("read_adjlist(FILE)")),
+    (r"^[^\s,;]+ \{.*\}$", "multiline adjacency", _with_networkx("read_multiline_adjlist(FILE)")),
     (r"^(strict )?(di)?graph\b.*\{|^\S+ (--|->) \S", "DOT", _AS_EDGES),
     (r"\A\.sif$", "SIF", _AS_EDGES),
     (r'\A.*\n(\{\s*"|\[\s*[\[{])', "JSON", _AS_EDGES),
@@ -66,7 +67,7 @@ def _refuse_non_graph(file: TokenFile, kind: str) -> None:
 def refuse_other_formats(file: TokenFile) -> None:
     """For a file that has none of the marks of a format that ava reads."""
     _refuse_non_graph(file, file.suffix.removeprefix("."))
-    head = "\n".join([file.suffix, *file.texts[:_LINES_SEEN]])
+    head = "\n".join([file.suffix, *filter(None, map(str.strip, file.texts[:_LINES_SEEN]))])
     for pattern, name, way_out in _FORMATS:
         if re.search(pattern, head, re.I | re.M):
             way_out = way_out.replace("FILE", repr(str(file.path)))

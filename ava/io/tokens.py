@@ -34,8 +34,8 @@ class TokenFile:
         self.path = path
         self.suffix = Path(PACKED_SUFFIX.sub("", str(path).lower())).suffix
         content = decode(path, read_bytes(path) if data is None else data)
-        texts = [text.strip() for text in split_lines(content)]
-        self.texts = list(filter(None, texts))
+        self.texts = split_lines(content)
+        texts = [text.strip() for text in self.texts]
         self.all_lines = [
             Line(number, _split(text))
             for number, text in enumerate(texts, 1)
@@ -44,7 +44,11 @@ class TokenFile:
         self.lines = [line for line in self.all_lines if line.tokens]
         if not self.lines:
             raise InputError(f"{path}: the file is empty.")
-        self.first_line = self.texts[0]
+        self.first_line = next(filter(None, texts))
+
+    def cells(self, line: Line) -> list[str]:
+        """The line's tokens, with a "" for each blank cell, so that each stays in its column."""
+        return _cells(self.texts[line.number - 1]) or line.tokens
 
     def error(self, line: Line, cause: str) -> InputError:
         return InputError(f"{self.path}, line {line.number}: {cause}")
@@ -79,8 +83,14 @@ def _split(text: str) -> list[str]:
         text = _ATTRIBUTES.sub("{}", text)
     if text.startswith("(") and (tuples := _TUPLES.fullmatch(text)):
         return [tuples[1], tuples[2], *_split(tuples[3])]
+    cells = _cells(text)
+    return text.split() if not cells or _SPACED.fullmatch(text) else list(filter(None, cells))
+
+
+def _cells(text: str) -> list[str]:
+    """There are none if the text has no separator."""
     separator = next((mark for mark in "\t;," if mark in text), None)
-    if separator is None or _SPACED.fullmatch(text):
-        return text.split()
+    if separator is None:
+        return []
     cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
-    return [cell.strip() for cell in cells if cell.strip()]
+    return [cell.strip() for cell in cells]

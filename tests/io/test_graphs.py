@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import ava
 from ava.io.graphs import read_graph
 from ava.io.set_systems import read_set_system
+from tests.io.reading import workbook
 
 # A triangle 1–2–3, with 5 hanging on 3 and, where the format allows it, 4 alone.
 GRAPHS = {
@@ -208,6 +209,25 @@ def test_what_follows_an_edge_is_ignored(saved, form):
     assert edges_of(read_graph(saved(content, "graph.txt"))) == RING
 
 
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [
+        (",source,target", "{k},{u},{v}"),
+        ("\tfrom\tto", "{k}\t{u}\t{v}"),
+        ("Id;Label;Source;Target", "{k};;{u};{v}"),
+        ("node_1 weight node_2", "{u} 0.5 {v}"),
+    ],
+)
+def test_a_header_says_where_the_vertices_stand(saved, header, form):
+    rows = [form.format(k=k, u=u, v=v) for k, (u, v) in enumerate(RING)]
+    assert edges_of(read_graph(saved("\n".join([header, *rows])))) == RING
+
+
+def test_a_graph_in_a_workbook_is_refused_with_a_way_out(saved):
+    with pytest.raises(ava.InputError, match=r"not a workbook.* Save it as CSV"):
+        read_graph(saved(workbook(RING), "graph.xlsx"))
+
+
 def test_the_vertices_of_a_grid_are_pairs(saved):
     graph = read_graph(saved("(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n", "grid.edgelist"))
     assert (graph.labels.tolist(), len(graph.edges)) == (["(0, 0)", "(0, 1)", "(1, 1)"], 2)
@@ -228,6 +248,7 @@ def test_the_vertices_of_a_grid_are_pairs(saved):
         ("a.txt", "graph G {\na -- b;\n}\n", "DOT"),
         ("a.txt", '{"nodes": [1, 2], "links": []}', "JSON"),
         ("a.adjlist", "1 2 3\n2 3 4\n", "adjacency list"),
+        ("a.txt", "7 2\n8 {}\n9 {}\n8 0\n9 0\n", "read_multiline_adjlist"),
         ("a.txt", "0 1 1\n1 0 0\n1 0 0\n", "adjacency matrix"),
         ("a.csv", ",a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\n", "adjacency matrix"),
     ],

@@ -61,6 +61,8 @@ def _is_ascii_text(content: bytes | mmap.mmap) -> bool:
 
 def decode(path: str | Path, data: bytes, encoding: str | None = None) -> str:
     """The text of a file. A legacy code page is guessed with a notice, or else asked for."""
+    if data.startswith((b"PK\x03\x04", b"PAR1")) and b"\0" in data:
+        raise InputError(f"{path}: must be text, not a workbook or Parquet. Save it as CSV.")
     marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     name = marked or encoding or _unmarked_utf16(data[:4096]) or "utf-8"
     try:
