@@ -55,7 +55,7 @@ def _judge(
     if is_whole:
         is_labelled = all(rows.label(row)[0] >= Hint.TOTAL for row in places)
         # If each group has one row, its total is a copy of it.
-        are_copies = np.array_equal(*(np.sort(rows.value[part]) for part in (places, others)))
+        are_copies = np.array_equal(np.sort(rows.value[places]), np.sort(rows.value[others]))
         if sums.of_several.any():
             return "total" if is_labelled else "unclear"
         if is_labelled or are_copies:
