@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from ava.tables.numbers import Decimal
-    from ava.tables.options import Sides
+    from ava.tables.options import Repeats, Sides
 
 # The most edges that a few parameters, or a short file, may be expanded into.
 MOST_EDGES = 100_000_000
@@ -217,6 +217,8 @@ class Instance(Edges):
         decimal: "Decimal | None" = None,
         one_buyer: bool = False,
         totals: "Sides | None" = None,
+        repeats: "Repeats | None" = None,
+        use: str | Mapping[str, float] | None = None,
     ) -> "Instance":
         """Build from a data frame with a row for each edge. It is checked as a file would be.
 
@@ -240,6 +242,11 @@ class Instance(Edges):
         totals
             Where totals stand, which are left out: among the ``"items"``, the ``"buyers"``,
             ``"both"`` or ``"none"``. By default they are detected.
+        repeats
+            What to do with rows that have the same item and buyer: ``"sum"`` adds them up, and
+            ``"items"`` makes every row an item of its own. By default they are refused.
+        use
+            How much of a resource every edge uses, as ``"papers=1"`` or as a dict.
         """
         # Not imported above, since these load Arrow, which is slow.
         from ava.tables.edge_list import notice_omissions
@@ -253,6 +260,8 @@ class Instance(Edges):
             decimal=decimal,
             one_buyer=one_buyer,
             totals=totals,
+            repeats=repeats,
+            use=use,
         )
         with edges.locating_errors():
             instance = cls.from_edges(**arrays)

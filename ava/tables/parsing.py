@@ -57,8 +57,8 @@ def parse_frame(
     decimal: Decimal | None,
     one_buyer: bool,
     totals: Sides | None,
-    repeats: Repeats | None = None,
-    use: str | Mapping[str, float] | None = None,
+    repeats: Repeats | None,
+    use: str | Mapping[str, float] | None,
 ) -> tuple[EdgeList, EdgeArrays]:
     """The edges in a data frame with one row an edge: as they were found, and completed."""
     options = Options(

@@ -210,3 +210,10 @@ def test_a_sweep_takes_the_options(command, saved, tmp_path):
     command("run", study, "--out", "out", "--jobs", 1)
     rows = ava.load_results(tmp_path / "out")
     assert dict(zip(rows["repeats"], rows["value"], strict=True)) == {"sum": 6, "items": 3}
+
+
+@pytest.mark.parametrize(("repeats", "values"), [("sum", [5]), ("items", [2, 3])])
+def test_a_data_frame_takes_the_options(repeats, values):
+    frame = pd.DataFrame({"item": "a", "buyer": "x", "value": [2, 3], "budget:papers": 4})
+    instance = ava.Instance.from_frame(frame, rho=1, repeats=repeats, use={"papers": 1.5})
+    assert (instance.value.tolist(), instance.use.tolist()) == (values, [[1.5] * len(values)])
