@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ava.errors import InputError
+from ava.runtime.interrupts import scratch_files
 
 
 def check_writable(path: Path) -> None:
@@ -29,6 +30,7 @@ def replacing(path: str | Path) -> Iterator[Path]:
     """A scratch path to write to. It takes the place of `path` only once it is complete."""
     target = Path(path)
     scratch = target.with_name(f".{uuid.uuid4().hex}.part")
+    scratch_files.add(scratch)
     try:
         if target.exists() and not target.is_file():  # a device or a pipe cannot be replaced
             yield target
@@ -41,6 +43,7 @@ def replacing(path: str | Path) -> Iterator[Path]:
     finally:
         with contextlib.suppress(OSError):
             scratch.unlink()
+        scratch_files.discard(scratch)
 
 
 def write_text(path: str | Path, text: str) -> None:
