@@ -50,15 +50,18 @@ def gain_rounding(context: Context) -> Finding:
         best = exactly(instance).allocation
         assert best is not None
         steps.append(_check_steps(best))
+        if not steps[-1].optimum_is_bounded:
+            continue  # solve would end in an error, which does not name the step
         closed_form = lure.mean(1.0) if kind == lure.name else None
         for polish in (True, False):
             result = solve(instance, "gain_rounding", gap=0, polish=polish)
             proven = result.guarantee or math.inf
             ratios.append(measured_ratio(kind, result, best.value, proven, closed_form))
             equal_rho_gives_two &= bool(np.ptp(instance.rho) > 0) or at_most(proven, 2)
-    ratios += replays(context, "gain_rounding")
-
     held = _Steps(*np.all(steps, axis=0).tolist())
+    if held.optimum_is_bounded:
+        ratios += replays(context, "gain_rounding")
+
     under_constant = [replace(measured, proven=constant) for measured in ratios]
     return Finding(
         f"constant {constant:.4f}; worst measured {worst(ratios)}",

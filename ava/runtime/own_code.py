@@ -28,6 +28,7 @@ _LOADING_KEYS = (
 _IPYTHON_KEYS = re.compile(r"In|Out|exit|quit|open|get_ipython|_+|_i*\d*|_[dio]h|__\w+__")
 # With one of these a function can reach any global variable, under a name that it puts together.
 _LOOKUPS = {"globals", "eval", "exec"}
+IMPORTERS = ("import_module", "__import__")
 _IDLE_STEPS = ("NOP", "EXTENDED_ARG")
 _CALLING_FLAGS = inspect.CO_VARARGS | inspect.CO_VARKEYWORDS | inspect.CO_GENERATOR
 
@@ -261,4 +262,4 @@ def _imported_names(function: FunctionType) -> Iterator[str]:
 
 
 def _follows_importer(steps: list[dis.Instruction]) -> bool:
-    return any(step.argval in ("import_module", "__import__") for step in steps)
+    return any(step.argval in IMPORTERS for step in steps)

@@ -3,7 +3,7 @@
 import ast
 from pathlib import Path
 
-from ava.runtime.own_code import own_places
+from ava.runtime.own_code import IMPORTERS, own_places
 
 _DEFINITIONS = (ast.Import, ast.ImportFrom, ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 
@@ -56,6 +56,8 @@ def _imports(file: Path, package: list[str]) -> list[str]:
         elif isinstance(node, ast.ImportFrom):
             base = package[: len(package) - node.level + 1] if node.level else ()
             names += [".".join(filter(None, [*base, node.module, a.name])) for a in node.names]
+        elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith(IMPORTERS):
+            names += [str(part.value) for part in node.args[:1] if isinstance(part, ast.Constant)]
     return names
 
 

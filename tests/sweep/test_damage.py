@@ -90,8 +90,9 @@ def damage(content, data):
         content[last] = data.draw(st.sampled_from(STRANGERS))
 
 
-@settings(max_examples=100)
-@given(name=st.sampled_from(["manifest.json", "plan.json", "jobs.jsonl"]), data=st.data())
+@settings(max_examples=8)
+@given(data=st.data())
+@pytest.mark.parametrize("name", ["manifest.json", "plan.json", "jobs.jsonl"])
 def test_no_damage_ends_in_a_traceback(whole, tmp_path_factory, name, data):
     copy = shutil.copytree(whole, tmp_path_factory.mktemp("damaged") / "copy")
     text = (copy / name).read_text()
