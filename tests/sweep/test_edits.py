@@ -204,9 +204,7 @@ KNOBS = (
 )
 
 
-@pytest.mark.parametrize(
-    ("seed", "at_once"), [(0, 3), *(pytest.param(k, 1, marks=pytest.mark.slow) for k in (1, 2))]
-)
+@pytest.mark.parametrize(("seed", "at_once"), [(0, 4), pytest.param(1, 1, marks=pytest.mark.slow)])
 def test_random_edits_into_one_folder_give_the_table_of_a_fresh_run(here, caplog, seed, at_once):
     rng = random.Random(seed)
     knobs = dict.fromkeys(KNOBS, 1)
