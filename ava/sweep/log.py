@@ -56,11 +56,12 @@ class Records:
         is_withdrawal = isinstance(record, dict) and list(record) == ["key"]
         if not (isinstance(record["key"], str) if is_withdrawal else is_record(record)):
             return False
-        key = record["key"]
+        key, stem = record["key"], for_any_trials(record["key"])
         self._by_key.pop(key, None)
-        self._by_key.pop(for_any_trials(key), None)
+        if is_withdrawal or self._by_key.get(stem, {}).get("key") == key:
+            self._by_key.pop(stem, None)
         if not is_withdrawal:
-            self._by_key[for_any_trials(key) if record.get("for_any_trials") else key] = record
+            self._by_key[stem if record.get("for_any_trials") else key] = record
         return True
 
 

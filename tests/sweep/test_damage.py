@@ -72,6 +72,15 @@ def test_a_damaged_line_costs_its_task_and_is_told_of_until_that_is_done(whole, 
     assert caplog.messages == [damaged, damaged, "1 tasks ran, and 5 were already stored."]
 
 
+def test_a_failure_under_other_trials_does_not_cost_a_result_that_holds_for_any(copy):
+    key = json.loads((copy / "jobs.jsonl").read_text().splitlines()[1])["key"]
+    for trials, status in (("7", "ok"), ("100", "timeout")):
+        failure = {"key": key.replace("-100", f"-{trials}"), "status": "timeout", "message": ""}
+        with (copy / "jobs.jsonl").open("a") as log:
+            log.write(json.dumps(failure) + "\n")
+        assert table(copy)["status"][0] == status
+
+
 def places_in(value, place=()):
     if isinstance(value, dict | list):
         for key in value if isinstance(value, dict) else range(len(value)):
