@@ -13,6 +13,7 @@ def idle(instance, tag=0):
 
 def gated(instance, rng, gate=""):
     """Waits on larger instances for as long as the gate's folder exists."""
+    gate = gate.removesuffix("?")  # ava would watch a folder that a parameter names
     while instance.n_items > 12 and Path(gate).is_dir():
         Path(gate, str(os.getpid())).touch()
         time.sleep(0.05)
@@ -50,7 +51,7 @@ GATED = """
 instances: 3
 trials: 20
 instance: [{{name: market, items: [12, 14], buyers: 3}}, {{name: file, path: a.csv, rho: 1}}]
-algorithm: [{{name: bundle_rounding, alpha: [0.2, 0.9]}}, {{_target_: mine.gated, gate: "{gate}"}}]
+algorithm: [{{name: bundle_rounding, alpha: [0.2, 0.9]}}, {{_target_: mine.gated, gate: "{gate}?"}}]
 """
 
 

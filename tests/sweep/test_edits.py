@@ -170,7 +170,7 @@ from toolbox import sizes
 
 def first(instance, spare, options):  {comment}
     count = sizes.count() + spare + int(open(options["paths"][0]).read())
-    return np.where((np.arange(instance.n_items) < count) & (instance.excess >= 0), 0, -1)
+    return np.where((np.cumsum(instance.excess >= 0) <= count) & (instance.excess >= 0), 0, -1)
 
 def coin(instance, rng):
     is_chosen = rng.random(instance.n_items) < 0.9 / {algorithm}
@@ -180,7 +180,7 @@ tuned = functools.partial(first, spare={partial})
 """,
     "makers.py": """import ava  {comment}
 
-def uniform(rng, items=12, rho=1 / {default}):
+def uniform(rng, items=12, rho=0.9 / {default}):
     {comment}
     return ava.Instance.from_matrix(rng.uniform(0.1, 1 + {generator}, (items, 1)), rho)
 """,
