@@ -28,7 +28,7 @@ _PYTHON_TYPES = {kind for kind in vars(types).values() if isinstance(kind, type)
 # Python fills these in itself, some on first use and some with addresses or line numbers.
 _CLASS_BOOKKEEPING = (
     *("__dict__", "__weakref__", "__doc__", "__slotnames__", "__firstlineno__"),
-    *("__annotations__", "__annotate_func__", "__annotations_cache__"),
+    *("__annotations__", "__annotate_func__", "__annotations_cache__", "__classdictcell__"),
     *("_abc_impl", "_value2member_map_"),
 )
 _MOST_NAMES_SHOWN = 6

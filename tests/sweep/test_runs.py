@@ -31,11 +31,12 @@ def test_a_killed_sweep_resumes_to_the_table_of_an_undisturbed_one(command, gate
     calm = quietly(gated, out=tmp_path / "calm")
     process = start_and_stall(tmp_path, gated, "--out", "killed", "--jobs", "2")
     assert "busy with another run" in command("run", gated, "--out", "killed", status=2).stderr
-    workers = process.children(recursive=True)
+    children = process.children(recursive=True)  # from Python 3.14, a resource tracker too
+    workers = [child for child in children if "ava.runtime.isolation" in " ".join(child.cmdline())]
     process.send_signal(how)
     assert process.wait() == (130 if how == signal.SIGINT else -how)
     assert len(workers) == 2
-    wait_until(lambda: all(map(is_gone, workers)), "the workers to end")
+    wait_until(lambda: all(map(is_gone, children)), "the workers to end")
 
     partial = ava.load_results(tmp_path / "killed")
     assert 0 < len(partial) == 21 - partial.attrs["pending"] < 21
