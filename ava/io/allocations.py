@@ -84,11 +84,7 @@ def _was_written_for(instance: Instance, table: Table) -> bool:
     items, buyers = (number_names(table, column) for column in table.columns[:2])
     item = look_up(items.distinct.tolist(), instance.item_names)[items.number]
     buyer = look_up(buyers.distinct.tolist(), instance.buyer_names)[buyers.number]
-    edges = zip(instance.item.tolist(), instance.buyer.tolist(), strict=True)
-    value_of = dict(zip(edges, instance.value.tolist(), strict=True))
-    values = [
-        value_of.get(pair, np.nan) for pair in zip(item.tolist(), buyer.tolist(), strict=True)
-    ]
+    values = np.append(instance.value, np.nan)[instance.find_edges(item, buyer)]  # −1 is no edge
     try:
         stated = parse_numbers(table, {"value": table.columns[2]})["value"]
     except InputError:
