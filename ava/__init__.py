@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from ava.programs.bundle_solution import Bundle, BundleSolution, Share
     from ava.report.comparison import compare
     from ava.report.statistics import summarise
-    from ava.sweep.table import load_results
+    from ava.sweep.results.table import load_results
     from ava.worst_case.search import stress
 
 __version__ = "0.3.0"
@@ -75,7 +75,7 @@ _HOMES = {
     "programs.bundle_solution": ("Bundle", "BundleSolution", "Share"),
     "report.comparison": ("compare",),
     "report.statistics": ("summarise",),
-    "sweep.table": ("load_results",),
+    "sweep.results.table": ("load_results",),
     "worst_case.search": ("stress",),
 }
 

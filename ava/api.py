@@ -8,6 +8,7 @@ import numpy as np
 
 from ava import catalog
 from ava.errors import InputError, notice, unknown_name
+from ava.evaluate.audit import audited
 from ava.generators.calling import call_generator
 from ava.model import (
     Allocation,
@@ -20,7 +21,6 @@ from ava.model import (
     referee,
 )
 from ava.offline.running import run_offline
-from ava.online.audit import audited
 from ava.online.online_bound import online_bound
 from ava.online.online_optimum import optimal_table
 from ava.online.rare_types import too_few_trials

@@ -10,7 +10,7 @@ from typing import Any, Literal
 import yaml
 
 from ava.errors import InputError, unknown_name
-from ava.runtime.plug_ins import import_target
+from ava.plugins.loading import import_target
 from ava.signatures import check_signature, is_online, name_of_function
 
 Group = Literal["instance", "algorithm", "experiment", "runner"]

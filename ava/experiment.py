@@ -12,14 +12,14 @@ from ava.parameters import Count, check_value
 from ava.report.figure_specs import parse_figure_specs
 from ava.report.notices import refutation_warnings, result_warnings
 from ava.runtime.display import Display, display
-from ava.sweep import store
-from ava.sweep.config import Experiment, load_experiment
+from ava.sweep.config.loading import Experiment, load_experiment
+from ava.sweep.config.overview import hydra_folder
 from ava.sweep.digests import digest
-from ava.sweep.overview import hydra_folder
-from ava.sweep.plan import Plan, make_plan
-from ava.sweep.run import run_plan
-from ava.sweep.scheduler import SchedulerLostError
-from ava.sweep.table import load_results
+from ava.sweep.plan.grid import Plan, make_plan
+from ava.sweep.results import store
+from ava.sweep.results.table import load_results
+from ava.sweep.run.runner import run_plan
+from ava.sweep.run.scheduler import SchedulerLostError
 
 PathLike = str | os.PathLike[str]
 _MOST_FAILURES_TOLD = 5

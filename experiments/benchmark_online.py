@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 
 import ava
+from ava.evaluate.yardsticks import measure_yardstick
+from ava.jit import working_time
 from ava.model.result import standard_error
-from ava.online.yardsticks import measure_yardstick
-from ava.runtime.jit import working_time
 
 FAMILIES = ("market", "crumbs", "ros", "scarce")
 POLICIES = ("lookahead", "resolving", "pacing", "dual_descent", "online_greedy", "online_rounding")

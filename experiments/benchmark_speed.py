@@ -25,6 +25,7 @@ import numpy as np
 import pandas as pd
 
 import ava
+from ava.jit import working_time
 from ava.offline.bundle_phases import Rounding
 from ava.online.driver import Driver
 from ava.online.online_rounding import OnlineRounding
@@ -32,7 +33,6 @@ from ava.plain.bundle_rounding import plain_bundle_rounding
 from ava.plain.online_rounding import PlainOnlineRounding
 from ava.programs.bundle_lp import bundle_lp
 from ava.programs.prices import BuyerRows, find_prices
-from ava.runtime.jit import working_time
 from ava.theory.guarantees import DISAMBIGUATION_LOSS, GAP_LOSS
 
 RNG = np.random.default_rng(0)

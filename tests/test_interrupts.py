@@ -12,9 +12,9 @@ import numpy as np
 import pytest
 
 import ava
+from ava.jit import kernel
 from ava.offline.search.driver import Search
 from ava.programs.highs import Program
-from ava.runtime.jit import kernel
 from tests.processes import AVA, is_gone, wait_until
 
 PLUG_INS = """
@@ -24,7 +24,7 @@ import numba
 import ava
 from ava.programs.highs import Program
 from ava.runtime.interrupts import scratch_files
-from ava.runtime.isolation import Sandbox
+from ava.workers.child_process import ChildProcess
 
 def press():
     os.kill(os.getpid(), signal.SIGINT)
@@ -36,7 +36,7 @@ def spin(x):
     return x
 
 def stuck(instance):
-    Path("child").write_text(str(Sandbox()._process.pid))
+    Path("child").write_text(str(ChildProcess()._process.pid))
     Path("half").touch()
     scratch_files.add(Path("half"))
     threading.Timer(0.2, press).start()
@@ -196,14 +196,14 @@ def test_a_wait_ends_where_only_python_hears_the_signal(waits_for):
     script = """
 import _thread, contextlib, sys, threading, time
 from ava.programs.solver_thread import run_on_solver_thread
-from ava.runtime.isolation import Sandbox
+from ava.workers.child_process import ChildProcess
 stop = threading.Event()
-with contextlib.closing(Sandbox()) as sandbox, contextlib.suppress(KeyboardInterrupt):
+with contextlib.closing(ChildProcess()) as child, contextlib.suppress(KeyboardInterrupt):
     threading.Timer(0.3, _thread.interrupt_main).start()
     if sys.argv[1] == "highs":
         run_on_solver_thread(stop.wait, stop.set, lambda: False)
     else:
-        sandbox.receive(None)
+        child.receive(None)
     sys.exit(1)
 """
     assert subprocess.run([sys.executable, "-c", script, waits_for], timeout=120).returncode == 0

@@ -13,7 +13,7 @@ import ava
 from tests.processes import AVA
 
 CALLEE = """
-from ava.runtime.jit import kernel
+from ava.jit import kernel
 from ava.toy_constant import FACTOR
 
 @kernel
@@ -21,7 +21,7 @@ def callee(x):
     return FACTOR * x + 1
 """
 CALLER = """
-from ava.runtime.jit import kernel
+from ava.jit import kernel
 from ava.toy_callee import callee
 
 @kernel
@@ -103,7 +103,7 @@ def test_fields_that_change_places_in_an_argument_compile_again(installed):
 
 
 def test_a_process_that_outlives_an_upgrade_stores_nothing_under_the_old_code(installed):
-    upgrade = "import ava.runtime.jit; open('ava/toy_constant.py', 'w').write('FACTOR = 3\\n'); "
+    upgrade = "import ava.jit; open('ava/toy_constant.py', 'w').write('FACTOR = 3\\n'); "
     assert installed.run(upgrade + CALL)[0] == 31
     installed.edit("toy_constant.py", "3", "2")
     assert installed.run()[0] == 21
@@ -130,7 +130,7 @@ def test_a_failed_write_is_a_notice_and_leaves_nothing_behind(installed):
 
 def test_a_process_suspended_while_it_compiles_blocks_no_other(installed):
     suspend = (
-        "import os, signal, ava.runtime.jit; ava.runtime.jit.observe_compiling("
+        "import os, signal, ava.jit; ava.jit.observe_compiling("
         "lambda stage: stage == 'compiles' and os.kill(os.getpid(), signal.SIGSTOP)); "
     )
     with installed.start(suspend + CALL) as suspended:

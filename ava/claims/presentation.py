@@ -18,8 +18,8 @@ from ava.io.writing import write_table
 from ava.report import style
 from ava.report.page import Section, latex_table, write_page
 from ava.report.sweep_report import about_section
-from ava.sweep import store
-from ava.sweep.shapes import fits
+from ava.sweep.results import store
+from ava.sweep.results.shapes import fits
 
 FINDINGS = "findings.json"
 FILES = (

@@ -15,9 +15,9 @@ from ava.claims.registry import CLAIMS
 from ava.errors import unknown_name
 from ava.io.files import write_text
 from ava.parameters import Count, Seed, checked
-from ava.runtime.plug_ins import describe
-from ava.sweep import store
-from ava.sweep.provenance import provenance
+from ava.plugins.loading import describe
+from ava.sweep.results import store
+from ava.sweep.results.provenance import provenance
 
 
 @checked

@@ -11,7 +11,7 @@ from ava.errors import InputError, notice
 
 def report(folder: Annotated[Path, Argument(metavar="DIR", help="A result folder.")]) -> None:
     """Redraw figures and report from stored results."""
-    from ava.sweep import store
+    from ava.sweep.results import store
 
     kind = store.kind_of(folder)
     if kind == "comparison":

@@ -13,7 +13,7 @@ from ava.errors import InputError, notice
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ava.sweep.config import Experiment
+    from ava.sweep.config.loading import Experiment
 
 
 def run(
@@ -35,7 +35,7 @@ def run(
 ) -> None:
     """Run a sweep, or continue it. A config runs the code that it names."""
     import ava.experiment
-    from ava.sweep.scheduler import SchedulerLostError
+    from ava.sweep.run.scheduler import SchedulerLostError
 
     if cfg not in (None, "job"):
         raise InputError(f"--cfg {cfg} is not supported. --cfg job prints the experiment's config.")
@@ -70,8 +70,8 @@ def _print_summary(table: "pd.DataFrame") -> None:
 
 def _count_tasks(experiment: "Experiment", out: Path | None, force: bool) -> None:
     from ava.experiment import prepare
-    from ava.sweep.log import Records
-    from ava.sweep.run import finished_tasks
+    from ava.sweep.results.log import Records
+    from ava.sweep.run.runner import finished_tasks
 
     with working("planning"):
         plan, folder = prepare(experiment, out)
@@ -83,10 +83,10 @@ def _count_tasks(experiment: "Experiment", out: Path | None, force: bool) -> Non
 
 
 def _print_config(experiment: "Experiment", resolve: bool) -> None:
-    from ava.sweep.entries import load_entries
-    from ava.sweep.overview import configs_as_yaml
-    from ava.sweep.plan import make_plan
-    from ava.sweep.values import GROUPS
+    from ava.sweep.config.overview import configs_as_yaml
+    from ava.sweep.config.values import GROUPS
+    from ava.sweep.plan.entries import load_entries
+    from ava.sweep.plan.grid import make_plan
 
     if resolve:
         make_plan(experiment)

@@ -1,7 +1,7 @@
 """Budget bookkeeping for compiled loops. `left` is resources × buyers."""
 
 from ava.arrays import Floats
-from ava.runtime.jit import subkernel
+from ava.jit import subkernel
 
 
 @subkernel

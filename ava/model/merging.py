@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from ava.arrays import Ints, starts_of, sum_by
+from ava.jit import kernel
 from ava.model.allocation import UNALLOCATED, Allocation
 from ava.model.arrivals import Arrivals
 from ava.model.instance import Instance
-from ava.runtime.jit import kernel
 
 
 def merge_identical(instance: Instance) -> Arrivals:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ava.arrays import Floats, Ints, Mask, sum_by
+from ava.jit import kernel
 from ava.model.allocation import UNALLOCATED, Allocation
 from ava.model.instance import Instance
 from ava.model.verdict import Verdict, Violation
-from ava.runtime.jit import kernel
 
 # An algorithm adds the same margins in another order, so its last digits may differ from ours.
 SUMMATION_ERROR = 1e-13

@@ -9,8 +9,8 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from ava.jit import working_time
 from ava.model.distribution import Distribution
-from ava.runtime.jit import working_time
 
 F = TypeVar("F", bound=Callable[..., Any])
 

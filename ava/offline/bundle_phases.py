@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ava.jit import kernel, subkernel
+from ava.jit.coins import new_key, random_bits, uniform
 from ava.model import Floats, Instance, Ints, Mask
 from ava.model.budgets import spend
 from ava.programs.bundle_solution import BundleSolution, small_deficits
-from ava.runtime.coins import new_key, random_bits, uniform
-from ava.runtime.jit import kernel, subkernel
 
 # The columns of `Rounding.events`.
 _OFFERED, _ALONE, _TAKEN = range(3)

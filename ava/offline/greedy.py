@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ava.jit import kernel
 from ava.model import Allocation, Floats, Instance, Ints
 from ava.model.budgets import spend
 from ava.offline.protocol import Answer
 from ava.programs.prices import best_edges
-from ava.runtime.jit import kernel
 
 GUARANTEE = "the number of items (unit costs, no budgets)"
 

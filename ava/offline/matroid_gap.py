@@ -5,13 +5,13 @@ from typing import Annotated
 
 import numpy as np
 
+from ava.jit import kernel
 from ava.model import Floats, Instance, Ints
 from ava.model.interval import ratio
 from ava.offline.disambiguation import Method, make_unambiguous
 from ava.offline.protocol import Answer, Sampler, refuse_budgets
 from ava.parameters import Count, Range, checked
 from ava.programs.configuration_lp import ConfigurationSolution, configuration_lp
-from ava.runtime.jit import kernel
 from ava.theory.guarantees import DISAMBIGUATION_LOSS, GAP_LOSS
 
 GUARANTEE = "4e/(e-1) = 6.33, over 1 - gap (Theorem 3.1; unit costs)"

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ava.jit import kernel
 from ava.model import Floats, Instance, Ints, Mask
-from ava.runtime.jit import kernel
 
 
 def split_items(instance: Instance, ambiguous: Mask) -> tuple[Instance, Ints]:

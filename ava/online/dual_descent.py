@@ -14,12 +14,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ava.jit import kernel, subkernel
 from ava.model import Floats, Instance, Ints
 from ava.model.budgets import affords, spend
 from ava.online.compiled import CompiledPolicy, Edges
 from ava.online.protocol import Setting
 from ava.parameters import Positive
-from ava.runtime.jit import kernel, subkernel
 
 GUARANTEE = "none; feasible at every prefix"
 

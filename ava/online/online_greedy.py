@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ava.jit import kernel
 from ava.model import Floats, Instance, Ints
 from ava.model.budgets import affords, spend
 from ava.model.sharing import shared
 from ava.online.compiled import CompiledPolicy, Edges
 from ava.online.protocol import Setting
-from ava.runtime.jit import kernel
 
 GUARANTEE = "T against the ex-post optimum (Appendix A; unit costs, no budgets)"
 

@@ -15,6 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ava.arrays import starts_of
+from ava.jit import kernel, subkernel
+from ava.jit.coins import new_key, uniform
 from ava.model import Floats, Instance, Ints, Mask
 from ava.model.budgets import spend
 from ava.model.sharing import shared
@@ -23,8 +25,6 @@ from ava.online.protocol import Setting
 from ava.parameters import Probability
 from ava.programs.bundle_lp import Formulation, online_lp
 from ava.programs.bundle_solution import BundleSolution, small_deficits
-from ava.runtime.coins import new_key, uniform
-from ava.runtime.jit import kernel, subkernel
 from ava.theory.guarantees import BUNDLING_LOSS, online_lp_ratio, sharper_online_ratio
 from ava.theory.optimisers import best_beta
 

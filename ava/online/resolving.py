@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ava.arrays import or_one, sum_by
+from ava.jit import kernel
 from ava.model import Distribution, Floats, Instance, Ints
 from ava.model.budgets import affords, spend
 from ava.model.sharing import shared
@@ -18,7 +19,6 @@ from ava.online.compiled import CompiledPolicy, Edges
 from ava.online.protocol import Setting
 from ava.parameters import OpenFraction
 from ava.programs.natural_lp import NaturalLp
-from ava.runtime.jit import kernel
 
 GUARANTEE = "none; feasible at every prefix"
 _PLANS_KEPT_CELLS = 2_000_000

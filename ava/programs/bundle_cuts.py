@@ -11,9 +11,9 @@ The most violated A is a prefix of the N-edges in descending order of z_i / λ_i
 import numpy as np
 from scipy import sparse
 
+from ava.jit import kernel
 from ava.model import Floats, Instance, Ints, Mask
 from ava.programs.bundle_recovery import Sides
-from ava.runtime.jit import kernel
 
 # Ten times HiGHS's tolerance on a scaled row, so that no cut is found twice.
 _LEAST_VIOLATION = 1e-8

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ava.arrays import group_by, spans
+from ava.jit import kernel
 from ava.model import Floats, Instance, Ints, Mask
-from ava.runtime.jit import kernel
 
 
 class Sides(NamedTuple):

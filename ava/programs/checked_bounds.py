@@ -8,10 +8,10 @@ instance's own numbers, with room for rounding. Good prices make it equal the LP
 import numpy as np
 
 from ava.arrays import max_by, or_one, sum_by
+from ava.jit import kernel
 from ava.model import TOLERANCE, Floats, Instance, Interval, Ints
 from ava.model.interval import upheld
 from ava.programs.prices import BuyerRows
-from ava.runtime.jit import kernel
 
 # The most that a few floating-point operations lose, as a share of their operands.
 ROUNDING = 4 * float(np.finfo(float).eps)

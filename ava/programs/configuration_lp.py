@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from ava.arrays import max_by
+from ava.jit import kernel
 from ava.model import Floats, Instance, Ints
 from ava.model.interval import upheld
 from ava.model.sharing import shared
@@ -20,7 +21,6 @@ from ava.programs.highs import PRIMAL_SIMPLEX, Program
 from ava.programs.knapsack import new_workspace, solve_knapsack
 from ava.programs.natural_lp import LP_OPTIONS, value_unit
 from ava.programs.prices import BuyerRows, find_prices
-from ava.runtime.jit import kernel
 
 _KNAPSACK_STATES = 200_000
 _WARM_UP_STEPS = 300

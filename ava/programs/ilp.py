@@ -17,7 +17,7 @@ from ava.programs.ilp_model import IlpModel
 from ava.programs.ilp_repair import broken_rows, shed, top_up
 from ava.programs.rows import usable_edges
 from ava.runtime.interrupts import on_interrupt
-from ava.runtime.isolation import Sandbox
+from ava.workers.child_process import ChildProcess
 
 # From this size on, HiGHS can overrun its time limit by many seconds.
 _EDGES_FOR_OWN_PROCESS = 3_000
@@ -217,13 +217,13 @@ def _solve_in_own_process(
     deadline = None if limits.seconds is None else time.time() + limits.seconds
     best = _first_answer(types, supply, start)
     unnamed = replace(types, item_labels=None, buyer_labels=None)
-    with contextlib.closing(Sandbox()) as sandbox:
-        sandbox.start(_solve_and_report, unnamed, supply, limits, start, deadline)
+    with contextlib.closing(ChildProcess()) as child:
+        child.start(_solve_and_report, unnamed, supply, limits, start, deadline)
         while not best.is_final and not interrupted.is_set():
             if deadline is not None and time.time() > deadline + _GRACE_SECONDS:
                 break
             with contextlib.suppress(TimeoutError):
-                best = sandbox.receive(_GRACE_SECONDS)
+                best = child.receive(_GRACE_SECONDS)
                 emit(best)
     return best
 

@@ -8,8 +8,8 @@ follow weights, as they do near the best prices, two short lists are far quicker
 
 import numpy as np
 
+from ava.jit import subkernel, subroutine
 from ava.model import Floats, Ints, Mask
-from ava.runtime.jit import subkernel, subroutine
 
 # The rows of the workspace. A state's link is twice its parent's place, plus 1 if it flips ITEM.
 _LOAD, _GAIN = range(2)

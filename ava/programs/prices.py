@@ -13,8 +13,8 @@ import numpy as np
 from scipy.optimize import Bounds, minimize
 
 from ava.arrays import max_by, or_one, sum_by
+from ava.jit import kernel
 from ava.model import Floats, Instance, Ints
-from ava.runtime.jit import kernel
 
 # The width of the soft maximum, as a share of each item's largest value.
 SMOOTHING = (0.1, 0.02, 4e-3, 8e-4, 1.6e-4)

@@ -16,7 +16,7 @@ from ava.report.notices import result_warnings
 from ava.report.page import Section, write_page
 from ava.report.pairing import Pairing
 from ava.report.statistics import summarise
-from ava.sweep import store
+from ava.sweep.results import store
 
 KIND = "comparison"
 _TABLES = ("results.csv", "summary.csv", "differences.csv", "unpaired.csv")

@@ -11,8 +11,8 @@ import pandas as pd
 from ava.report.folders import Folder, Origin
 from ava.report.pairing import Pairing
 from ava.sweep.digests import NUMERICAL_PACKAGES
-from ava.sweep.store import lost_manifest
-from ava.sweep.stored_targets import is_shipped_target
+from ava.sweep.results.store import lost_manifest
+from ava.sweep.results.stored_targets import is_shipped_target
 
 _CODE = "fingerprint of ava's code and numerical packages"
 _MACHINE = "machine"

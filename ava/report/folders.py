@@ -10,10 +10,10 @@ from typing import Any
 import pandas as pd
 
 from ava.errors import InputError
-from ava.sweep import store
-from ava.sweep.optima import with_pooled_optima
-from ava.sweep.stored_targets import is_shipped_target, stored_target
-from ava.sweep.table import Row, read_table
+from ava.sweep.results import store
+from ava.sweep.results.optima import with_pooled_optima
+from ava.sweep.results.stored_targets import is_shipped_target, stored_target
+from ava.sweep.results.table import Row, read_table
 from ava.sweep.tasks import for_any_trials
 
 _GROUPS = ("instance", "algorithm")

@@ -15,7 +15,7 @@ from ava.report.parameter_columns import (
     group_numbers,
     parameters_of,
 )
-from ava.sweep.optima import with_pooled_optima
+from ava.sweep.results.optima import with_pooled_optima
 
 # A comparison's column for the result folder. A label always names it.
 FOLDER = "folder"

@@ -11,8 +11,8 @@ from ava.io.writing import write_table
 from ava.report import sections
 from ava.report.page import Section, write_page
 from ava.report.statistics import paired_differences, summarise
-from ava.sweep.store import lost_manifest, read_manifest
-from ava.sweep.table import load_results
+from ava.sweep.results.store import lost_manifest, read_manifest
+from ava.sweep.results.table import load_results
 
 
 def write_sweep_report(folder: Path) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -1,1 +1,1 @@
-"""What running an algorithm needs, whatever the problem: compiling, processes and randomness."""
+"""What any long computation needs: Ctrl-C, a report of its progress, and seeds."""

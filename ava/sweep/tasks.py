@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
-from ava.online.yardsticks import Yardstick
-from ava.runtime.parcels import Parcel
+from ava.evaluate.yardsticks import Yardstick
+from ava.plugins.pickling import Parcel
 
 Status = Literal["ok", "timeout", "crashed", "error", "infeasible"]
 STATUSES = get_args(Status)

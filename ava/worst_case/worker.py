@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from ava.errors import InputError
-from ava.runtime.jit import observe_compiling, working_time
-from ava.runtime.plug_ins import describe
+from ava.jit import observe_compiling, working_time
+from ava.plugins.loading import describe
 from ava.runtime.progress import listening
 from ava.worst_case.bench import MOST_STATES, Bench
 from ava.worst_case.contender import Contender

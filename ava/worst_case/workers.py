@@ -8,10 +8,10 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 
 from ava.errors import InputError
+from ava.jit import announce_compiling
+from ava.plugins.loading import describe
 from ava.runtime.interrupts import POLL_SECONDS
-from ava.runtime.isolation import CrashError, Sandbox
-from ava.runtime.jit import announce_compiling
-from ava.runtime.plug_ins import describe
+from ava.workers.child_process import ChildProcess, CrashError
 from ava.worst_case import worker
 from ava.worst_case.duel import Duel
 from ava.worst_case.worker import Outcome, Problem, Running, Subject
@@ -57,7 +57,7 @@ class Workers:
         self._subject = subject
         self._patience = patience
         self._threads = ThreadPoolExecutor(jobs)
-        self._sandboxes: dict[int, Sandbox] = {}
+        self._children: dict[int, ChildProcess] = {}
         self._lock = threading.Lock()
         self._is_closed = False
 
@@ -68,8 +68,8 @@ class Workers:
     def close(self) -> None:
         with self._lock:
             self._is_closed = True
-            for sandbox in self._sandboxes.values():
-                sandbox.close()
+            for child in self._children.values():
+                child.close()
         self._threads.shutdown(cancel_futures=True)
 
     def _play(self, duel: Duel, seconds: Callable[[], float]) -> Outcome:
@@ -79,26 +79,26 @@ class Workers:
         with self._lock:
             if self._is_closed:
                 return Outcome()
-            sandbox = self._sandboxes.get(threading.get_ident())
-            is_new = sandbox is None or not sandbox.is_alive
-            if sandbox is None or is_new:
-                sandbox = self._sandboxes[threading.get_ident()] = Sandbox()
+            child = self._children.get(threading.get_ident())
+            is_new = child is None or not child.is_alive
+            if child is None or is_new:
+                child = self._children[threading.get_ident()] = ChildProcess()
         if is_new:
-            self._set_up(sandbox)
+            self._set_up(child)
             patience *= 2  # an algorithm may import a large library on its first call
-        sandbox.start(worker.play, duel, seconds())
+        child.start(worker.play, duel, seconds())
         began = self.clock.now()
         try:
-            outcome = self._follow(sandbox, duel, seconds, patience)
+            outcome = self._follow(child, duel, seconds, patience)
         finally:
             self.clock.note_compiling(False)
         # A process's first duel also pays for its imports.
         return outcome if is_new else replace(outcome, seconds=self.clock.now() - began)
 
-    def _set_up(self, sandbox: Sandbox) -> None:
-        sandbox.start(worker.set_up, self._subject)
+    def _set_up(self, child: ChildProcess) -> None:
+        child.start(worker.set_up, self._subject)
         try:
-            while not isinstance(sandbox.receive(None), Outcome):
+            while not isinstance(child.receive(None), Outcome):
                 continue
         except Exception as error:
             name = self._subject.algorithm.name
@@ -106,13 +106,13 @@ class Workers:
         self.clock.start()
 
     def _follow(
-        self, sandbox: Sandbox, duel: Duel, seconds: Callable[[], float], patience: float
+        self, child: ChildProcess, duel: Duel, seconds: Callable[[], float], patience: float
     ) -> Outcome:
         running = Running(self._subject.algorithm.name, duel.challenger)
         heard_at = wanted_at = time.monotonic()
         while True:
             try:
-                message = sandbox.receive(POLL_SECONDS)
+                message = child.receive(POLL_SECONDS)
             except TimeoutError:
                 message = None
             except CrashError as error:
@@ -131,7 +131,7 @@ class Workers:
             if seconds() > 0:
                 wanted_at = now
             if now - heard_at > patience or now - wanted_at > _GRACE_SECONDS:
-                sandbox.close()
+                child.close()
                 if now - heard_at <= self._patience:
                     return Outcome()
                 cause = f"{running.name}: no answer within {self._patience:g} s"

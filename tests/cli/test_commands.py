@@ -135,7 +135,7 @@ def test_help_loads_no_heavy_package():
 def test_the_algorithms_and_yardsticks_do_not_load_scipy_stats():
     """It would add 20 MB to every process of a sweep."""
     code = (
-        "import sys, ava.online.yardsticks; from ava import catalog; "
+        "import sys, ava.evaluate.yardsticks; from ava import catalog; "
         "[catalog.target('algorithm', name) for name in catalog.names('algorithm')]; "
         "print('scipy.stats' in sys.modules)"
     )

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import ava
+from ava.evaluate.yardsticks import measure_yardstick
 from ava.generators.random_graphs import regular_graph
-from ava.online.yardsticks import measure_yardstick
 
 CLOSED_FORMS = [
     *[("bundling_gap", {"eps": eps}) for eps in (0.5, 0.3, 0.25, 0.1, 0.07, 0.7, 0.999)],

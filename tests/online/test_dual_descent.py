@@ -2,7 +2,7 @@ import pytest
 
 import ava
 from ava import Distribution, Instance
-from ava.online.yardsticks import measure_yardstick
+from ava.evaluate.yardsticks import measure_yardstick
 
 
 @pytest.mark.parametrize(("wishes", "buyer"), [(5, "a"), (7, "a"), (8, None), (30, None)])

@@ -6,8 +6,8 @@ import pytest
 
 import ava
 from ava import Distribution, Instance
+from ava.evaluate import best_policy
 from ava.model.result import standard_error
-from ava.online import best_policy
 from ava.online.online_greedy import OnlineGreedy
 from ava.online.planning.recursion import _solve
 from ava.online.planning.rounds import plan_tables

@@ -9,11 +9,12 @@ from hypothesis import strategies as st
 
 import ava
 from ava import Distribution, Instance
-from ava.online import online_bound, yardsticks
+from ava.evaluate import yardsticks
+from ava.evaluate.yardsticks import measure_yardstick
+from ava.online import online_bound
 from ava.online.online_bound import priced_bound
 from ava.online.pricing.market import FluidPlan, Offers, Prices
 from ava.online.pricing.proof import bound_at
-from ava.online.yardsticks import measure_yardstick
 from ava.programs.rows import usable_edges
 from tests.oracles import nudged, tiny_instance
 from tests.wide_range import near_ties, wide_instance

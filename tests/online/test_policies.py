@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import ava
 from ava import Distribution, Instance
 from ava.errors import UnsupportedError
-from ava.online.yardsticks import measure_yardstick
+from ava.evaluate.yardsticks import measure_yardstick
 from tests.oracles import assert_mean, brute_force_optimum, exact, nudged, tiny_instances
 
 AT_ANY_SIZE = [

@@ -120,7 +120,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_table_of_a_local_run(cluster, g
     shutil.rmtree(tmp_path / "gate")
     assert exit_status(run) == 0
     [survivor] = workers.values()
-    assert not [c for c in survivor.children() if "ava.runtime.isolation" in " ".join(c.cmdline())]
+    assert not [
+        c for c in survivor.children() if "ava.workers.child_process" in " ".join(c.cmdline())
+    ]
     hidden.rename(gated.parent)
     assert_equals_a_local_run(gated, tmp_path)
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import ava
 from ava.report import sections
 from ava.report.sweep_report import write_sweep_report
-from ava.sweep import store
+from ava.sweep.results import store
 from tests.sweep.tables import quietly, table
 
 SWEEP = {"instances": 2, "instance": {"name": "market", "items": 8}, "algorithm": ["greedy", "ilp"]}

@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 
 import ava
-from ava.sweep.config import load_experiment
-from ava.sweep.plan import make_plan
+from ava.sweep.config.loading import load_experiment
+from ava.sweep.plan.grid import make_plan
 from tests.sweep.tables import quietly
 
 ITEMS = "item,buyer,value,rho\na,b,9,5\nc,b,3,5\n"

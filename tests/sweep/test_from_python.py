@@ -16,9 +16,9 @@ from hydra.core.global_hydra import GlobalHydra
 import ava
 from ava import catalog
 from ava.experiment import prepare
-from ava.sweep.config import load_experiment
-from ava.sweep.entries import load_entries
-from ava.sweep.plan import make_plan
+from ava.sweep.config.loading import load_experiment
+from ava.sweep.plan.entries import load_entries
+from ava.sweep.plan.grid import make_plan
 from tests.processes import wait_until
 
 SMALL = {"instances": 1, "instance": {"name": "market", "items": 8}, "algorithm": "greedy"}

@@ -7,8 +7,8 @@ import pytest
 import yaml
 
 import ava
-from ava.sweep.config import load_experiment
-from ava.sweep.plan import make_plan
+from ava.sweep.config.loading import load_experiment
+from ava.sweep.plan.grid import make_plan
 
 STUDY = "instance: {name: market, items: 6}\nalgorithm: [greedy, bundle_rounding]\n"
 TIED = "instance:\n  name: market\n  items: ITEMS\n  buyers: ${instance.items}\nalgorithm: greedy\n"

@@ -4,7 +4,7 @@ import pytest
 from hydra.core.override_parser.overrides_parser import OverridesParser
 
 import ava
-from ava.sweep.overrides import parse_override
+from ava.sweep.config.overrides import parse_override
 
 
 def test_a_range_sorted_in_reverse_runs_its_own_values(command, tmp_path):

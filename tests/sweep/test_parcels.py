@@ -11,8 +11,8 @@ import threading
 import pytest
 
 import ava
-from ava.runtime.isolation import Sandbox
-from ava.runtime.parcels import importable, pack
+from ava.plugins.pickling import importable, pack
+from ava.workers.child_process import ChildProcess
 
 HELPER = "LIMIT = 100\n\ndef limit():\n    return LIMIT + 0\n"
 LAZY = "def value():\n    return 101\n"
@@ -139,7 +139,7 @@ def test_a_new_process_has_the_same_digest_and_can_run_the_parcel_without_the_fi
     (tmp_path / "parcel").write_bytes(parcel.content)
     ending = """
 import json, pathlib, sys
-from ava.runtime.parcels import Parcel, importable, pack
+from ava.plugins.pickling import Parcel, importable, pack
 digest = pack(rule, "rule").fingerprint.digest
 for name in ("parcel_helper", "parcel_lazy"):
     pathlib.Path(sys.modules.pop(name).__file__).unlink()
@@ -219,7 +219,7 @@ def test_what_cannot_be_pickled_is_named_with_the_way_to_it():
         pack(lambda instance: helper(), "rule")
 
 
-def test_a_sandbox_runs_a_cells_function_and_survives_its_errors(define):
+def test_a_child_runs_a_cells_function_and_survives_its_errors(define):
     rule = define("compiled(), closure", "229, closure")
 
     class OwnError(Exception):
@@ -228,9 +228,9 @@ def test_a_sandbox_runs_a_cells_function_and_survives_its_errors(define):
     def fails(emit):
         raise OwnError("no luck")
 
-    with contextlib.closing(Sandbox()) as sandbox:
-        sandbox.start(fails)
+    with contextlib.closing(ChildProcess()) as child:
+        child.start(fails)
         with pytest.raises(RuntimeError, match=r"OwnError: no luck \(test_parcels.py, line"):
-            sandbox.receive(None)
-        sandbox.start(lambda function, emit: emit(function()), rule)
-        assert sandbox.receive(None) == sum(NUMBERS)
+            child.receive(None)
+        child.start(lambda function, emit: emit(function()), rule)
+        assert child.receive(None) == sum(NUMBERS)

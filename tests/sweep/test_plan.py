@@ -6,8 +6,8 @@ import yaml
 import ava
 from ava import catalog
 from ava.report.figure_specs import parse_figure_specs
-from ava.sweep.config import load_experiment
-from ava.sweep.plan import make_plan
+from ava.sweep.config.loading import load_experiment
+from ava.sweep.plan.grid import make_plan
 
 
 def plan(name, *overrides):
@@ -150,6 +150,10 @@ def test_a_change_renews_exactly_the_jobs_that_depend_on_it(experiment, monkeypa
         ("file", "idle"),
     }
     assert (
-        len(renewed(lambda: monkeypatch.setattr("ava.sweep.plan.package_digest", lambda: "other")))
+        len(
+            renewed(
+                lambda: monkeypatch.setattr("ava.sweep.plan.grid.package_digest", lambda: "other")
+            )
+        )
         == 4
     )

@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import ava
-from ava.runtime.isolation import Sandbox
+from ava.workers.child_process import ChildProcess
 from tests.processes import AVA, is_gone, wait_until
 from tests.sweep.tables import quietly, table
 
@@ -32,7 +32,9 @@ def test_a_killed_sweep_resumes_to_the_table_of_an_undisturbed_one(command, gate
     process = start_and_stall(tmp_path, gated, "--out", "killed", "--jobs", "2")
     assert "busy with another run" in command("run", gated, "--out", "killed", status=2).stderr
     children = process.children(recursive=True)  # from Python 3.14, a resource tracker too
-    workers = [child for child in children if "ava.runtime.isolation" in " ".join(child.cmdline())]
+    workers = [
+        child for child in children if "ava.workers.child_process" in " ".join(child.cmdline())
+    ]
     process.send_signal(how)
     assert process.wait() == (130 if how == signal.SIGINT else -how)
     assert len(workers) == 2
@@ -170,6 +172,6 @@ def test_a_plug_ins_guarantee_in_a_folder_of_format_1_is_only_claimed(tmp_path):
 
 @pytest.mark.parametrize("seconds", [1e10, 1e300, float("inf")])
 def test_a_wait_too_long_for_a_lock_is_no_limit(seconds):
-    with contextlib.closing(Sandbox()) as sandbox:
-        sandbox.start(operator.methodcaller("__call__", "answer"))  # calls emit("answer")
-        assert sandbox.receive(seconds) == "answer"
+    with contextlib.closing(ChildProcess()) as child:
+        child.start(operator.methodcaller("__call__", "answer"))  # calls emit("answer")
+        assert child.receive(seconds) == "answer"

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ava.arrays import group_by, max_by, or_one, starts_of, sum_by
+from ava.jit.coins import new_key
 from ava.model import Floats, Instance, Ints
 from ava.offline.search import moves
 from ava.offline.search.effort import STEPS_PER_UNIT, Effort, Working
@@ -20,7 +21,6 @@ from ava.offline.search.moves import Options, State
 from ava.offline.search.record import Record
 from ava.offline.search.repair import slack_of
 from ava.programs.prices import BuyerRows, Prices
-from ava.runtime.coins import new_key
 
 # The length of a run, in steps for each option.
 _SHORTEST_RUN = 1_000

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ava.jit import subroutine
 from ava.model import Floats, Ints
 from ava.offline.search.desk import Desk
 from ava.offline.search.one_row import solve_one_row
 from ava.programs.multi_knapsack.branching import solve_multi_knapsack
 from ava.programs.multi_knapsack.workspace import MultiKnapsack
-from ava.runtime.jit import subroutine
 
 SEVERAL_ROWS = -1
 # A hard knapsack may use what easy ones have saved, up to this many times the usual work.

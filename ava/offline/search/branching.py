@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ava.jit import kernel
 from ava.model import Floats
 from ava.offline.search.dual import JOINT_PRICE, Dual
 from ava.offline.search.pool import SLOTS, add_to_scores, clear_scores
 from ava.offline.search.subproblem import Subproblem
-from ava.runtime.jit import kernel
 
 # An edge comes first if it is this many times the usual size.
 _DOMINANT = 3.0

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ava.jit import kernel
 from ava.offline.search.best_choice import best_choice
 from ava.offline.search.desk import Desk
 from ava.offline.search.dual import FOUND_VALUE, Dual
 from ava.offline.search.subproblem import Subproblem
-from ava.runtime.jit import kernel
 
 
 @kernel

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ava.jit import kernel
 from ava.model import Floats, Ints
 from ava.offline.search.pool import Pool, empty_pool, inherit_pool
 from ava.offline.search.subproblem import Subproblem
-from ava.runtime.jit import kernel
 
 # The entries of `Dual.tally`. First the bound that the prices prove, the length of a step, the
 # steps taken, the fall in the bound that was last predicted, and the value of `found`.

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ava.jit import kernel, subroutine
 from ava.model import Floats
 from ava.offline.search.best_choice import SEVERAL_ROWS, Choice, best_choice
 from ava.offline.search.desk import Desk
@@ -22,7 +23,6 @@ from ava.offline.search.dual import (
 from ava.offline.search.pool import recall, remember
 from ava.offline.search.price_step import propose_prices
 from ava.offline.search.subproblem import EPSILON, Subproblem
-from ava.runtime.jit import kernel, subroutine
 
 # The precision of a proposal, and of all knapsacks together, as shares of the fall in the bound.
 _PROPOSAL_PRECISION = 0.1

@@ -16,9 +16,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ava.jit import inlined, kernel
+from ava.jit.coins import random_bits, uniform
 from ava.model import Floats, Ints, Mask
-from ava.runtime.coins import random_bits, uniform
-from ava.runtime.jit import inlined, kernel
 
 # The columns of `State.row`. STIFFNESS is the energy's curvature around a slack of 0, up to the
 # slack KNEE. FINE is paid on each unit of shortfall, and a slack below FLOOR violates the row.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ava.jit import subroutine
 from ava.model import Floats, Ints
 from ava.offline.search.desk import Desk
 from ava.programs.knapsack import solve_knapsack
-from ava.runtime.jit import subroutine
 
 # A flip is heavy if it weighs this many times the mean.
 _HEAVY = 3.0

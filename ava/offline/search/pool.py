@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ava.jit import kernel, subroutine
 from ava.model import Floats, Ints, Mask
 from ava.offline.search.subproblem import Subproblem
-from ava.runtime.jit import kernel, subroutine
 
 # A buyer has this many slots, each for one choice that meets its rows.
 SLOTS = 32

@@ -8,11 +8,11 @@ mixtures' demand for it, less 1. The buyers take turns to shift weight to their 
 
 import numpy as np
 
+from ava.jit import inlined, subroutine
 from ava.model import Floats, Ints
 from ava.offline.search.dual import JOINT_PRICE, JOINT_SCALE, JOINT_TRIAL, STRIDE, Dual
 from ava.offline.search.pool import SLOTS, add_to_scores, clear_scores, update_shares
 from ava.offline.search.subproblem import Subproblem
-from ava.runtime.jit import inlined, subroutine
 
 _MOST_ROUNDS = 10
 _SHIFTS_PER_TURN = 2

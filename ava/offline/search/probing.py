@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ava.jit import kernel, subroutine
 from ava.model import Floats, Ints, Mask
 from ava.offline.search.best_choice import Choice, best_choice
 from ava.offline.search.desk import Desk
@@ -17,7 +18,6 @@ from ava.offline.search.dual import BOUND, JOINT_PRICE, Dual
 from ava.offline.search.knapsack_bound import choose_at
 from ava.offline.search.pool import EMPTY, SLOTS
 from ava.offline.search.subproblem import EPSILON, FREE, IN, OUT, Statuses, Subproblem
-from ava.runtime.jit import kernel, subroutine
 
 _KNAPSACK_PRECISION = 0.01
 # A flip is not probed if it is known to lose less than this share of the gap.

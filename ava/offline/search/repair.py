@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ava.jit import kernel
 from ava.model import Floats, Instance, Ints
 from ava.programs.prices import BuyerRows
-from ava.runtime.jit import kernel
 
 
 def repair(instance: Instance, rows: BuyerRows, edge: Ints, preference: Ints) -> Ints:

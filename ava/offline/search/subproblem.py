@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ava.arrays import sum_by
+from ava.jit import kernel
 from ava.model import Floats, Instance, Ints
 from ava.model.referee import SUMMATION_ERROR
 from ava.offline.search.units import common_unit
 from ava.programs.prices import BuyerRows
-from ava.runtime.jit import kernel
 
 # An edge's status.
 FREE, IN, OUT = range(3)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ava.arrays import Floats
+from ava.jit import kernel
 from ava.online.planning.tables import Ledger, Tables, change_in_worth
-from ava.runtime.jit import kernel
 
 
 class Prospects(NamedTuple):

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ava.arrays import Floats, Ints, group_by
+from ava.jit import kernel, subroutine
 from ava.model import Distribution
 from ava.online.planning.prospects import Prospects
 from ava.online.planning.tables import Ledger, Tables, locate
-from ava.runtime.jit import kernel, subroutine
 
 
 class BuyerEdges(NamedTuple):

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ava.arrays import Floats, Ints
+from ava.jit import kernel, subkernel
 from ava.model import Instance
-from ava.runtime.jit import kernel, subkernel
 
 
 class Ledger(NamedTuple):

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ava.arrays import Floats
+from ava.jit import inlined, rough_kernel
 from ava.online.pricing.market import Offers
-from ava.runtime.jit import inlined, rough_kernel
 
 CELLS = 128
 Singles = NDArray[np.float32]

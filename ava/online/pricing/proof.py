@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ava.arrays import Floats, Ints, max_by, or_one
+from ava.jit import inlined, kernel
 from ava.model import Distribution
 from ava.online.pricing.market import FluidPlan, Offers, Prices
-from ava.runtime.jit import inlined, kernel
 
 # The grid is higher than the usual slack, since it must be generous above its top.
 _HEADROOM = 1.5

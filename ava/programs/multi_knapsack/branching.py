@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ava.jit import subroutine
 from ava.model import Floats
 from ava.programs.multi_knapsack.simplex import fix_column, solve_lp, start_lp
 from ava.programs.multi_knapsack.workspace import DEEPEST, MultiKnapsack
-from ava.runtime.jit import subroutine
 
 _STEPS_FOR_A_FIRST_CHOICE = 200_000
 # The first level lies this share of the gap below the bound, and each next one so much deeper.

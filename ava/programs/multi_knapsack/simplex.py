@@ -7,8 +7,8 @@ simplex method can cost time, but cannot cut off a solution.
 
 import numpy as np
 
+from ava.jit import subroutine
 from ava.programs.multi_knapsack.workspace import MultiKnapsack
-from ava.runtime.jit import subroutine
 
 _PIVOTS_PER_ROW = 6
 _TINY = 1e-9

@@ -1,0 +1,1 @@
+"""Runs an algorithm of either kind, and measures what its value is compared with."""

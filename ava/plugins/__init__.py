@@ -1,0 +1,1 @@
+"""Loads users' code, sends it to other processes, and fingerprints it."""

@@ -1,0 +1,159 @@
+"""Turns an experiment that is given as a Python mapping into what a YAML file would hold.
+
+Each function, class or instance in it is packed, and a `_target_` in angle brackets stands for it.
+"""
+
+import functools
+import inspect
+import os
+from collections.abc import Callable, Hashable, Mapping, MappingView
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ava import catalog
+from ava.errors import InputError
+from ava.model import Arrivals, Distribution, Instance
+from ava.plugins.pickling import Parcel, pack
+from ava.signatures import check_signature, name_of_function
+from ava.sweep.config.values import GROUPS, MOST_CELLS
+
+_SOURCES = (Instance, Distribution, Arrivals)
+_SCALARS = (type(None), bool, int, float, str)
+# In an entry these are not the function's parameters.
+_ENTRY_KEYS = {"name", "label", "_target_", "trials", "order", "yardstick"}
+
+
+@dataclass(frozen=True)
+class Given:
+    """A function that was passed as an object. `path` is MODULE.NAME, which no edit changes."""
+
+    path: str
+    function: Callable[..., Any]
+    parcel: Parcel
+
+
+def read_mapping(mapping: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Given]]:
+    """The config in plain values, and the function behind each `_target_` that stands for one."""
+    reader = _Reader()
+    config = {}
+    for key, value in mapping.items():
+        config[key] = reader.group(key, value) if key in GROUPS else _plain(value, key)
+    return config, reader.given
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.given: dict[str, Given] = {}
+
+    def group(self, group: str, value: Any) -> Any:
+        if not _is_sequence(value):
+            return self._entry(group, value, number=None)
+        return [self._entry(group, item, number) for number, item in enumerate(value, 1)]
+
+    def _entry(self, group: str, item: Any, number: int | None) -> Any:
+        keys = dict(item) if isinstance(item, Mapping) else {"_target_": item}
+        naming = "_target_" if "_target_" in keys else "name"
+        if keys.get(naming) is None or isinstance(keys[naming], str):
+            return _plain(item, group)
+        thing = keys.pop(naming)
+        if group == "instance" and isinstance(thing, _SOURCES):
+            named = self._source(thing, number)
+        else:
+            named = self._function(group, thing)
+        return named | _plain(keys, group)
+
+    def _source(self, source: Any, number: int | None) -> dict[str, Any]:
+        kind = type(source).__name__
+        name = kind.lower() if number is None else f"{kind.lower()} {number}"
+        return {"_target_": self._target(f"ava.{kind}", _Constant(source), name), "name": name}
+
+    def _function(self, group: str, function: Any) -> dict[str, Any]:
+        if group == "algorithm":
+            check_signature(function)
+        elif not callable(function):
+            raise InputError(
+                f"instance: a {type(function).__name__} is not a name, a generator function or an "
+                'ava.Instance. For a file, write {"name": "file", "path": PATH}.'
+            )
+        function, parameters = _unbound(function)
+        if target := catalog.shipped_target(group, function):
+            return {"_target_": target} | parameters
+        name = name_of_function(function).strip("<>")
+        path = _path_of(function)
+        if not isinstance(function, Hashable):  # signatures are cached by their function
+            function = functools.partial(function)
+        return {"_target_": self._target(path, function, name), "name": name} | parameters
+
+    def _target(self, path: str, function: Callable[..., Any], name: str) -> str:
+        given = Given(path, function, pack(function, name))
+        target = f"<{path}>"
+        count = 1
+        while self.given.setdefault(target, given).parcel.fingerprint != given.parcel.fingerprint:
+            count += 1
+            target = f"<{path} {count}>"
+        return target
+
+
+class _Constant:
+    """The generator of an instance that exists already."""
+
+    def __init__(self, source: Any) -> None:
+        self._source = source
+
+    def __call__(self) -> Any:
+        return self._source
+
+
+def _unbound(function: Any) -> tuple[Any, dict[str, Any]]:
+    """A partial's simple keywords become parameters, so that the table has columns for them."""
+    if type(function) is not functools.partial or function.args or vars(function):
+        return function, {}
+    keywords = function.keywords
+    are_simple = all(
+        isinstance(value, (*_SCALARS, np.number)) and "${" not in str(value)
+        for value in keywords.values()
+    )
+    if not are_simple or _ENTRY_KEYS.intersection(keywords):
+        return function, {}
+    return function.func, _plain(keywords, name_of_function(function))
+
+
+def _path_of(function: Any) -> str:
+    while isinstance(function, functools.partial):
+        function = function.func
+    named = function if hasattr(function, "__qualname__") else type(function)
+    return f"{named.__module__}.{named.__qualname__}"
+
+
+def _is_sequence(value: Any) -> bool:
+    """Arrays and pandas' series count too."""
+    is_array = not inspect.isclass(value) and hasattr(value, "tolist") and np.ndim(value) > 0
+    return is_array or isinstance(value, list | tuple | range | MappingView)
+
+
+def _plain(value: Any, place: str) -> Any:
+    if type(value) in _SCALARS:
+        return value
+    if isinstance(value, Mapping):
+        return {_plain(key, place): _plain(item, f"{place}.{key}") for key, item in value.items()}
+    if _is_sequence(value):
+        if len(value) > MOST_CELLS:
+            raise InputError(
+                f"{place}: a list sweeps its parameter, and this one has over {MOST_CELLS:,} "
+                "values. To pass it whole, bind it with functools.partial."
+            )
+        return [_plain(item, place) for item in value]
+    if isinstance(value, np.floating):
+        return float(str(value))  # the decimal that a float32 prints as
+    if isinstance(value, np.integer | np.bool_ | np.str_):
+        return value.item()
+    if isinstance(value, np.ndarray):
+        return _plain(value[()], place)
+    if isinstance(value, os.PathLike):
+        return os.fsdecode(value).replace("${", "\\${")
+    raise InputError(
+        f"{place}: a {type(value).__name__} cannot be a value in the table. Give a number, a text, "
+        "a path or a list of them, or bind it to the function with functools.partial."
+    )

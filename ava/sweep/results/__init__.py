@@ -1,0 +1,1 @@
+"""A result folder, and the table that is read from it."""

@@ -1,0 +1,113 @@
+"""Runs what a plan still lacks, and stores each record as it arrives."""
+
+import contextlib
+import json
+import math
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import joblib
+
+from ava.io.files import write_text
+from ava.sweep.config import overview
+from ava.sweep.plan.grid import Plan
+from ava.sweep.results import store
+from ava.sweep.results.log import Log, Records
+from ava.sweep.results.provenance import provenance
+from ava.sweep.results.table import tabulate
+from ava.sweep.run.cluster import run_on_cluster
+from ava.sweep.run.scheduler import connect
+from ava.sweep.run.supervisor import Supervisor
+from ava.sweep.tasks import Batch, Record
+
+# A cluster's size is not known beforehand, so its batches are short enough to spread over many.
+_MOST_LOCAL_TASKS, _MOST_CLUSTER_TASKS = 200, 12
+_BATCHES_PER_WORKER = 4
+
+Progress = Callable[[int, int], None]
+
+
+def finished_tasks(plan: Plan, records: Records) -> set[str]:
+    """The keys of the tasks that need not run again.
+
+    Failed ones are tried anew, and so are those whose records contradict each other.
+    """
+    if not records:
+        return set()
+    keys = (key for tasks in plan.tasks.values() for key in tasks)
+    done = {key for key in keys if (record := records.get(key)) and record["status"] == "ok"}
+    table, rows = tabulate(plan.rows, records)
+    failed = (row for row, status in zip(rows, table["status"], strict=True) if status != "ok")
+    pairs = [{row["job"], row["yardstick_job"]} for row in failed]
+    return done.difference(*(pair for pair in pairs if pair <= done))
+
+
+def run_plan(
+    plan: Plan, folder: Path, *, force: bool = False, progress: Progress = lambda done, total: None
+) -> int:
+    """Run into a folder that the caller has claimed. Returns the number of tasks that ran."""
+    runner = plan.runner
+    records = Records(folder)
+    done = set() if force else finished_tasks(plan, records)
+    total = plan.count_tasks(done)
+    if total:
+        records.tell_of_damage()
+    arrived: list[str] = []
+    with contextlib.ExitStack() as stack:
+        is_remote = runner.name == "dask" and total > 0
+        cluster = stack.enter_context(connect(str(runner.address))) if is_remote else None
+        store.write_manifest(folder, "sweep", _about(plan) | provenance(plan.experiment.folder))
+        write_text(folder / store.PLAN, json.dumps(plan.rows))
+        log = stack.enter_context(contextlib.closing(Log(folder)))
+        # Withdrawn first, so that an interrupted run cannot leave old and new results mixed.
+        for key in (key for tasks in plan.tasks.values() for key in tasks):
+            if key not in done and (record := records.get(key)) and record["status"] == "ok":
+                log.append({"key": key})
+
+        def deliver(record: Record) -> None:
+            log.append(record)
+            arrived.append(record["key"])
+            progress(len(arrived), total)
+
+        if total:
+            # The tables and the report of an earlier run no longer match the plan.
+            for name in ("results.csv", "results.parquet", "summary.csv", "report.html"):
+                (folder / name).unlink(missing_ok=True)
+            progress(0, total)
+        if cluster is not None:
+            run_on_cluster(
+                cluster, plan.batches(done, _MOST_CLUSTER_TASKS), runner.timeout, deliver
+            )
+        elif total:
+            workers = min(runner.jobs or joblib.cpu_count(), total)
+            size = min(math.ceil(total / workers / _BATCHES_PER_WORKER), _MOST_LOCAL_TASKS)
+            _run_locally(plan.batches(done, size), workers, runner.timeout, deliver)
+    return len(arrived)
+
+
+def _about(plan: Plan) -> dict[str, Any]:
+    first, *others = overview.configs(plan.experiment, resolve=True)
+    seeds = list(dict.fromkeys(row["seed"] for row in plan.rows))
+    # JSON has no infinity, so the timeout is written as it is used.
+    runner = first["runner"] | {"timeout": plan.runner.timeout}
+    about = {
+        "name": plan.experiment.name,
+        "seed": seeds if len(seeds) > 1 else seeds[0],
+        "config": first | plan.presentation | {"runner": runner},
+    }
+    if others:
+        about["other_configs"] = [config | {"runner": runner} for config in others]
+    return about
+
+
+def _run_locally(
+    batches: Iterable[Batch], workers: int, timeout: float | None, deliver: Callable[[Record], None]
+) -> None:
+    """joblib's threads each drive one process. In its own process pool, one death ends all."""
+    with contextlib.closing(Supervisor(timeout)) as supervisor:
+        parallel = joblib.Parallel(
+            workers, backend="threading", batch_size=1, return_as="generator_unordered"
+        )
+        for _ in parallel(joblib.delayed(supervisor.run)(batch, deliver) for batch in batches):
+            pass

@@ -1,0 +1,1 @@
+"""Child processes that can be ended at any moment, and their supervisor."""
