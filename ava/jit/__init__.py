@@ -28,6 +28,11 @@ def kernel(function: F) -> F:
     return _compiled(function)
 
 
+def kernel_of_size(size: Callable[..., int]) -> Callable[[F], F]:
+    """A kernel whose steps are not in proportion to its arrays."""
+    return kernel
+
+
 def rough_kernel(function: F) -> F:
     """A kernel that may add in any order, which is faster. Its last digits depend on the machine.
 

@@ -10,6 +10,7 @@ edge that would break a prefix, in favour of the next best. Their regret bounds 
 with this guard.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -84,7 +85,7 @@ def _decide_each(
         for e in range(edges.start[i], edges.start[i + 1]):
             j = edges.buyer[e]
             _observe(state, edges, e, time + k, rate / span)
-            score = edges.value[e] + np.exp(state.buyers[_LOG_MULTIPLIER, j]) * edges.margin[e]
+            score = edges.value[e] + math.exp(state.buyers[_LOG_MULTIPLIER, j]) * edges.margin[e]
             for r in range(len(state.left)):
                 score -= state.multiplier[r, j] * edges.use[r, e]
             if score > wanted_score:
@@ -113,11 +114,11 @@ def _observe(state: _State, edges: Edges, e: int, time: int, rate_per_budget: fl
     buyers = state.buyers
     buyers[_OFFERS, j] += 1
     buyers[_VALUES, j] += edges.value[e]
-    buyers[_SQUARED_EXCESSES, j] += edges.margin[e] ** 2
+    buyers[_SQUARED_EXCESSES, j] += edges.margin[e] * edges.margin[e]
     waited = time - buyers[_LAST_OFFERED, j]
     buyers[_LAST_OFFERED, j] = time
     for r in range(len(state.left)):
-        state.squared_uses[r, j] += edges.use[r, e] ** 2
+        state.squared_uses[r, j] += edges.use[r, e] * edges.use[r, e]
         if state.multiplier[r, j] > 0:
             fall = rate_per_budget * waited * state.limit[r, j] * _budget_scale(state, r, j)
             state.multiplier[r, j] = max(state.multiplier[r, j] - fall, 0.0)

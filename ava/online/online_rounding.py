@@ -237,7 +237,7 @@ def _work_out_lone_offers(plan: _Plan, trial: _Trial) -> None:
         hazard = 0.0
         for triple in triples:
             hazard += trial.copies[plan.bundle[triple]] * plan.hazard[triple]
-        nobody_offers = np.exp(-hazard) if hazard else 1.0
+        nobody_offers = math.exp(-hazard) if hazard else 1.0
         odds = 0.0
         for triple in triples:
             odds += trial.copies[plan.bundle[triple]] * plan.odds[triple]

@@ -6,6 +6,7 @@ level drifts for as long as the slack is off target. The reserve grows as √t a
 horizon is known, is spent towards the end.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -86,7 +87,7 @@ def _decide_each(sequence: Ints, time: int, edges: Edges, tuning: _Tuning, state
             margin = edges.margin[e]
             buyers[_OFFERS, j] += 1
             buyers[_VALUES, j] += edges.value[e]
-            buyers[_SQUARED_EXCESSES, j] += margin**2
+            buyers[_SQUARED_EXCESSES, j] += margin * margin
             score = edges.value[e] + _learn_slack_price(buyers, j, span, tuning) * margin
             for r in range(len(state.left)):
                 state.offered_use[r, j] += edges.use[r, e]
@@ -112,7 +113,7 @@ def _learn_slack_price(buyers: Floats, j: int, span: int, tuning: _Tuning) -> fl
     shortage = 1 - buyers[_SLACK, j] / target if target > 0 else -np.inf
     level = buyers[_LEVEL, j] + tuning.learning_rate * max(shortage, -2.0) / np.sqrt(offers)
     buyers[_LEVEL, j] = min(max(level, _LOWEST_LEVEL), _HIGHEST_LEVEL)
-    return np.exp(buyers[_LEVEL, j] + shortage)
+    return math.exp(buyers[_LEVEL, j] + shortage)
 
 
 @subkernel
@@ -121,4 +122,4 @@ def _budget_price(state: _State, r: int, j: int, elapsed: float) -> float:
     lead = 1 - state.left[r, j] / state.limit[r, j] - elapsed
     steepness = 3 * np.sqrt(state.limit[r, j] * state.buyers[_OFFERS, j] / state.offered_use[r, j])
     value_per_use = state.buyers[_VALUES, j] / state.offered_use[r, j]
-    return 0.5 * value_per_use * np.exp(min(steepness * lead, 50.0))
+    return 0.5 * value_per_use * math.exp(min(steepness * lead, 50.0))

@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from ava.jit import kernel
+from ava.jit.arithmetic import stable_order, sum_in_order
 from ava.model import Floats, Instance, Ints, Mask
 from ava.programs.bundle_recovery import Sides
 
@@ -45,14 +46,14 @@ def _separate(
         openers = opener[opener_start[j] : opener_start[j + 1]]
         members = member[member_start[j] : member_start[j + 1]]
         members = members[mass[members] > 0]
-        members = members[np.argsort(-mass[members] / cap[members])]
+        members = members[stable_order(-mass[members] / cap[members])]
         for first, last in _violated_ranges(openers[mass[openers] > 0], members, excess, mass, cap):
             inside = members[first:last]
-            reach = -(excess[inside] * cap[inside]).sum()
+            reach = -sum_in_order(excess[inside] * cap[inside])
             own = np.concatenate((inside, openers))
             row = np.concatenate((-excess[inside], -np.minimum(excess[openers], reach)))
             row /= np.abs(row).max()
-            if (row * mass[own]).sum() > _LEAST_VIOLATION:
+            if sum_in_order(row * mass[own]) > _LEAST_VIOLATION:
                 found[j] = True
                 for k in range(len(own)):
                     edge.append(own[k])
@@ -69,7 +70,7 @@ def _violated_ranges(
 
     The prefix alone would do, but where P-edges are few it takes many more rounds.
     """
-    openers = openers[np.argsort(excess[openers])]
+    openers = openers[stable_order(excess[openers])]
     rooms = excess[openers]
     paid_below, open_below = np.zeros(len(rooms) + 1), np.zeros(len(rooms) + 1)
     for k, p in enumerate(openers):

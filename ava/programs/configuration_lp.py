@@ -10,7 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from ava.arrays import max_by
-from ava.jit import kernel
+from ava.jit import kernel_of_size
+from ava.jit.arithmetic import stable_order
 from ava.model import Floats, Instance, Ints
 from ava.model.interval import upheld
 from ava.model.sharing import shared
@@ -154,7 +155,7 @@ class _Pricer:
         return self._copies.repeat(Configurations(start, edge))
 
 
-@kernel
+@kernel_of_size(lambda opener, member, starts, *_: 5 * len(opener) * len(member) // len(starts))
 def _best_configurations(
     opener: Ints,
     member: Ints,
@@ -174,7 +175,7 @@ def _best_configurations(
         own = own[value[own] > item_price[item[own]]]
         wanted_end[j] += len(own)
         rate = (value[own] - item_price[item[own]]) / margin[own]
-        for k, e in enumerate(own[np.argsort(rate)]):
+        for k, e in enumerate(own[stable_order(rate)]):
             wanted[member_start[j] + k] = e
     start, edge, bounds = [0], [0][:0], [0.0][:0]
     chosen = np.empty(len(member), dtype=np.bool_)

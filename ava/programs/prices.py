@@ -5,6 +5,7 @@ give a valid bound in one pass over the edges. L-BFGS minimises a smoothed form 
 """
 
 import contextlib
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from scipy.optimize import Bounds, minimize
 
 from ava.arrays import max_by, or_one, sum_by
 from ava.jit import kernel
+from ava.jit.arithmetic import sum_in_order
 from ava.model import Floats, Instance, Ints
 
 # The width of the soft maximum, as a share of each item's largest value.
@@ -141,7 +143,7 @@ def _dual_pass(
 ) -> tuple[float, float, Floats, Floats]:
     """The smoothed bound, the true bound, and the gradient and Hessian diagonal of the first."""
     rows = base.shape[1]
-    soft = hard = (price * base).sum()
+    soft = hard = sum_in_order((price * base).ravel())
     slope, curvature = base.copy(), np.zeros_like(base)
     odds = np.empty(len(base))
     for i in range(len(supply)):
@@ -153,12 +155,12 @@ def _dual_pass(
                 profit += price[buyer[first + k], r] * weight[first + k, r]
             odds[k], top = profit, max(top, profit)
         floor = top - 20 * width[i]
-        total = np.exp(-top / width[i]) if floor < 0 else 0.0
+        total = math.exp(-top / width[i]) if floor < 0 else 0.0
         for k in range(degree):
-            odds[k] = np.exp((odds[k] - top) / width[i]) if odds[k] > floor else 0.0
+            odds[k] = math.exp((odds[k] - top) / width[i]) if odds[k] > floor else 0.0
             total += odds[k]
         hard += supply[i] * top
-        soft += supply[i] * (top + width[i] * np.log(max(total, 1.0)))
+        soft += supply[i] * (top + width[i] * math.log(max(total, 1.0)))
         for k in range(degree):
             if odds[k] > 0:
                 chance, j = odds[k] / total, buyer[first + k]

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ava.jit import kernel
+from ava.jit import kernel_of_size
 from ava.offline.search.best_choice import best_choice
 from ava.offline.search.desk import Desk
 from ava.offline.search.dual import FOUND_VALUE, Dual
 from ava.offline.search.subproblem import Subproblem
 
 
-@kernel
+@kernel_of_size(lambda problem, *_: 20 * problem.load.size)
 def complete(problem: Subproblem, dual: Dual, desk: Desk, enough: float, first_buyer: int) -> int:
     """Let the buyers choose in turn among the items that are left, twice. Returns the work.
 

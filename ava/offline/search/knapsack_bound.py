@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ava.jit import kernel, subroutine
+from ava.jit import kernel_of_size, subroutine
 from ava.model import Floats
 from ava.offline.search.best_choice import SEVERAL_ROWS, Choice, best_choice
 from ava.offline.search.desk import Desk
@@ -51,7 +51,7 @@ class Aim(NamedTuple):
     known_bound: float  # from the outer problem; it says how exact the first step must be
 
 
-@kernel
+@kernel_of_size(lambda problem, *_: 200 * problem.load.size)
 def lower_bound(problem: Subproblem, dual: Dual, desk: Desk, aim: Aim) -> tuple[bool, int]:
     """Improve the prices. Returns whether it ran out of patience, and the work."""
     tally = dual.tally

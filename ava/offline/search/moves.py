@@ -12,11 +12,12 @@ it. Further changes, called replies, then try to mend those buyers. The move wit
 is kept if it raises the energy by no more than a random allowance, and is undone otherwise.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ava.jit import inlined, kernel
+from ava.jit import inlined, kernel, kernel_of_size
 from ava.jit.coins import random_bits, uniform
 from ava.model import Floats, Ints, Mask
 
@@ -104,7 +105,7 @@ def refresh(row: Floats, tally: Floats) -> None:
             row[j, r, ENERGY] = _energy(row, j, r, row[j, r, SLACK])
 
 
-@kernel
+@kernel_of_size(lambda options, state, temperature, key, steps: 3 * steps)
 def anneal(options: Options, state: State, temperature: float, key: int, steps: int) -> int:
     """Try moves at one temperature for about `steps` steps, and return the steps taken.
 
@@ -219,7 +220,7 @@ def anneal(options: Options, state: State, temperature: float, key: int, steps: 
         old = choice[item[new]]
         if new == old:
             continue
-        allowed = -temperature * np.log(1.0 - uniform(key, coin + 1))
+        allowed = -temperature * math.log(1.0 - uniform(key, coin + 1))
         touched[0] = buyer[old]
         touched[1] = buyer[new]
         # Replies can seldom win back more than the two buyers' energy, so a dearer move is skipped.

@@ -85,7 +85,7 @@ def _take_turn(problem: Subproblem, dual: Dual, j: int, varying: Ints, tolerance
             sign = ((member[e] >> best) & 1) - ((member[e] >> worst) & 1)
             curvature += abs(sign) * dual.scale[problem.item[e]]
             joint_change += sign * problem.joint_load[e]
-        curvature += joint_scale * joint_change**2
+        curvature += joint_scale * (joint_change * joint_change)
         moved = min(weight[worst], (score[best] - score[worst]) / (stride * curvature + 1e-300))
         weight[worst] -= moved
         weight[best] += moved

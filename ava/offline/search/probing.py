@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ava.jit import kernel, subroutine
+from ava.jit import kernel, kernel_of_size, subroutine
 from ava.model import Floats, Ints, Mask
 from ava.offline.search.best_choice import Choice, best_choice
 from ava.offline.search.desk import Desk
@@ -35,7 +35,7 @@ class Probes(NamedTuple):
     others: Ints  # room for a list of edges
 
 
-@kernel
+@kernel_of_size(lambda problem, *_: 100 * problem.load.size)
 def probe(
     problem: Subproblem, dual: Dual, desk: Desk, wanted: float, most_work: int
 ) -> tuple[Statuses, float, int]:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ava.arrays import Floats, Ints, group_by
-from ava.jit import kernel, subroutine
+from ava.jit import kernel_of_size, subroutine
 from ava.model import Distribution
 from ava.online.planning.prospects import Prospects
 from ava.online.planning.tables import Ledger, Tables, locate
@@ -33,7 +33,7 @@ class BuyerEdges(NamedTuple):
         return cls(edge, start, distribution.probability[types.item])
 
 
-@kernel
+@kernel_of_size(lambda tables, *_: tables.worth.size * tables.worth.shape[-1] ** 2)
 def fill_tables(tables: Tables, ledger: Ledger, own: BuyerEdges, prospects: Prospects) -> None:
     stages, rows, buyers, points = tables.worth.shape
     system = np.zeros((points, points + 1))

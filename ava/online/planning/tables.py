@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ava.arrays import Floats, Ints
-from ava.jit import kernel, subkernel
+from ava.jit import kernel_of_size, subkernel
 from ava.model import Instance
 
 
@@ -66,7 +66,7 @@ def change_in_worth(
     return _worth_of(worth, (held + change) / top) - _worth_of(worth, held / top)
 
 
-@kernel
+@kernel_of_size(lambda sequences, time, ledger, *_: 10 * sequences.size * ledger.opening.size)
 def sell(sequences: Ints, time: int, ledger: Ledger, tables: Tables, held: Floats) -> Ints:
     """Give each arrival to the highest bid above 0: its value plus the changes in worth.
 

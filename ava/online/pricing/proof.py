@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ava.arrays import Floats, Ints, max_by, or_one
-from ava.jit import inlined, kernel
+from ava.jit import inlined, kernel_of_size
 from ava.model import Distribution
 from ava.online.pricing.market import FluidPlan, Offers, Prices
 
@@ -83,7 +83,9 @@ def bound_at(
     return total * (1 + _ROUNDING_PER_TERM * (horizon * types.n_edges + 100))
 
 
-@kernel
+@kernel_of_size(
+    lambda grid, price, period: len(period) * price.shape[1] * len(grid.item) * grid.cells
+)
 def _most_profit(grid: _Grid, price: Floats, period: Ints) -> float:
     """At least the buyer's profit V_0(0)."""
     counts = price.shape[1]
