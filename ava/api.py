@@ -9,6 +9,7 @@ import numpy as np
 from ava import catalog
 from ava.errors import InputError, notice, unknown_name
 from ava.evaluate.audit import audited
+from ava.evaluate.dispatch import run_algorithm
 from ava.generators.calling import call_generator
 from ava.model import (
     Allocation,
@@ -20,11 +21,10 @@ from ava.model import (
     Verdict,
     referee,
 )
-from ava.offline.running import run_offline
 from ava.online.online_bound import online_bound
 from ava.online.online_optimum import optimal_table
 from ava.online.rare_types import too_few_trials
-from ava.online.simulator import Order, Source, horizon_of, run_online
+from ava.online.simulator import Order, Source, horizon_of
 from ava.parameters import (
     Count,
     Positive,
@@ -83,17 +83,16 @@ def solve(
     name, target = catalog.find_algorithm(algorithm)
     if time_limit is not None and not accepts(target, "time_limit"):
         notice(f"{name} cannot be stopped early, so the time limit is ignored.")
-    if is_online(target):
-        result = run_online(
-            target, instance, parameters, order=order, trials=trials, seed=seed, name=name
-        )
-    elif order != "given":
-        raise InputError(f"{name} is an offline algorithm, so it takes no order.")
-    else:
-        items = instance.instance if isinstance(instance, Arrivals) else instance
-        result = run_offline(
-            target, items, parameters, trials=trials, seed=seed, time_limit=time_limit, name=name
-        )
+    result = run_algorithm(
+        target,
+        instance,
+        parameters,
+        trials=trials,
+        seed=seed,
+        name=name,
+        order=order,
+        time_limit=time_limit,
+    )
     return audited(result, instance, None, seed)
 
 
@@ -132,7 +131,7 @@ def simulate(
             "A function of your own is a policy if its first parameter is named arrival."
         )
     source = _as_distribution(distribution)
-    result = run_online(
+    result = run_algorithm(
         target, source, parameters, horizon=horizon, trials=trials, seed=seed, name=name
     )
     if "trials_needed" in result.details:

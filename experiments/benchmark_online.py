@@ -15,7 +15,7 @@ import pandas as pd
 
 import ava
 from ava.evaluate.yardsticks import measure_yardstick
-from ava.jit import working_time
+from ava.jit.clock import working_time
 from ava.model.result import standard_error
 
 FAMILIES = ("market", "crumbs", "ros", "scarce")

@@ -25,7 +25,7 @@ import numpy as np
 import pandas as pd
 
 import ava
-from ava.jit import working_time
+from ava.jit.clock import working_time
 from ava.offline.bundle_phases import Rounding
 from ava.online.driver import Driver
 from ava.online.online_rounding import OnlineRounding

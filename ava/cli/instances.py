@@ -150,7 +150,7 @@ def bound(
     reading: dict[str, Any],
 ) -> None:
     """Compute one bound on the optimum."""
-    from ava.jit import working_time
+    from ava.jit.clock import working_time
 
     parameters = parse_settings(settings, more)
     for key in parameters.keys() - {"formulation", "max_states"}:

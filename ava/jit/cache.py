@@ -10,7 +10,6 @@ import hashlib
 import pickle
 import sys
 import uuid
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -25,15 +24,11 @@ _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 class KernelCache(NullCache):
-    """The cache of one kernel, with the two methods that numba calls around compiling.
+    """The cache of one kernel. numba calls `load_overload` and `save_overload` around compiling."""
 
-    `on_miss` is called when the kernel is about to be compiled.
-    """
-
-    def __init__(self, kernel: Dispatcher, on_miss: Callable[[], None]) -> None:
+    def __init__(self, kernel: Dispatcher) -> None:
         self._kernel = kernel
         self._function = kernel.py_func
-        self._on_miss = on_miss
 
     @functools.cached_property
     def _codec(self) -> Any:
@@ -43,13 +38,13 @@ class KernelCache(NullCache):
         except RuntimeError:
             return None
 
+    def holds(self, signature: Any, codegen: Any) -> bool:
+        return self._read(signature, codegen) is not None
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
         stored = self._read(signature, context.codegen())
-        if stored is None:
-            self._on_miss()
-            return None
-        return self._codec.rebuild(context, pickle.loads(stored))
+        return None if stored is None else self._codec.rebuild(context, pickle.loads(stored))
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         if self._codec is None:

@@ -9,7 +9,8 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from ava.jit import working_time
+from ava.jit.clock import working_time
+from ava.jit.forms import time_users_numba
 from ava.model.distribution import Distribution
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -42,6 +43,7 @@ class Stopwatch:
     """Times one run. A shared step counts in full, once, so the order of runs favours nobody."""
 
     def __init__(self) -> None:
+        time_users_numba()
         _account.run += 1
         self._start = _account.now()
 

@@ -109,6 +109,17 @@ class Postponement(threading.local):
             handler(signal.SIGINT, None)
 
 
+@contextlib.contextmanager
+def postponed() -> Iterator[None]:
+    """Ctrl-C waits for the end of this block."""
+    postponement = Postponement()
+    postponement.begin()
+    try:
+        yield
+    finally:
+        postponement.end()
+
+
 def is_interrupt(error: BaseException | None) -> bool:
     """Whether Ctrl-C caused this. Out of a compiled loop it arrives inside a `SystemError`."""
     while isinstance(error, SystemError):

@@ -8,10 +8,9 @@ from typing import Any
 
 from ava import catalog
 from ava.errors import InputError, UnsupportedError
+from ava.evaluate.dispatch import run_algorithm
 from ava.model import Distribution, Instance, Result
-from ava.offline.running import run_offline
 from ava.online.compiled import CompiledPolicy
-from ava.online.simulator import run_online
 from ava.parameters import accepts, check_parameters
 from ava.signatures import is_online, supplied
 
@@ -51,12 +50,10 @@ class Contender:
 
     def run(self, source: Instance | Distribution, trials: int, seed: int) -> Result:
         """Refereed trials. `InputError` means that the algorithm refuses this source."""
-        options: dict[str, Any] = {"trials": trials, "seed": seed, "name": self.name}
         try:
-            if self.is_online:
-                return run_online(self.function, source, self.parameters, **options)
-            assert isinstance(source, Instance)
-            return run_offline(self.function, source, self.parameters, **options)
+            return run_algorithm(
+                self.function, source, self.parameters, trials=trials, seed=seed, name=self.name
+            )
         except InputError as error:
             if self._rejects_the_answer(error):
                 raise InvalidAnswerError(str(error).removeprefix(f"{self.name}: ")) from None

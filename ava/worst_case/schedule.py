@@ -5,6 +5,7 @@ import time
 
 from ava.errors import InputError
 from ava.runtime.display import Display
+from ava.worst_case.arena import Arena
 from ava.worst_case.climbing import Candidate, Climbing
 from ava.worst_case.confirming import Confirming
 from ava.worst_case.finding import describe_problems
@@ -13,7 +14,6 @@ from ava.worst_case.pace import Pace
 from ava.worst_case.shrinking import Shrinking
 from ava.worst_case.space import Space
 from ava.worst_case.stages import Effort, Problems, Stage, run_stage
-from ava.worst_case.workers import Workers
 
 # Each stage ends at this share of the time limit. The rest is for closing the workers.
 # Where nothing is random, the last two stages need little time.
@@ -41,9 +41,9 @@ class NoAnswerError(InputError):
 class Schedule:
     """Either limit may be infinite. A stage that has no result yet may overrun the time."""
 
-    def __init__(self, workers: Workers, seconds: float, evaluations: float, show: Display) -> None:
+    def __init__(self, arena: Arena, seconds: float, evaluations: float, show: Display) -> None:
         self.problems = Problems()
-        self._workers = workers
+        self._arena = arena
         self._seconds = seconds
         self._evaluations = evaluations
         self._show = show
@@ -95,7 +95,7 @@ class Schedule:
             duels=max(self._evaluations / 4, 24),
             deadline=lambda: self._last_deadline(stage.measured is not None),
             # Taking the quickest runs first would favour the draws that are quick to solve.
-            in_order=2 * self._workers.jobs,
+            in_order=2 * self._arena.jobs,
         )
         self._run(stage, effort, _SHRINKING_ENDS, 1)
         if stage.measured is None:
@@ -132,4 +132,4 @@ class Schedule:
             self._show(stage.status, round(1000 * (begins + progress * (ends - begins))), 1000)
 
         self._earlier_problems = self.problems.times.copy()
-        run_stage(stage, effort, self._workers, self.problems, show)
+        run_stage(stage, effort, self._arena, self.problems, show)

@@ -12,12 +12,12 @@ from ava.errors import InputError
 from ava.parameters import Count, Positive, Range, Seed, checked
 from ava.runtime.display import display
 from ava.runtime.interrupts import on_interrupt
+from ava.worst_case.arena import Arena
 from ava.worst_case.contender import Contender
 from ava.worst_case.finding import WorstCase
 from ava.worst_case.schedule import Schedule
 from ava.worst_case.space import Space
 from ava.worst_case.worker import Subject
-from ava.worst_case.workers import Workers
 
 Algorithm = str | Callable[..., Any]
 # Beyond this, the referee's tolerance would leave only coarse excesses to choose from.
@@ -103,9 +103,9 @@ def stress(
 
     space = Space(items, buyers, costs, is_iid, horizon)
     subject = Subject(contender, rival, _ARRIVALS_PER_RUN_IN_PYTHON if is_slow else _ITEMS_PER_RUN)
-    workers = Workers(subject, jobs or joblib.cpu_count(), patience)
-    with contextlib.closing(workers), display(contender.name) as show:
-        schedule = Schedule(workers, time_limit or math.inf, evaluations or math.inf, show)
+    arena = Arena(subject, jobs or joblib.cpu_count(), patience)
+    with contextlib.closing(arena), display(contender.name) as show:
+        schedule = Schedule(arena, time_limit or math.inf, evaluations or math.inf, show)
         with on_interrupt(schedule.interrupt):
             climbing = schedule.climb(space, seed)
             assert climbing.best is not None

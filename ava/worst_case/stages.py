@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from ava.runtime.interrupts import POLL_SECONDS
+from ava.worst_case.arena import Arena
 from ava.worst_case.duel import Duel
 from ava.worst_case.simplifying import clutter
 from ava.worst_case.worker import Outcome, Problem
-from ava.worst_case.workers import Workers
 
 
 class Stage(Protocol):
@@ -67,12 +67,12 @@ class Problems:
 def run_stage(
     stage: Stage,
     effort: Effort,
-    workers: Workers,
+    arena: Arena,
     problems: Problems,
     show: Callable[[float], None],
 ) -> None:
     """`show` is told the share of the effort that is spent."""
-    clock = workers.clock
+    clock = arena.clock
     began = clock.now()
     pending: dict[Future[Outcome], Duel] = {}
     proposed = 0
@@ -87,11 +87,11 @@ def run_stage(
         return (clock.now() - began) / max(effort.deadline() - began, 1e-9)
 
     while not stage.is_done and seconds_left() > 0:
-        while len(pending) < (effort.in_order or workers.jobs + 1) and proposed < effort.duels:
+        while len(pending) < (effort.in_order or arena.jobs + 1) and proposed < effort.duels:
             duel = stage.propose(progress())
             if duel is None:
                 break
-            pending[workers.submit(duel, seconds_left)] = duel
+            pending[arena.submit(duel, seconds_left)] = duel
             proposed += 1
         if not pending:
             break

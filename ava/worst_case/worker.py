@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from ava.errors import InputError
-from ava.jit import observe_compiling, working_time
+from ava.jit.clock import working_time
 from ava.plugins.loading import describe
 from ava.runtime.progress import listening
 from ava.worst_case.bench import MOST_STATES, Bench
@@ -163,7 +163,6 @@ def set_up(subject: Subject, emit: Emit) -> None:
     """The first call in each worker process."""
     global _worker
     logging.getLogger("ava").disabled = True  # a notice would be about some passing instance
-    observe_compiling(emit)
     _worker = _Worker(subject, emit)
     emit(Outcome())
 

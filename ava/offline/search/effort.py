@@ -3,7 +3,7 @@
 from collections.abc import Generator
 from typing import TypeVar
 
-from ava.jit import working_time
+from ava.jit.clock import working_time
 
 T = TypeVar("T")
 # A method that yields its steps as it goes, so that its caller can pause it at any time.

@@ -9,18 +9,18 @@ from pathlib import Path
 from typing import Any
 
 from ava.plugins.own_sources import module_of
-from ava.sweep.run.supervisor import Supervisor
+from ava.sweep.run.batches import deliver_batch
 from ava.sweep.tasks import AlgorithmTask, Batch, Call
+from ava.workers.supervisor import Supervisor
 
 _IDLE_SECONDS = 30
 
 
-class _Visit:
+class _RunState:
     """What one run keeps on one dask worker: its processes and its copies of the files."""
 
-    def __init__(self, timeout: float | None) -> None:
-        # If this worker dies, the first task without a record must be the one that was running.
-        self.supervisor = Supervisor(timeout, in_step=True)
+    def __init__(self) -> None:
+        self.supervisor = Supervisor()
         self.folder = tempfile.TemporaryDirectory(prefix="ava-")
         self.active: set[str] = set()
         self.timer: threading.Timer | None = None
@@ -51,7 +51,7 @@ class _Visit:
         return Batch(draw, tuple(tasks), str(Path(self.folder.name, "code")), batch.package)
 
 
-_visits: dict[str, _Visit] = {}
+_runs: dict[str, _RunState] = {}
 _lock = threading.RLock()
 
 
@@ -69,33 +69,36 @@ def run_batch(run: str, name: str, batch: Batch, timeout: float | None) -> None:
         reports.put(json.dumps(content))
 
     with _lock:
-        visit = _visits[run] = _visits.get(run) or _Visit(timeout)
-        batch = visit.unpack(batch)
-        visit.active.add(name)
-        running = list(visit.active)
+        state = _runs[run] = _runs.get(run) or _RunState()
+        batch = state.unpack(batch)
+        state.active.add(name)
+        running = list(state.active)
     try:
         report(running=running)
-        visit.supervisor.run(batch, lambda record: report(record=record))
+        # If this worker dies, the first task without a record must be the one that was running.
+        deliver_batch(
+            state.supervisor, batch, lambda record: report(record=record), timeout, in_step=True
+        )
     finally:
         with _lock:
-            visit.active.discard(name)
-            if visit.timer:
-                visit.timer.cancel()
+            state.active.discard(name)
+            if state.timer:
+                state.timer.cancel()
             # A client that was killed never says that its run has ended.
-            visit.timer = threading.Timer(_IDLE_SECONDS, _end_if_idle, (run, visit))
-            visit.timer.daemon = True
-            visit.timer.start()
+            state.timer = threading.Timer(_IDLE_SECONDS, _end_if_idle, (run, state))
+            state.timer.daemon = True
+            state.timer.start()
         reports.close()
 
 
-def _end_if_idle(run: str, visit: _Visit) -> None:
+def _end_if_idle(run: str, state: _RunState) -> None:
     with _lock:
-        if _visits.get(run) is visit and not visit.active:
+        if _runs.get(run) is state and not state.active:
             end_run(run)
 
 
 def end_run(run: str) -> None:
     with _lock:
-        if visit := _visits.pop(run, None):
-            visit.supervisor.close()
-            visit.folder.cleanup()
+        if state := _runs.pop(run, None):
+            state.supervisor.close()
+            state.folder.cleanup()

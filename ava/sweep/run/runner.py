@@ -3,7 +3,8 @@
 import contextlib
 import json
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +17,11 @@ from ava.sweep.results import store
 from ava.sweep.results.log import Log, Records
 from ava.sweep.results.provenance import provenance
 from ava.sweep.results.table import tabulate
+from ava.sweep.run.batches import deliver_batch
 from ava.sweep.run.cluster import run_on_cluster
 from ava.sweep.run.scheduler import connect
-from ava.sweep.run.supervisor import Supervisor
-from ava.sweep.tasks import Batch, Record
+from ava.sweep.tasks import Record
+from ava.workers.supervisor import supervise
 
 # A cluster's size is not known beforehand, so its batches are short enough to spread over many.
 _MOST_LOCAL_TASKS, _MOST_CLUSTER_TASKS = 200, 12
@@ -82,7 +84,8 @@ def run_plan(
         elif total:
             workers = min(runner.jobs or joblib.cpu_count(), total)
             size = min(math.ceil(total / workers / _BATCHES_PER_WORKER), _MOST_LOCAL_TASKS)
-            _run_locally(plan.batches(done, size), workers, runner.timeout, deliver)
+            work = partial(deliver_batch, deliver=deliver, timeout=runner.timeout)
+            supervise(work, plan.batches(done, size), workers)
     return len(arrived)
 
 
@@ -99,15 +102,3 @@ def _about(plan: Plan) -> dict[str, Any]:
     if others:
         about["other_configs"] = [config | {"runner": runner} for config in others]
     return about
-
-
-def _run_locally(
-    batches: Iterable[Batch], workers: int, timeout: float | None, deliver: Callable[[Record], None]
-) -> None:
-    """joblib's threads each drive one process. In its own process pool, one death ends all."""
-    with contextlib.closing(Supervisor(timeout)) as supervisor:
-        parallel = joblib.Parallel(
-            workers, backend="threading", batch_size=1, return_as="generator_unordered"
-        )
-        for _ in parallel(joblib.delayed(supervisor.run)(batch, deliver) for batch in batches):
-            pass

@@ -7,17 +7,15 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
-from ava import signatures
 from ava.errors import InputError
+from ava.evaluate.dispatch import run_algorithm
 from ava.evaluate.yardsticks import measure_yardstick
 from ava.generators.calling import NOT_REPEATING, call_generator
-from ava.jit import observe_compiling
-from ava.model import Arrivals, Distribution, Result
+from ava.model import Distribution, Result
 from ava.model.digest import instance_digest
-from ava.offline.running import run_offline
-from ava.online.simulator import Source, run_online
+from ava.online.simulator import Order, Source
 from ava.plugins.loading import describe, import_target
 from ava.plugins.own_sources import module_of
 from ava.plugins.pickling import importable
@@ -43,7 +41,6 @@ _known_to_repeat: set[str] = set()
 
 def run_batch(batch: Batch, emit: Callable[[Any], None]) -> None:
     """Emit one record for each task, in order."""
-    observe_compiling(emit)
     emit(BUILDS)
     try:
         if package_digest() != batch.package:
@@ -137,20 +134,21 @@ def _run(
     algorithm: Callable[..., Any],
     parameters: dict[str, Any],
 ) -> Record:
-    common: dict[str, Any] = {"trials": draw.trials, "seed": draw.seed}
-    if signatures.is_online(algorithm):
-        common |= {"horizon": draw.horizon, "order": task.order, "keep_allocation": False}
-        result = run_online(algorithm, source, parameters, **common)
-        guarantees = dict(result.guarantees)
-    elif isinstance(source, Distribution):
-        raise InputError("an offline algorithm needs an instance, and this is a distribution.")
-    else:
-        instance = source.instance if isinstance(source, Arrivals) else source
-        time_limit = parameters.pop("time_limit", None)
-        result = run_offline(algorithm, instance, parameters, time_limit=time_limit, **common)
-        guarantees = {} if result.guarantee is None else {"optimum": result.guarantee}
+    result = run_algorithm(
+        algorithm,
+        source,
+        parameters,
+        trials=draw.trials,
+        seed=draw.seed,
+        horizon=draw.horizon,
+        order=cast(Order, task.order),
+        keep_allocation=False,
+    )
     if not result.feasible and not result.bicriteria:
         return failure(task, "infeasible", "; ".join(result.violations[:3]))
+    guarantees = dict(result.guarantees)
+    if not guarantees and result.guarantee is not None:  # an offline algorithm has only the one
+        guarantees["optimum"] = result.guarantee
     record = _summary(result) | {"guarantees": guarantees, "is_plug_in": result.is_plug_in}
     if not isinstance(source, Distribution):
         # A single trial of anything random has no standard error.
