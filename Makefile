@@ -6,7 +6,7 @@ unexport PYTHONDONTWRITEBYTECODE
 PYTEST_FLAGS := -q -n 2 --dist worksteal
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest $(PYTEST_FLAGS)
 
-.PHONY: run test test-slow test-all test-oldest lint wheel results
+.PHONY: run test test-slow test-all test-oldest lint docs wheel results
 
 run: .venv/run.ready
 	$(BIN)/ava reproduce
@@ -32,6 +32,13 @@ lint: .venv/dev.ready
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 
+# Any warning fails the build, such as one for a link to a missing page or heading.
+docs: .venv/docs.ready
+	rm -rf build/docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs \
+		--doctree-dir build/docs/doctrees . build/docs/html
+	@echo "Open build/docs/html/index.html"
+
 wheel: .venv/dev.ready
 	rm -rf dist
 	$(BIN)/python -m build --wheel
@@ -52,4 +59,8 @@ $(BIN)/python:
 
 .venv/dev.ready: pyproject.toml | $(BIN)/python
 	$(INSTALL) -e ".[dev]"
+	touch $@ .venv/run.ready
+
+.venv/docs.ready: pyproject.toml | $(BIN)/python
+	$(INSTALL) -e ".[docs]"
 	touch $@ .venv/run.ready
