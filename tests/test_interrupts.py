@@ -126,11 +126,20 @@ def test_an_algorithm_that_calls_a_solver_gets_no_further_trial(pressed_in_searc
     assert (result.trials, result.details) == (1, {"interrupted": True})
 
 
-def test_a_claim_is_not_judged_on_the_best_so_far(pressed_in_search):
-    from ava.claims.context import uninterrupted
+def test_an_interrupted_reproduction_judges_nothing_and_leaves_no_worker(tmp_path):
+    import psutil
 
-    with pytest.raises(KeyboardInterrupt):
-        uninterrupted(ava.generate("market", items=20, buyers=3), "search", work_limit=100)
+    command = psutil.Popen([AVA, "reproduce", "--only", "bundling", "--out", "out"], cwd=tmp_path)
+
+    def workers():
+        return [child for child in command.children() if "ava.workers" in " ".join(child.cmdline())]
+
+    wait_until(workers, "a worker")
+    [worker] = workers()
+    command.send_signal(signal.SIGINT)
+    assert command.wait() == 130
+    assert is_gone(worker)
+    assert not (tmp_path / "out/findings.json").exists()
 
 
 @kernel
@@ -141,15 +150,16 @@ def _sums(steps):
     return np.full(1, total), np.full(1, total)
 
 
-def test_a_kernel_that_returns_arrays_raises_keyboard_interrupt():
+def test_a_kernel_that_returns_arrays_raises_keyboard_interrupt(monkeypatch):
     """numba turns it into a `SystemError`, which `gain_rounding` would pass on."""
+    monkeypatch.setenv("AVA_KERNELS", "compiled")
     _sums(1)
     with pytest.raises(KeyboardInterrupt), pressed_after(0.05):
         while True:
             _sums(50_000_000)
 
 
-def test_compiling_is_given_up_and_can_be_done_later():
+def test_compiling_is_given_up_and_can_be_done_later(monkeypatch):
     from numba.core import event
 
     class Presses(event.Listener):
@@ -163,12 +173,14 @@ def test_compiling_is_given_up_and_can_be_done_later():
     def double(x):
         return 2 * x
 
-    compiled = kernel(double)
-    compiled._cache.load_overload = compiled._cache.save_overload = lambda *_: None
+    monkeypatch.setenv("AVA_KERNELS", "compiled")
+    doubled = kernel(double)
+    cache = doubled.compiled._cache
+    cache.load_overload = cache.save_overload = lambda *_: None
     with pytest.raises(KeyboardInterrupt), event.install_listener("numba:run_pass", Presses()):
-        compiled(1)
-    assert not compiled.signatures
-    assert compiled(2) == 4
+        doubled(1)
+    assert not doubled.compiled.signatures
+    assert doubled(2) == 4
 
 
 def test_highs_gives_up_an_lp_and_can_solve_it_later():

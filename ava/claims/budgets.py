@@ -29,9 +29,9 @@ from ava.theory import guarantees, optimisers
 def budgets(context: Context) -> Finding:
     """Lemma D.2 ignores what P-items spend. Where they fill a budget, no N-item fits and the ratio
     is unbounded, however small the bids. So Lemma D.3 fails, and Theorem 4.7 has no proof. Where
-    only N-items use the budgets, the argument stands, offline and online, once α maximises γ: the
-    printed 1/(3K) makes γ negative for one budget and zero for two. As printed, Phase I can also
-    overspend, so ava checks the budgets in both phases.
+    only N-items use the budgets, its bounds pass the checks, offline and online, once α maximises
+    γ: the printed 1/(3K) makes γ negative for one budget and zero for two. As printed, Phase I can
+    also overspend, so ava checks the budgets in both phases.
     """
     effort = context.size(
         ["instances=4", "instance.items=100", "optimum.work_limit=0.05"], ["instances=30"]

@@ -1,7 +1,7 @@
 """What a check may use: its seeds, its size, the sweep runner, and tests that rarely cry wolf."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -30,7 +30,6 @@ class Context:
     full: bool = False
     jobs: int | None = None
     name: str = ""
-    _sweeps: dict[tuple[str, ...], pd.DataFrame] = field(default_factory=dict)
 
     def size(self, default: T, full: T) -> T:
         return full if self.full else default
@@ -70,34 +69,24 @@ class Context:
             )
 
     def sweep(self, name: str, experiment: str, *overrides: str) -> pd.DataFrame:
-        """Run a shipped experiment into ``sweeps/name``."""
-        key = (name, experiment, *overrides)
-        if key not in self._sweeps:
-            self._sweeps[key] = run(
-                experiment,
-                *overrides,
-                f"seed={self.root_seed}",
-                out=self.folder / "sweeps" / name,
-                jobs=self.jobs,
-                report=False,
-                progress=False,
-            )
-        for row in self._sweeps[key].query("status != 'ok'").head(1).itertuples():
+        """Run a shipped experiment into ``sweeps/name``, unless an earlier claim has done so."""
+        table = run(
+            experiment,
+            *overrides,
+            f"seed={self.root_seed}",
+            out=self.folder / "sweeps" / name,
+            jobs=self.jobs,
+            report=False,
+            progress=False,
+        )
+        for row in table.query("status != 'ok'").head(1).itertuples():
             raise SolverError(f"{row.algorithm} on {row.instance}: {row.status}: {row.message}")
-        return self._sweeps[key]
-
-
-def uninterrupted(instance: Instance, algorithm: str, **parameters: Any) -> Result:
-    """A claim must not be judged on the best so far, which Ctrl-C leaves."""
-    result = solve(instance, algorithm, **parameters)
-    if result.details.get("interrupted"):
-        raise KeyboardInterrupt
-    return result
+        return table
 
 
 def exactly(instance: Instance, algorithm: str = "ilp") -> Result:
-    """The result of an exact algorithm, which must have run to its end."""
-    result = uninterrupted(instance, algorithm)
+    """The result of an exact algorithm."""
+    result = solve(instance, algorithm)
     if not result.feasible:
         raise SolverError(f"{algorithm} is infeasible: {result.violations[0]}")
     return result

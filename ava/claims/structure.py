@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ava.api import solve
 from ava.arrays import sum_by
 from ava.claims.claim import Chart, Finding, claim, column
 from ava.claims.context import (
@@ -16,7 +17,6 @@ from ava.claims.context import (
     equal,
     exactly,
     optimum,
-    uninterrupted,
 )
 from ava.claims.ranges import ratio_range
 from ava.claims.ratios import Ratio, all_hold, replays
@@ -30,7 +30,7 @@ from ava.theory.guarantees import BUNDLING_LOSS, DISAMBIGUATION_LOSS
 
 
 def _allocation(instance: Instance, algorithm: str, **parameters: Any) -> Allocation:
-    allocation = uninterrupted(instance, algorithm, **parameters).allocation
+    allocation = solve(instance, algorithm, **parameters).allocation
     assert allocation is not None
     return allocation
 

@@ -18,8 +18,8 @@ from ava.claims import (
     structure,
 )
 from ava.claims.context import Context
+from ava.claims.judging import judge
 from ava.claims.registry import CLAIMS
-from ava.claims.reproduction import judge
 from ava.generators import constructions, reductions
 from ava.model import Allocation
 from ava.offline import gain_rounding

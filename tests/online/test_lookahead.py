@@ -1,6 +1,5 @@
 from dataclasses import replace
 
-import numba
 import numpy as np
 import pytest
 
@@ -55,7 +54,7 @@ def test_the_elimination_solves_a_sparse_dominant_system():
     matrix += np.diag(1 - matrix.sum(axis=1))
     right = rng.normal(size=30)
     system = np.column_stack([matrix, right])
-    numba.njit(lambda augmented: _solve(augmented))(system)
+    _solve.interpreted(system)
     assert system[:, -1] == pytest.approx(np.linalg.solve(matrix, right))
 
 

@@ -45,7 +45,7 @@ class Installation:
         return subprocess.Popen(
             [sys.executable, "-B", "-c", code],
             cwd=self.folder,
-            env=environment,
+            env=environment | {"AVA_KERNELS": "compiled"},
             text=True,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
@@ -130,7 +130,7 @@ def test_a_failed_write_is_a_notice_and_leaves_nothing_behind(installed):
 
 def test_a_process_suspended_while_it_compiles_blocks_no_other(installed):
     suspend = (
-        "import os, signal, ava.jit; ava.jit.observe_compiling("
+        "import os, signal, ava.jit.clock; ava.jit.clock.observe_stages("
         "lambda stage: stage == 'compiles' and os.kill(os.getpid(), signal.SIGSTOP)); "
     )
     with installed.start(suspend + CALL) as suspended:
@@ -148,7 +148,7 @@ def test_a_sweep_announces_compiling_once_for_all_its_workers(tmp_path):
     done = subprocess.run(
         [AVA, "run", "study.yaml", "--jobs", "2"],
         cwd=tmp_path,
-        env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")},
+        env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "AVA_KERNELS": "compiled"},
         capture_output=True,
         text=True,
         check=True,

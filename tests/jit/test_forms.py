@@ -1,0 +1,183 @@
+"""When a kernel is interpreted, and that the results do not show it."""
+
+import ast
+import inspect
+import os
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+
+import ava
+from ava import catalog
+from ava.jit import clock, kernel, kernel_of_size
+from ava.jit.forms import Kernel
+
+README_EXAMPLE = "ava.solve(ava.Instance.from_matrix([[9], [3], [2]], rho=5)).value"
+
+
+def test_small_work_does_not_even_import_numba():
+    code = f"import sys, ava; print({README_EXAMPLE}, 'numba' in sys.modules)"
+    environment = {name: value for name, value in os.environ.items() if name != "AVA_KERNELS"}
+    printed = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
+    assert printed.split() == ["12.0", "False"]
+
+
+@pytest.fixture
+def empty_cache(monkeypatch):
+    from ava.jit.cache import KernelCache
+
+    monkeypatch.delenv("AVA_KERNELS", raising=False)
+    monkeypatch.setattr(KernelCache, "_read", lambda *_: None)
+    monkeypatch.setattr(KernelCache, "save_overload", lambda *_: None)
+
+
+def double(x):
+    return 2 * x
+
+
+def test_a_large_call_is_compiled_at_once_and_a_small_one_of_other_types_is_not(empty_cache):
+    doubled = kernel_of_size(lambda x: x)(double)
+    assert (doubled(3), doubled.compiled.signatures) == (6, [])
+    assert (doubled(10**9), len(doubled.compiled.signatures)) == (2 * 10**9, 1)
+    assert (doubled(1.5), len(doubled.compiled.signatures)) == (3.0, 1)
+
+
+def test_small_calls_add_up_to_earn_the_compiling(empty_cache):
+    doubled = kernel(double)
+    while not doubled.compiled.signatures:
+        assert doubled(3) == 6
+    assert doubled(4) == 8
+
+
+def test_an_unknown_form_is_refused(monkeypatch):
+    monkeypatch.setenv("AVA_KERNELS", "compile")
+    with pytest.raises(ava.InputError, match=r'AVA_KERNELS.*"compiled"'):
+        kernel(double)(1)
+
+
+def test_the_clock_counts_a_hundredth_of_interpreting_and_nothing_of_compiling(monkeypatch):
+    real = [0.0]
+    monkeypatch.setattr(time, "perf_counter", lambda: real[0])
+    monkeypatch.setattr(clock, "own_clock", clock.Clock())
+    monkeypatch.setenv("AVA_KERNELS", "interpreted")
+
+    def takes_long():
+        real[0] += 300
+        with clock.held_up("compiles"):
+            real[0] += 50
+
+    real[0] += 1
+    kernel(takes_long)()
+    real[0] += 2
+    assert clock.working_time() == pytest.approx(1 + 3 + 2)
+
+
+def all_kernels():
+    for name in catalog.names("algorithm"):
+        catalog.target("algorithm", name)
+    ava.bound  # noqa: B018, for the modules that it imports
+    modules = [module for name, module in sys.modules.items() if name.startswith("ava.")]
+    return {each for module in modules for each in vars(module).values() if type(each) is Kernel}
+
+
+def test_no_kernel_uses_what_numpy_and_numba_work_out_differently():
+    def is_suspect(node):
+        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Pow):
+            return not isinstance(node.left, ast.Constant)
+        differing = ("exp", "log", "power", "argsort", "sum", "mean", "dot")
+        is_named = isinstance(node, ast.Attribute) and node.attr in differing
+        return (
+            is_named
+            and not isinstance(node.value, ast.Compare)
+            and ast.unparse(node) not in ("math.exp", "math.log")
+        )
+
+    # The others are always compiled, or sort stably.
+    exact = [k for k in all_kernels() if not k.__module__.endswith((".demand", ".arithmetic"))]
+    bodies = [ast.parse(inspect.getsource(k.__wrapped__)).body[0].body for k in exact]
+    nodes = [node for body in bodies for statement in body for node in ast.walk(statement)]
+    assert len(exact) > 90
+    assert [ast.unparse(node) for node in nodes if is_suspect(node)] == []
+
+
+def figures(result):
+    edges = None if result.allocation is None else result.allocation.edges.tolist()
+    return result.values.tolist(), result.upper_bound, edges, repr(result.details)
+
+
+def offline(algorithm, family="scarce", items=40, budgets=0, **parameters):
+    def run(seed):
+        size = {"items": items, "buyers": 5, "degree": 3, "budgets": budgets, "bid_size": 0.3}
+        instance = ava.generate(family, seed=seed, **size)
+        return figures(ava.solve(instance, algorithm, trials=8, seed=seed, **parameters))
+
+    return run
+
+
+def online(policy, budgets=0, horizon=150, **parameters):
+    def run(seed):
+        source = ava.generate("iid", items=6, buyers=2, degree=2, budgets=budgets, seed=seed)
+        return figures(ava.simulate(source, policy, horizon=horizon, trials=3, **parameters))
+
+    return run
+
+
+def online_bound(seed):
+    source = ava.generate("iid", items=3, buyers=1, degree=1, seed=seed)
+    return ava.bound(source, "online_bound", horizon=3)
+
+
+QUICK_RUNS = {
+    "search": offline("search", work_limit=0.003),
+    "bundle_rounding": offline("bundle_rounding", budgets=1),
+    "online_rounding": online("online_rounding", alpha=1.0),
+    "pacing": online("pacing", budgets=1),
+    "dual_descent": online("dual_descent", budgets=1),
+}
+RUNS = QUICK_RUNS | {
+    "search, longer": offline("search", items=100, work_limit=0.03),
+    "search with budgets": offline("search", "crumbs", 60, budgets=2, work_limit=0.02),
+    "split": offline("bundle_rounding", "market", 200, disambiguate="split"),
+    "greedy": offline("greedy", budgets=1),
+    "matroid_gap": offline("matroid_gap"),
+    "gain_rounding": offline("gain_rounding", "market"),
+    "online_greedy": online("online_greedy", budgets=1),
+    "resolving": online("resolving", budgets=1),
+    "lookahead": online("lookahead", budgets=1, horizon=4),
+    "online_bound": online_bound,
+}
+
+
+def in_form(form, run, seed, monkeypatch):
+    monkeypatch.setenv("AVA_KERNELS", form)
+    return run(seed)
+
+
+@pytest.mark.parametrize("name", QUICK_RUNS)
+def test_both_forms_give_the_same_digits(name, monkeypatch):
+    results = [in_form(form, RUNS[name], 0, monkeypatch) for form in ("interpreted", "compiled")]
+    assert results[0] == results[1]
+
+
+@pytest.mark.slow
+def test_both_forms_of_every_kernel_give_the_same_digits(monkeypatch):
+    interpreted = set()
+    interpret = Kernel._interpret
+    monkeypatch.setattr(
+        Kernel, "_interpret", lambda self, given: interpreted.add(self) or interpret(self, given)
+    )
+    for name, run in RUNS.items():
+        for seed in (1, 2):
+            expected = in_form("compiled", run, seed, monkeypatch)
+            assert in_form("interpreted", run, seed, monkeypatch) == expected, name
+    callees = {callee for each in all_kernels() for _, callee in each._callees()}
+    assert {each.__name__ for each in all_kernels() - callees - interpreted} == {"demand"}
+
+
+def test_an_interpreted_kernel_returns_pythons_numbers(monkeypatch):
+    monkeypatch.setenv("AVA_KERNELS", "interpreted")
+    returned = kernel(lambda numbers: (numbers[0], numbers[0] > 0))(np.ones(1))
+    assert list(map(type, returned)) == [float, bool]
