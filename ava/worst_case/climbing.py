@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 
 from ava.runtime.seeds import derive_seed, generator_for
+from ava.worst_case.clutter import clutter
 from ava.worst_case.duel import Duel, Round, cautious_share, share_stderr
 from ava.worst_case.kinds import Kinds
 from ava.worst_case.measurement import Measurement
 from ava.worst_case.moves import neighbour, random_start, rescaled
 from ava.worst_case.pace import Pace
-from ava.worst_case.simplifying import clutter
 from ava.worst_case.space import Space
 from ava.worst_case.worker import Outcome
 

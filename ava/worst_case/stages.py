@@ -9,8 +9,8 @@ from typing import Protocol
 
 from ava.runtime.interrupts import POLL_SECONDS
 from ava.worst_case.arena import Arena
+from ava.worst_case.clutter import clutter
 from ava.worst_case.duel import Duel
-from ava.worst_case.simplifying import clutter
 from ava.worst_case.worker import Outcome, Problem
 
 

@@ -5,9 +5,10 @@ import pytest
 
 import ava
 from ava.worst_case.bench import measure
+from ava.worst_case.clutter import clutter
 from ava.worst_case.kinds import Kinds
 from ava.worst_case.moves import neighbour, random_start
-from ava.worst_case.simplifying import clutter, simplifications
+from ava.worst_case.shrinking import simplifications
 from ava.worst_case.space import Space
 from tests.oracles import brute_force_optimum, exact
 
