@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ava
-from ava.offline.search import core, driver, repertoire
+from ava.offline.search import core, driver, portfolio
 from ava.offline.search.effort import Effort
 from ava.programs.prices import BuyerRows, find_prices
 from tests.oracles import brute_force_optimum, nudged, tiny_instances
@@ -32,8 +32,8 @@ def test_value_and_bound_bracket_the_optimum_however_early_it_stops(
     optimum = scale * brute_force_optimum(instance)
     assert_brackets(driver.Search(scaled, Effort(None, work), 0, 0).run(), optimum)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(repertoire, "suits_ilp", lambda *_: False)
-        patch.setattr(repertoire, "_HEAD_START", 0)
+        patch.setattr(portfolio, "suits_ilp", lambda *_: False)
+        patch.setattr(portfolio, "_HEAD_START", 0)
         assert_brackets(driver.Search(scaled, Effort(None, work), 0, 0).run(), optimum)
 
 
@@ -57,7 +57,7 @@ def test_every_price_bound_on_the_way_is_valid(instance):
 def test_annealing_alone_comes_close_to_the_ilps_optimum(family, budgets, monkeypatch):
     instance = ava.generate(family, items=50, buyers=4, degree=3, budgets=budgets, bid_size=0.2)
     exact = ava.solve(instance, "ilp", gap=1e-3)
-    monkeypatch.setattr(repertoire, "_MOST_EDGES_FOR_A_TREE", 0)
+    monkeypatch.setattr(portfolio, "_MOST_EDGES_FOR_A_TREE", 0)
     result = ava.solve(instance, work_limit=0.6)
     assert result.feasible
     assert 0.99 * exact.value <= result.value <= exact.upper_bound * (1 + 1e-9)

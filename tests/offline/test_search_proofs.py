@@ -10,14 +10,13 @@ from hypothesis import strategies as st
 
 import ava
 from ava.offline.search import core, probing
-from ava.offline.search.dual import BOUND
-from ava.offline.search.independent_sets import find_conflicts, prove_by_cliques
+from ava.offline.search.incumbent import Incumbent
+from ava.offline.search.independent_sets import find_conflict_graph, prove_by_cliques
 from ava.offline.search.proof import Proof
-from ava.offline.search.record import Record
 from ava.offline.search.root import Root
 from ava.offline.search.start import first_node
 from ava.offline.search.subproblem import FREE, IN, OUT
-from ava.offline.search.tree import Care, Tree
+from ava.offline.search.tree import StepLimits, Tree
 from ava.programs.prices import find_prices
 from ava.programs.rows import usable_edges
 from tests.oracles import brute_force_optimum, feasible_allocations, nudged, tiny_instance
@@ -39,26 +38,26 @@ def usable(instance):
 
 
 def plant_tree(instance, work_per_buyer=10**6, edges=None):
-    record = Record(instance, gap=0)
-    record.find_unit()
-    prices = find_prices(instance, record.rows, np.ones(instance.n_items), smoothing=(0.02,))
-    return Tree(record, work_per_buyer), first_node(record, prices, edges)
+    incumbent = Incumbent(instance, gap=0)
+    incumbent.find_unit()
+    prices = find_prices(instance, incumbent.rows, np.ones(instance.n_items), smoothing=(0.02,))
+    return Tree(incumbent, work_per_buyer), first_node(incumbent, prices, edges)
 
 
 def bare_proof(instance, work_per_buyer=10**6):
-    """The record of a proof that makes no allocations from prices, so the tree must find them."""
+    """The incumbent of a proof that makes no allocations from prices: the tree must find them."""
     tree, root = plant_tree(instance, work_per_buyer)
     tree.complete = lambda *_: 0
     finish(Proof(Root(tree, root)).prove())
-    return tree.record
+    return tree.incumbent
 
 
 def assert_proves(instance, optimum, work_per_buyer=10**6):
     if (instance := usable(instance)).n_edges:
-        record = bare_proof(instance, work_per_buyer)
-        assert record.is_closed
-        assert record.value == pytest.approx(optimum, rel=2e-9)
-        assert record.bound >= optimum * (1 - 1e-12)
+        incumbent = bare_proof(instance, work_per_buyer)
+        assert incumbent.is_closed
+        assert incumbent.value == pytest.approx(optimum, rel=2e-9)
+        assert incumbent.bound >= optimum * (1 - 1e-12)
 
 
 def mixed_tiny_instance(seed):
@@ -127,7 +126,7 @@ def test_counting_proves_what_branching_on_edges_proves_with_far_more_nodes(monk
             tree, root = plant_tree(usable(ava.generate("crumbs", items=26, buyers=3, seed=seed)))
             finish(Proof(Root(tree, root)).prove())
             trees.append(tree)
-        return [tree.record.value for tree in trees], sum(tree.nodes for tree in trees)
+        return [tree.incumbent.value for tree in trees], sum(tree.nodes for tree in trees)
 
     values, nodes = prove_all()
     monkeypatch.setattr("ava.offline.search.proof.counting_helps", lambda *_: False)
@@ -145,15 +144,15 @@ def count_wrong_fixings(seeds):
             continue
         tree, root = plant_tree(instance)
         node = finish(tree.open(root._replace(status=np.full_like(root.status, FREE))))
-        tree.tighten(node, 0.0, Care(steps=1 + seed % 4, patience=1e9))
+        tree.tighten(node, 0.0, StepLimits(steps=1 + seed % 4, patience=1e9))
         problem, dual, *_ = node
         allocations = list(feasible_allocations(instance))
         value = np.array([instance.value[list(edges)].sum() for edges in allocations])
         holds = np.array([np.isin(problem.edge, edges) for edges in allocations])
-        assert dual.tally[BOUND] >= value.max() * (1 - 1e-12)
-        for wanted in np.unique(value)[-3:] * (1 - 1e-12):
-            status, share, _ = probing.probe(problem, dual, tree.desk, wanted, 10**6)
-            good = holds[value >= wanted]
+        assert dual.bound >= value.max() * (1 - 1e-12)
+        for cutoff in np.unique(value)[-3:] * (1 - 1e-12):
+            status, share, _ = probing.probe(problem, dual, tree.workspace, cutoff, 10**6)
+            good = holds[value >= cutoff]
             fixed += (status != FREE).sum()
             wrong += (share > 1) + good[:, status == OUT].sum() + (~good[:, status == IN]).sum()
     return fixed, wrong
@@ -168,8 +167,8 @@ def test_probing_fixes_no_edge_against_an_allocation_that_is_wanted():
 def test_the_checks_catch_a_fixing_rule_that_is_too_eager(monkeypatch):
     honest = probing.probe
 
-    def eager(problem, dual, desk, wanted, most_work):
-        return honest(problem, dual, desk, (wanted + dual.tally[BOUND]) / 2, most_work)
+    def eager(problem, dual, workspace, cutoff, most_work):
+        return honest(problem, dual, workspace, (cutoff + dual.bound) / 2, most_work)
 
     monkeypatch.setattr(probing, "probe", eager)
     monkeypatch.setattr("ava.offline.search.tree.probe", eager)
@@ -199,12 +198,12 @@ def test_a_knapsack_finds_the_best_subset_or_bounds_it(seed, budgets, work):
     tree, root = plant_tree(instance, work)
     node = finish(tree.open(root))
     tree.choose_alone(node, profit[node.outer.edge])
-    assert node.outer_dual.tally[BOUND] >= best - 1e-9
+    assert node.outer_dual.bound >= best - 1e-9
     if work == 10**6:
-        chosen = node.outer.edge[tree.desk.chosen]
+        chosen = node.outer.edge[tree.workspace.chosen]
         assert ava.check(ava.Allocation.from_edges(instance, chosen)).feasible
         assert profit[chosen].sum() == pytest.approx(best, abs=0.01)
-        assert node.outer_dual.tally[BOUND] == pytest.approx(best, abs=0.01)
+        assert node.outer_dual.bound == pytest.approx(best, abs=0.01)
 
 
 def test_the_prices_of_any_core_bound_the_whole_instance():
@@ -214,8 +213,8 @@ def test_the_prices_of_any_core_bound_the_whole_instance():
         if instance.n_edges > 1:
             tree, root = plant_tree(instance, edges=np.arange(0, instance.n_edges, 2))
             finish(core.bound_by_core(Root(tree, root)))
-            assert tree.record.bound >= brute_force_optimum(instance) * (1 - 1e-12)
-            lowered += tree.record.bound < root.bound
+            assert tree.incumbent.bound >= brute_force_optimum(instance) * (1 - 1e-12)
+            lowered += tree.incumbent.bound < root.bound
     assert lowered > 20
 
 
@@ -224,9 +223,9 @@ def test_a_tree_without_memory_gives_up_with_a_true_bound(monkeypatch):
     optimum = bare_proof(usable(instance)).value
     for module in ("tree", "proof"):
         monkeypatch.setattr(f"ava.offline.search.{module}.MOST_BYTES", 1)
-    record = bare_proof(usable(instance))
-    assert not record.is_closed
-    assert record.value <= optimum <= record.bound
+    incumbent = bare_proof(usable(instance))
+    assert not incumbent.is_closed
+    assert incumbent.value <= optimum <= incumbent.bound
 
 
 @given(st.integers(0, 2**32), st.sampled_from([0.2, 0.5, 0.8]))
@@ -234,18 +233,18 @@ def test_cliques_find_the_heaviest_independent_set(seed, density):
     plain = ava.generate("independent_set", vertices=10, density=density, seed=seed)
     bonus = np.random.default_rng(seed).integers(0, 30, plain.n_edges) * (plain.margin < 0)
     instance = replace(plain, value=plain.value + bonus, cost=plain.cost + bonus)
-    if conflicts := find_conflicts(instance):
-        record = Record(instance, gap=0)
+    if graph := find_conflict_graph(instance):
+        incumbent = Incumbent(instance, gap=0)
         optimum = ava.solve(instance, "ilp").value
-        for _ in prove_by_cliques(record, conflicts):
-            assert record.bound >= optimum
-        assert record.is_closed
-        assert record.value == optimum
+        for _ in prove_by_cliques(incumbent, graph):
+            assert incumbent.bound >= optimum
+        assert incumbent.is_closed
+        assert incumbent.value == optimum
     else:
         assert (instance.margin >= 0).all()
 
 
 def test_a_buyer_that_can_spare_a_p_item_is_no_vertex():
     instance = ava.generate("independent_set", vertices=10, density=0.5)
-    assert find_conflicts(instance)
-    assert not find_conflicts(replace(instance, cost=np.maximum(instance.cost - 1, 0)))
+    assert find_conflict_graph(instance)
+    assert not find_conflict_graph(replace(instance, cost=np.maximum(instance.cost - 1, 0)))

@@ -17,8 +17,8 @@ from ava.jit.coins import new_key
 from ava.model import Floats, Instance, Ints
 from ava.offline.search import moves
 from ava.offline.search.effort import STEPS_PER_UNIT, Effort, Working
+from ava.offline.search.incumbent import Incumbent
 from ava.offline.search.moves import Options, State
-from ava.offline.search.record import Record
 from ava.offline.search.repair import slack_of
 from ava.programs.prices import BuyerRows, Prices
 
@@ -63,25 +63,25 @@ class Recipe(NamedTuple):
 
 
 class Annealing:
-    """Runs of growing length, each of which starts from the record."""
+    """Runs of growing length, each of which starts from the incumbent."""
 
     def __init__(
-        self, record: Record, prices: Prices, effort: Effort, rng: np.random.Generator
+        self, incumbent: Incumbent, prices: Prices, effort: Effort, rng: np.random.Generator
     ) -> None:
-        self.record = record
+        self.incumbent = incumbent
         self.prices = prices
         self.effort = effort
         self.rng = rng
-        self._first_gap = record.gap
+        self._first_gap = incumbent.gap
         self._length = _SHORTEST_RUN
 
     def run(self) -> Working[None]:
-        record = self.record
+        incumbent = self.incumbent
         effort = self.effort
         before = effort.used
         annealer = self._set_up()
         setup_share = effort.used - before
-        yield 10 * record.instance.n_edges + 50_000
+        yield 10 * incumbent.instance.n_edges + 50_000
         began = effort.used
         span = _LATEST_END * (1 - began) - _SETUPS_TO_SPARE * setup_share
         steps = float(self._length * max(annealer.size, 100))
@@ -98,21 +98,23 @@ class Annealing:
             done += work
             progress = max(done / steps, (effort.used - began) / span)
         for edge in annealer.assignments():
-            yield record.offer(edge)
+            yield incumbent.offer(edge)
 
     def _set_up(self) -> "Annealer":
-        record = self.record
+        incumbent = self.incumbent
         heat = _HEAT
         stiffness = _USUAL_STIFFNESS
         if self._length == _LONGEST_RUN:  # there is time for many runs, and no recipe suits all
             lowest, highest = np.log([_HEAT_RANGE, _STIFFNESS_RANGE]).T
             heat, stiffness = np.exp(self.rng.uniform(lowest, highest))
         # The mean with the first gap keeps the runs warm when the present gap gets small.
-        gap = heat * math.sqrt(self._first_gap * record.gap)
+        gap = heat * math.sqrt(self._first_gap * incumbent.gap)
         # If no item has a second option within reach, all edges take part.
-        for reach in (gap + self.prices.bound - record.bound, math.inf):
+        for reach in (gap + self.prices.bound - incumbent.bound, math.inf):
             recipe = Recipe(gap, reach, stiffness)
-            annealer = Annealer(record.instance, record.rows, self.prices, record.edge, recipe)
+            annealer = Annealer(
+                incumbent.instance, incumbent.rows, self.prices, incumbent.edge, recipe
+            )
             if annealer.size:
                 break
         return annealer

@@ -6,7 +6,7 @@ import numpy as np
 
 from ava.jit import subroutine
 from ava.model import Floats, Ints
-from ava.offline.search.desk import Desk
+from ava.offline.search.knapsack_workspace import KnapsackWorkspace
 from ava.offline.search.one_row import solve_one_row
 from ava.programs.multi_knapsack.branching import solve_multi_knapsack
 from ava.programs.multi_knapsack.workspace import MultiKnapsack
@@ -26,9 +26,14 @@ class Choice(NamedTuple):
 
 @subroutine
 def best_choice(
-    desk: Desk, load: Floats, edges: Ints, tight_row: int, floor: float, enough: float
+    workspace: KnapsackWorkspace,
+    load: Floats,
+    edges: Ints,
+    tight_row: int,
+    floor: float,
+    enough: float,
 ) -> Choice:
-    """Mark the best of `edges` in ``desk.chosen``, if they earn more than `floor`.
+    """Mark the best of `edges` in ``workspace.chosen``, if they earn more than `floor`.
 
     One row is far quicker than several, so `tight_row` is tried alone first. The list is left
     sorted, which makes the next call on it quicker. The bound is within `enough` of the profit,
@@ -36,48 +41,57 @@ def best_choice(
     """
     work = 0
     if tight_row != SEVERAL_ROWS:
-        profit, bound, work = solve_one_row(desk, load, edges, tight_row, floor, enough)
+        profit, bound, work = solve_one_row(workspace, load, edges, tight_row, floor, enough)
         if bound <= floor + enough and profit <= floor:
             return Choice(floor, max(bound, floor), tight_row, work)
-        if _meets_other_rows(desk, load, edges, tight_row):
+        if _meets_other_rows(workspace, load, edges, tight_row):
             for k in range(len(edges) if profit > floor else 0):
-                desk.chosen[edges[k]] = desk.is_taken[k]
+                workspace.chosen[edges[k]] = workspace.is_taken[k]
             return Choice(max(profit, floor), bound, tight_row, work)
-    profit, bound, more_work = _solve_all_rows(desk, desk.sack, load, edges, floor, enough)
+    profit, bound, more_work = _solve_all_rows(
+        workspace, workspace.multi_row, load, edges, floor, enough
+    )
     return Choice(profit, bound, SEVERAL_ROWS, work + more_work)
 
 
 @subroutine
 def _solve_all_rows(
-    desk: Desk, sack: MultiKnapsack | None, load: Floats, edges: Ints, floor: float, enough: float
+    workspace: KnapsackWorkspace,
+    multi_row: MultiKnapsack | None,
+    load: Floats,
+    edges: Ints,
+    floor: float,
+    enough: float,
 ) -> tuple[float, float, int]:
-    if sack is None:
+    if multi_row is None:
         return floor, np.inf, 0
-    rows = len(desk.room)
+    rows = len(workspace.room)
     for k in range(len(edges)):
-        sack.profit[k] = desk.profit[edges[k]]
+        multi_row.profit[k] = workspace.profit[edges[k]]
         for r in range(rows):
-            sack.load[k, r] = load[edges[k], r]
-    desk.credit[0] = min(desk.credit[0] + desk.usual_work, MOST_SAVED * desk.usual_work)
-    most_steps = _STEPS_PER_WORK * desk.credit[0]
-    profit, bound, steps = solve_multi_knapsack(
-        sack, len(edges), desk.room, floor, enough, most_steps
+            multi_row.load[k, r] = load[edges[k], r]
+    workspace.credit[0] = min(
+        workspace.credit[0] + workspace.usual_work, MOST_SAVED * workspace.usual_work
     )
-    desk.credit[0] = max(desk.credit[0] - steps // _STEPS_PER_WORK, 0)
+    most_steps = _STEPS_PER_WORK * workspace.credit[0]
+    profit, bound, steps = solve_multi_knapsack(
+        multi_row, len(edges), workspace.room, floor, enough, most_steps
+    )
+    workspace.credit[0] = max(workspace.credit[0] - steps // _STEPS_PER_WORK, 0)
     for k in range(len(edges) if profit > floor else 0):
-        desk.chosen[edges[k]] = sack.best[k]
+        workspace.chosen[edges[k]] = multi_row.best[k]
     for r in range(rows):
-        desk.row_price[r] = max(sack.price[0, r], 0.0)
+        workspace.row_price[r] = max(multi_row.price[0, r], 0.0)
     return profit, bound, steps // _STEPS_PER_WORK
 
 
 @subroutine
-def _meets_other_rows(desk: Desk, load: Floats, edges: Ints, row: int) -> bool:
-    for r in range(len(desk.room)):
+def _meets_other_rows(workspace: KnapsackWorkspace, load: Floats, edges: Ints, row: int) -> bool:
+    for r in range(len(workspace.room)):
         if r != row:
-            left = desk.room[r]
+            left = workspace.room[r]
             for k in range(len(edges)):
-                if desk.is_taken[k]:
+                if workspace.is_taken[k]:
                     left -= load[edges[k], r]
             if left < 0:
                 return False

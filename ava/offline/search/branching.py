@@ -6,7 +6,7 @@ import numpy as np
 
 from ava.jit import kernel
 from ava.model import Floats
-from ava.offline.search.dual import JOINT_PRICE, Dual
+from ava.offline.search.dual import Dual
 from ava.offline.search.pool import SLOTS, add_to_scores, clear_scores
 from ava.offline.search.subproblem import Subproblem
 
@@ -25,7 +25,7 @@ class Side(NamedTuple):
     distance: float
 
 
-class History:
+class Pseudocosts:
     """For each edge and side, the total fall in the bound for each unit of distance, and a count.
 
     The last line stands for all edges, and speaks for those that have not been tried. In a large
@@ -47,7 +47,7 @@ class History:
         e = _most_decisive_edge(problem, dual)
         size = 0.0
         if e < 0:
-            e, size = _most_telling_edge(problem, dual, self.fall, self.count)
+            e, size = _best_by_pseudocosts(problem, dual, self.fall, self.count)
         share = dual.pool.share[e]
         size *= _NEARLY_WHOLE < share < 1 - _NEARLY_WHOLE
         edge = problem.edge[e]
@@ -88,7 +88,7 @@ def _most_decisive_edge(problem: Subproblem, dual: Dual) -> int:
 
 
 @kernel
-def _most_telling_edge(
+def _best_by_pseudocosts(
     problem: Subproblem, dual: Dual, fall: Floats, count: Floats
 ) -> tuple[int, float]:
     """The edge with the largest product of its two sides' expected falls, and its size."""
@@ -99,7 +99,9 @@ def _most_telling_edge(
     for e in range(len(problem.item)):
         share = dual.pool.share[e]
         line = problem.edge[e] % _MOST_LINES
-        size = dual.scale[problem.item[e]] + dual.tally[JOINT_PRICE] * abs(problem.joint_load[e])
+        size = dual.scale[problem.item[e]] + dual.scalars[0]["joint_price"] * abs(
+            problem.joint_load[e]
+        )
         fall_out = (fall[line, 0] + usual_out) / (count[line, 0] + 1) * size * share
         fall_in = (fall[line, 1] + usual_in) / (count[line, 1] + 1) * size * (1 - share + 1e-9)
         score = np.sqrt(abs(fall_out)) * np.sqrt(abs(fall_in)) + 1e-300 * share

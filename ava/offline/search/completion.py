@@ -4,13 +4,15 @@ import numpy as np
 
 from ava.jit import kernel_of_size
 from ava.offline.search.best_choice import best_choice
-from ava.offline.search.desk import Desk
-from ava.offline.search.dual import FOUND_VALUE, Dual
+from ava.offline.search.dual import Dual
+from ava.offline.search.knapsack_workspace import KnapsackWorkspace
 from ava.offline.search.subproblem import Subproblem
 
 
 @kernel_of_size(lambda problem, *_: 20 * problem.load.size)
-def complete(problem: Subproblem, dual: Dual, desk: Desk, enough: float, first_buyer: int) -> int:
+def complete(
+    problem: Subproblem, dual: Dual, workspace: KnapsackWorkspace, enough: float, first_buyer: int
+) -> int:
     """Let the buyers choose in turn among the items that are left, twice. Returns the work.
 
     An item is free of charge once no buyer that is still to choose has a share of it.
@@ -35,24 +37,28 @@ def complete(problem: Subproblem, dual: Dual, desk: Desk, enough: float, first_b
             if held[i] < 0 or held[i] == e:
                 edges[count] = e
                 count += 1
-                desk.profit[e] = problem.value[e] - (dual.price[i] if awaited[i] > 1e-6 else 0.0)
-                desk.chosen[e] = held[i] == e
-                floor += desk.profit[e] * desk.chosen[e]
-        for r in range(len(desk.room)):
-            desk.room[r] = problem.room[j, r]
-        choice = best_choice(desk, problem.load, edges[:count], dual.tight_row[j], floor, enough)
+                workspace.profit[e] = problem.value[e] - (
+                    dual.price[i] if awaited[i] > 1e-6 else 0.0
+                )
+                workspace.chosen[e] = held[i] == e
+                floor += workspace.profit[e] * workspace.chosen[e]
+        for r in range(len(workspace.room)):
+            workspace.room[r] = problem.room[j, r]
+        choice = best_choice(
+            workspace, problem.load, edges[:count], dual.tight_row[j], floor, enough
+        )
         work += choice.work + 2 * count
         is_content[j] = choice.profit > -np.inf
         if turn >= buyers and not is_content[j]:
             return work
         for e in edges[:count]:
-            held[problem.item[e]] = e if desk.chosen[e] else -1
+            held[problem.item[e]] = e if workspace.chosen[e] else -1
     value = problem.settled
     for i in range(len(held)):
         if held[i] >= 0:
             value += problem.value[held[i]]
-    if value > dual.tally[FOUND_VALUE]:
-        dual.tally[FOUND_VALUE] = value
+    if value > dual.scalars[0]["found_value"]:
+        dual.scalars[0]["found_value"] = value
         for i in range(len(held)):
             dual.found[i] = held[i]
     return work

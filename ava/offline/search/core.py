@@ -7,9 +7,9 @@ so the core's prices are tried on all edges, a few buyers at a time.
 import numpy as np
 
 from ava.model import Floats, Ints
-from ava.offline.search.dual import BOUND, first_dual
+from ava.offline.search.dual import first_dual
 from ava.offline.search.effort import Working
-from ava.offline.search.record import Record
+from ava.offline.search.incumbent import Incumbent
 from ava.offline.search.root import Root
 from ava.offline.search.subproblem import whole_problem
 from ava.offline.search.tree import Node, Tree
@@ -22,10 +22,10 @@ _STEPS_GROWTH = 4
 _ROUNDING = 1e-12
 
 
-def choose_core(record: Record) -> Ints | None:
+def choose_core(incumbent: Incumbent) -> Ints | None:
     """The core, unless the instance is small enough to do without, or the core is most of it."""
-    instance = record.instance
-    core = record.preference[: instance.n_items + _EDGES_PER_BUYER * instance.n_buyers]
+    instance = incumbent.instance
+    core = incumbent.preference[: instance.n_items + _EDGES_PER_BUYER * instance.n_buyers]
     return core if instance.n_edges > max(_MOST_EDGES_WITHOUT_CORE, 2 * len(core)) else None
 
 
@@ -40,20 +40,20 @@ def bound_by_core(root: Root) -> Working[None]:
             problem, dual, *_ = root.node
             is_contested = dual.scale > 0
             price[problem.outer_item[is_contested]] = dual.price[is_contested]
-            root.tree.record.note_bound((yield from _bound_at(root.tree, price)))
+            root.tree.incumbent.note_bound((yield from _bound_at(root.tree, price)))
 
 
 def _bound_at(tree: Tree, price: Floats) -> Working[float]:
-    instance = tree.record.instance
+    instance = tree.incumbent.instance
     free_of_charge = np.zeros(instance.n_items)
     bound = float(price.sum())
     for buyers in filter(len, np.array_split(np.arange(instance.n_buyers), _GROUPS)):
         edges = np.flatnonzero((instance.buyer >= buyers[0]) & (instance.buyer <= buyers[-1]))
         edges = edges[np.argsort(instance.buyer[edges], kind="stable")]
-        problem = whole_problem(instance, tree.record.rows, edges)
+        problem = whole_problem(instance, tree.incumbent.rows, edges)
         dual = first_dual(problem, free_of_charge, free_of_charge)
         if node := (yield from tree.open(Node.of(problem, dual, np.inf))):
             edge = node.outer.edge
             yield tree.choose_alone(node, instance.value[edge] - price[instance.item[edge]])
-            bound += node.outer_dual.tally[BOUND]
+            bound += node.outer_dual.bound
     return bound * (1 + _ROUNDING)

@@ -11,7 +11,6 @@ import math
 import numpy as np
 
 from ava.model import Instance
-from ava.offline.search.dual import JOINT_SCALE
 from ava.offline.search.effort import Working
 from ava.offline.search.subproblem import EPSILON
 from ava.offline.search.tree import THOROUGH, Node, Tree
@@ -50,7 +49,7 @@ class Counts:
         self.tree = tree
         self.unit = unit
         self.most = self._count_under(node.bound)
-        instance = tree.record.instance
+        instance = tree.incumbent.instance
         problem = node.outer
         counted = problem._replace(
             value=instance.required[problem.edge],
@@ -59,10 +58,10 @@ class Counts:
         self.by_count = node._replace(outer=counted, bound=node.bound * (1 + _TOLERATED))
         excess = instance.excess[problem.edge]
         dual = node.outer_dual
-        tally = dual.tally.copy()
-        tally[JOINT_SCALE] = dual.scale.mean() / (np.abs(excess).mean() or 1.0) ** 2
+        scalars = dual.scalars.copy()
+        scalars["joint_scale"] = dual.scale.mean() / (np.abs(excess).mean() or 1.0) ** 2
         self.by_slack = node._replace(
-            outer=problem._replace(joint_load=-excess), outer_dual=dual._replace(tally=tally)
+            outer=problem._replace(joint_load=-excess), outer_dual=dual._replace(scalars=scalars)
         )
 
     def _count_under(self, value: float) -> int:
@@ -81,7 +80,7 @@ class Counts:
         target = count * self.unit * (1 - _TOLERATED)
         node = yield from self.tree.price(self.by_count, target, THOROUGH)
         if node is None:
-            bound = max(target, self.tree.record.wanted)
+            bound = max(target, self.tree.incumbent.cutoff)
         else:
             self.by_count = node
             bound = yield from self.tree.explore(node, target, enough=target)
@@ -90,12 +89,12 @@ class Counts:
     def _refute_slack(self, target: float) -> Working[float]:
         """The joint row asks for the slack that `most` items need to reach the target."""
         problem = self.by_slack.outer
-        settled_slack = self.tree.record.instance.excess[problem.settled_edges].sum()
+        settled_slack = self.tree.incumbent.instance.excess[problem.settled_edges].sum()
         room = self.most * self.unit + settled_slack - target * (1 - _ROUNDING)
         node = self.by_slack._replace(outer=problem._replace(joint_room=float(room)))
         priced = yield from self.tree.price(node, target, THOROUGH)
         if priced is None:
-            return max(target, self.tree.record.wanted)
+            return max(target, self.tree.incumbent.cutoff)
         # The prices suit the next target too, but their bound does not.
         self.by_slack = priced._replace(bound=self.by_slack.bound)
         return (yield from self.tree.explore(priced, target, enough=target))

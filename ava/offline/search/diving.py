@@ -7,9 +7,9 @@ import numpy as np
 from ava.offline.search.dual import Dual
 from ava.offline.search.effort import Working
 from ava.offline.search.subproblem import FREE, IN, OUT, Statuses, Subproblem
-from ava.offline.search.tree import Care, Node, Tree
+from ava.offline.search.tree import Node, StepLimits, Tree
 
-_CARE = Care(steps=20, patience=100.0)
+_LIMITS = StepLimits(steps=20, patience=100.0)
 # Each round serves this share of the buyers. Noise on their weights makes each dive differ.
 _SERVED_SHARE = 0.05
 _NOISE = 0.3
@@ -19,7 +19,7 @@ _LAST_NODES = 20
 
 
 def dive(tree: Tree, node: Node, rng: np.random.Generator) -> Working[None]:
-    while priced := (yield from tree.price(node, 0.0, _CARE)):
+    while priced := (yield from tree.price(node, 0.0, _LIMITS)):
         problem, dual, _, bound, *_ = priced
         yield tree.complete(problem, dual)
         if len(problem.room) <= _LAST_BUYERS:

@@ -8,8 +8,8 @@ from ava.model import Allocation, Instance
 from ava.model.interval import upheld
 from ava.offline.protocol import Answer
 from ava.offline.search.effort import Effort
-from ava.offline.search.record import Record
-from ava.offline.search.repertoire import Repertoire
+from ava.offline.search.incumbent import Incumbent
+from ava.offline.search.portfolio import Portfolio
 from ava.offline.search.schedule import share_time
 from ava.programs.prices import SMOOTHING, Prices, best_edges, find_prices
 from ava.programs.rows import usable_edges
@@ -34,17 +34,17 @@ class Search:
         if len(self.original_edge) < instance.n_edges:
             instance = instance.keep_edges(self.original_edge)
         self.instance = instance
-        self.record = Record(instance, gap)
-        self.prices = Prices(np.zeros_like(self.record.rows.base), self.record.bound)
+        self.incumbent = Incumbent(instance, gap)
+        self.prices = Prices(np.zeros_like(self.incumbent.rows.base), self.incumbent.bound)
         # Some steps cannot be stopped midway. Their time is reckoned in multiples of this setup's.
         self.setup_share = effort.used
         self._has_offered = False
 
     def goes_on(self, until: float = 1.0, setups: float = 0) -> bool:
         """Whether to start a step that lasts `setups` setups, and must end by the share `until`."""
-        report_gap(self.record.value, self.record.bound)
+        report_gap(self.incumbent.value, self.incumbent.bound)
         has_time = self.effort.used + setups * self.setup_share < until
-        return has_time and not self.record.is_closed and not self.effort.is_interrupted
+        return has_time and not self.incumbent.is_closed and not self.effort.is_interrupted
 
     def run(self) -> Answer[Allocation]:
         with on_interrupt(self._stop):
@@ -54,11 +54,11 @@ class Search:
                 if not self._has_offered:
                     raise
                 self._stop()
-        record = self.record
-        edges = self.original_edge[record.edge[record.edge >= 0]]
+        incumbent = self.incumbent
+        edges = self.original_edge[incumbent.edge[incumbent.edge >= 0]]
         return Answer(
             Allocation.from_edges(self.original, edges),
-            upper_bound=upheld(record.bound, record.value),
+            upper_bound=upheld(incumbent.bound, incumbent.value),
             interrupted=self.effort.is_interrupted,
         )
 
@@ -68,35 +68,35 @@ class Search:
     def _solve(self) -> None:
         instance = self.instance
         greedy = best_edges(instance, instance.value * instance.is_positive)
-        self.effort.count(self.record.offer(greedy))
+        self.effort.count(self.incumbent.offer(greedy))
         self._has_offered = True
         if self.goes_on(setups=3):
             self._price()
         if self.goes_on(setups=4):
-            repertoire = Repertoire(self.record, self.prices, self.effort, self.rng)
+            portfolio = Portfolio(self.incumbent, self.prices, self.effort, self.rng)
             if self.goes_on(setups=_SETUPS_FOR_A_TREE):
-                methods = repertoire.all_that_suit()
+                methods = portfolio.all_that_suit()
             else:
-                methods = repertoire.annealing_alone()
-            share_time(methods, self.effort, self.record, partial(self.goes_on, setups=4))
+                methods = portfolio.annealing_alone()
+            share_time(methods, self.effort, self.incumbent, partial(self.goes_on, setups=4))
 
     def _price(self) -> None:
         """Find prices for the buyers' rows, which give a bound and a first good allocation."""
         instance = self.instance
-        record = self.record
+        incumbent = self.incumbent
         until = min(self.effort.used + _PRICES_SHARE, 1)
 
         def go_on(prices: Prices) -> bool:
             self.prices = prices
-            record.note_bound(upheld(prices.bound, record.value))
+            incumbent.note_bound(upheld(prices.bound, incumbent.value))
             self.effort.count(instance.n_edges + 5_000)
             return self.goes_on(until)
 
         smoothing = SMOOTHING[1:3] if instance.n_edges <= _EDGES_FOR_ROUGH_PRICES else SMOOTHING
-        find_prices(instance, record.rows, np.ones(instance.n_items), go_on, smoothing=smoothing)
-        loss = self.prices.reduced_costs(instance, record.rows)
+        find_prices(instance, incumbent.rows, np.ones(instance.n_items), go_on, smoothing=smoothing)
+        loss = self.prices.reduced_costs(instance, incumbent.rows)
         most = min(instance.n_edges, 2 * instance.n_items + 100 * instance.n_buyers)
         likely = np.flatnonzero(loss <= np.partition(loss, most - 1)[most - 1])
-        record.preference = likely[np.argsort(loss[likely], kind="stable")]
-        priced = best_edges(instance, self.prices.profit(instance, record.rows))
-        self.effort.count(record.offer(priced))
+        incumbent.preference = likely[np.argsort(loss[likely], kind="stable")]
+        priced = best_edges(instance, self.prices.profit(instance, incumbent.rows))
+        self.effort.count(incumbent.offer(priced))

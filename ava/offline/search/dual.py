@@ -7,21 +7,30 @@ bound the optimum, because an allocation pays each price at most once.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ava.jit import kernel
 from ava.model import Floats, Ints
 from ava.offline.search.pool import Pool, empty_pool, inherit_pool
 from ava.offline.search.subproblem import Subproblem
 
-# The entries of `Dual.tally`. First the bound that the prices prove, the length of a step, the
-# steps taken, the fall in the bound that was last predicted, and the value of `found`.
-BOUND, STRIDE, STEPS, PREDICTED, FOUND_VALUE = range(5)
-# Then the largest fall in one step, and the length of that step.
-BEST_FALL, BEST_STRIDE = range(5, 7)
-# Then the joint row's price, trial and scale.
-JOINT_PRICE, JOINT_TRIAL, JOINT_SCALE = range(7, 10)
-_TALLY_COLUMNS = 10
-_FIRST_STRIDE = 0.01
+_SCALARS = np.dtype(
+    [
+        ("bound", float),  # that the best prices prove
+        ("steps", np.int64),  # taken so far
+        ("step_size", float),
+        ("predicted_fall", float),  # in the bound, by the latest step
+        ("best_fall", float),  # the largest in one step
+        ("best_step_size", float),  # of that step
+        ("found_value", float),
+        # What `price`, `trial` and `scale` are to an item, these are to the joint row.
+        ("joint_price", float),
+        ("joint_trial", float),
+        ("joint_scale", float),
+    ],
+    align=True,
+)
+_FIRST_STEP_SIZE = 0.01
 
 
 class Dual(NamedTuple):
@@ -36,16 +45,25 @@ class Dual(NamedTuple):
     # For each buyer: the row that last decided its choice.
     tight_row: Ints
     pool: Pool
-    tally: Floats
+    scalars: NDArray[np.void]  # one record: a kernel can change that, but not a tuple's number
+
+    # Kernels cannot use these two.
+    @property
+    def bound(self) -> float:
+        return self.scalars[0]["bound"]
+
+    @property
+    def steps(self) -> int:
+        return int(self.scalars[0]["steps"])
 
 
 def first_dual(problem: Subproblem, price: Floats, scale: Floats) -> Dual:
     """A dual that is fit only to inherit from."""
-    tally = np.zeros(_TALLY_COLUMNS)
-    tally[STRIDE] = _FIRST_STRIDE
+    scalars = np.zeros(1, _SCALARS)
+    scalars["step_size"] = _FIRST_STEP_SIZE
     tight_row = np.zeros(len(problem.room), dtype=np.int64)
     none = tight_row[:0]
-    return Dual(price, price, scale, price, none, none, tight_row, empty_pool(problem), tally)
+    return Dual(price, price, scale, price, none, none, tight_row, empty_pool(problem), scalars)
 
 
 @kernel
@@ -68,12 +86,14 @@ def inherit_dual(problem: Subproblem, outer: Dual) -> Dual:
     tight_row = np.empty(len(problem.room), dtype=np.int64)
     for j in range(len(tight_row)):
         tight_row[j] = outer.tight_row[problem.outer_buyer[j]]
-    tally = np.zeros(_TALLY_COLUMNS)
-    tally[BOUND] = tally[PREDICTED] = np.inf
+    scalars = np.zeros(1, outer.scalars.dtype)
+    new = scalars[0]
+    old = outer.scalars[0]
+    new["bound"] = new["predicted_fall"] = np.inf
     # Steps get short near the best prices, but those of the outer problem are the best no longer.
-    tally[STRIDE] = tally[BEST_STRIDE] = max(outer.tally[STRIDE], outer.tally[BEST_STRIDE])
-    tally[FOUND_VALUE] = -np.inf
-    tally[JOINT_PRICE] = tally[JOINT_TRIAL] = outer.tally[JOINT_PRICE]
-    tally[JOINT_SCALE] = outer.tally[JOINT_SCALE]
+    new["step_size"] = new["best_step_size"] = max(old["step_size"], old["best_step_size"])
+    new["found_value"] = -np.inf
+    new["joint_price"] = new["joint_trial"] = old["joint_price"]
+    new["joint_scale"] = old["joint_scale"]
     pool = inherit_pool(problem, outer.pool)
-    return Dual(price, trial, scale, degree, found, order, tight_row, pool, tally)
+    return Dual(price, trial, scale, degree, found, order, tight_row, pool, scalars)

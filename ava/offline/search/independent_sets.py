@@ -13,7 +13,7 @@ from scipy import sparse
 from ava.arrays import max_by, sum_by
 from ava.model import Floats, Instance, Ints
 from ava.offline.search.effort import Working
-from ava.offline.search.record import Record
+from ava.offline.search.incumbent import Incumbent
 from ava.programs.prices import best_edges
 
 _MOST_BUYERS = 6_000
@@ -22,15 +22,15 @@ _WORK_PER_BUYER = 30
 _CLEAR_SHORTFALL = 1e-11
 
 
-class Conflicts(NamedTuple):
-    """A vertex for each buyer with an N-edge, those with the fewest rivals first."""
+class ConflictGraph(NamedTuple):
+    """A vertex for each buyer with an N-edge, those with the fewest neighbours first."""
 
     edge: Ints  # the N-edge
-    rivals: list[int]
+    neighbours: list[int]
     p_value: float  # of all P-items together
 
 
-def find_conflicts(instance: Instance) -> Conflicts | None:
+def find_conflict_graph(instance: Instance) -> ConflictGraph | None:
     """The graph, if the instance is of this kind. All of its edges must be usable."""
     is_p = instance.margin >= 0
     n_edges = np.flatnonzero(~is_p)
@@ -50,8 +50,8 @@ def find_conflicts(instance: Instance) -> Conflicts | None:
     np.fill_diagonal(clashes, False)
     order = np.argsort(clashes.sum(axis=1), kind="stable")
     rows = np.packbits(clashes[np.ix_(order, order)], axis=1, bitorder="little")
-    rivals = [int.from_bytes(row.tobytes(), "little") for row in rows]
-    return Conflicts(n_edges[order], rivals, float(p_value.sum()))
+    neighbours = [int.from_bytes(row.tobytes(), "little") for row in rows]
+    return ConflictGraph(n_edges[order], neighbours, float(p_value.sum()))
 
 
 class _Level(NamedTuple):
@@ -62,37 +62,37 @@ class _Level(NamedTuple):
     candidates: list[tuple[int, float]]
 
 
-def prove_by_cliques(record: Record, conflicts: Conflicts) -> Working[None]:
+def prove_by_cliques(incumbent: Incumbent, graph: ConflictGraph) -> Working[None]:
     """Depth-first branch and bound, which tries the candidate with the highest bound first."""
-    rivals = conflicts.rivals
-    worth = record.instance.value[conflicts.edge].tolist()
+    neighbours = graph.neighbours
+    worth = incumbent.instance.value[graph.edge].tolist()
     work_per_vertex = _WORK_PER_BUYER * (1 + len(worth) / 500)
     allowed = [(1 << len(worth)) - 1]
-    levels = [_Level([], conflicts.p_value, _cover_with_cliques(allowed[0], rivals, worth))]
+    levels = [_Level([], graph.p_value, _cover_with_cliques(allowed[0], neighbours, worth))]
     while levels:
         chosen, value, candidates = levels[-1]
-        if not candidates or value + candidates[-1][1] < record.wanted:
+        if not candidates or value + candidates[-1][1] < incumbent.cutoff:
             levels.pop()
             allowed.pop()
             continue
         vertex, bound = candidates.pop()
         if not chosen:
-            record.note_bound(value + bound)
+            incumbent.note_bound(value + bound)
         allowed[-1] ^= 1 << vertex
-        others = allowed[-1] & ~rivals[vertex]
+        others = allowed[-1] & ~neighbours[vertex]
         level = _Level(
-            [*chosen, vertex], value + worth[vertex], _cover_with_cliques(others, rivals, worth)
+            [*chosen, vertex], value + worth[vertex], _cover_with_cliques(others, neighbours, worth)
         )
         levels.append(level)
         allowed.append(others)
         yield work_per_vertex * (len(level.candidates) + 10)
-        if not others and level.value > record.value:
-            yield record.offer(_allocation(record.instance, conflicts.edge[level.chosen]))
-    record.note_proof()
+        if not others and level.value > incumbent.value:
+            yield incumbent.offer(_allocation(incumbent.instance, graph.edge[level.chosen]))
+    incumbent.note_proof()
 
 
 def _cover_with_cliques(
-    left: int, rivals: list[int], worth: list[float]
+    left: int, neighbours: list[int], worth: list[float]
 ) -> list[tuple[int, float]]:
     """The vertices, clique by clique, each with a bound on the independent sets up to it."""
     covered = []
@@ -104,7 +104,7 @@ def _cover_with_cliques(
             bit = joinable & -joinable
             vertex = bit.bit_length() - 1
             left ^= bit
-            joinable &= rivals[vertex]
+            joinable &= neighbours[vertex]
             most = max(most, worth[vertex])
             covered.append((vertex, bound + most))
         bound += most

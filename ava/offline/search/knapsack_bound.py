@@ -7,27 +7,18 @@ import numpy as np
 from ava.jit import kernel_of_size, subroutine
 from ava.model import Floats
 from ava.offline.search.best_choice import SEVERAL_ROWS, Choice, best_choice
-from ava.offline.search.desk import Desk
 from ava.offline.search.dual import (
-    BEST_FALL,
-    BEST_STRIDE,
-    BOUND,
-    FOUND_VALUE,
-    JOINT_PRICE,
-    JOINT_TRIAL,
-    PREDICTED,
-    STEPS,
-    STRIDE,
     Dual,
 )
+from ava.offline.search.knapsack_workspace import KnapsackWorkspace
 from ava.offline.search.pool import recall, remember
-from ava.offline.search.price_step import propose_prices
+from ava.offline.search.proximal_bundle import propose_prices
 from ava.offline.search.subproblem import EPSILON, Subproblem
 
 # The precision of a proposal, and of all knapsacks together, as shares of the fall in the bound.
 _PROPOSAL_PRECISION = 0.1
 _KNAPSACK_PRECISION = 0.01
-# The stride grows if the bound falls by more than this share of the prediction, and shrinks if
+# The step size grows if the bound falls by more than this share of the prediction, and shrinks if
 # it rises by as much.
 _SURPRISE = 0.5
 _LONGER = 1.5
@@ -41,10 +32,10 @@ _NEGLIGIBLE = 1e-7
 _MUCH_LONGER = 2.5
 
 
-class Aim(NamedTuple):
-    """When `lower_bound` stops."""
+class StoppingRule(NamedTuple):
+    """When `tighten_bound` stops."""
 
-    wanted: float  # once the bound is below this
+    cutoff: float  # once the bound is below this
     patience: float  # once that is more than so many predicted steps away
     steps: int
     work: int
@@ -52,41 +43,45 @@ class Aim(NamedTuple):
 
 
 @kernel_of_size(lambda problem, *_: 200 * problem.load.size)
-def lower_bound(problem: Subproblem, dual: Dual, desk: Desk, aim: Aim) -> tuple[bool, int]:
+def tighten_bound(
+    problem: Subproblem, dual: Dual, workspace: KnapsackWorkspace, stop: StoppingRule
+) -> tuple[bool, int]:
     """Improve the prices. Returns whether it ran out of patience, and the work."""
-    tally = dual.tally
+    scalars = dual.scalars[0]
     work = 0
     is_too_timid = True
-    for _ in range(aim.steps):
-        gap = min(tally[BOUND], aim.known_bound) - aim.wanted
-        if tally[STEPS] > 0:
-            gap = tally[BOUND] - aim.wanted
-            tolerance = _PROPOSAL_PRECISION * min(tally[PREDICTED], gap)
+    for _ in range(stop.steps):
+        gap = min(scalars["bound"], stop.known_bound) - stop.cutoff
+        if scalars["steps"] > 0:
+            gap = scalars["bound"] - stop.cutoff
+            tolerance = _PROPOSAL_PRECISION * min(scalars["predicted_fall"], gap)
             estimate, cost = propose_prices(problem, dual, tolerance)
             work += cost
-            tally[PREDICTED] = tally[BOUND] - estimate
-            if tally[PREDICTED] * aim.patience < gap and not is_too_timid:
+            scalars["predicted_fall"] = scalars["bound"] - estimate
+            if scalars["predicted_fall"] * stop.patience < gap and not is_too_timid:
                 return True, work
-        enough = _KNAPSACK_PRECISION * max(min(tally[PREDICTED], gap), 0.0) / len(problem.room)
-        bound, cost = _try_prices(problem, dual, desk, enough)
+        enough = (
+            _KNAPSACK_PRECISION * max(min(scalars["predicted_fall"], gap), 0.0) / len(problem.room)
+        )
+        bound, cost = _try_prices(problem, dual, workspace, enough)
         work += cost
-        fall = tally[BOUND] - bound
-        if tally[STEPS] > 0:
-            if fall > tally[BEST_FALL]:
-                tally[BEST_FALL] = fall
-                tally[BEST_STRIDE] = tally[STRIDE]
-            is_too_timid = fall > _AS_PREDICTED * tally[PREDICTED] > _NEGLIGIBLE * gap
-            if fall > _SURPRISE * tally[PREDICTED]:
-                tally[STRIDE] *= _MUCH_LONGER if is_too_timid else _LONGER
-            elif -fall > max(_SURPRISE * tally[PREDICTED], _HARMLESS * gap):
-                tally[STRIDE] *= _SHORTER
-        tally[STEPS] += 1
+        fall = scalars["bound"] - bound
+        if scalars["steps"] > 0:
+            if fall > scalars["best_fall"]:
+                scalars["best_fall"] = fall
+                scalars["best_step_size"] = scalars["step_size"]
+            is_too_timid = fall > _AS_PREDICTED * scalars["predicted_fall"] > _NEGLIGIBLE * gap
+            if fall > _SURPRISE * scalars["predicted_fall"]:
+                scalars["step_size"] *= _MUCH_LONGER if is_too_timid else _LONGER
+            elif -fall > max(_SURPRISE * scalars["predicted_fall"], _HARMLESS * gap):
+                scalars["step_size"] *= _SHORTER
+        scalars["steps"] += 1
         if fall > 0:
-            tally[BOUND] = bound
-            tally[JOINT_PRICE] = tally[JOINT_TRIAL]
+            scalars["bound"] = bound
+            scalars["joint_price"] = scalars["joint_trial"]
             for i in range(len(dual.price)):
                 dual.price[i] = dual.trial[i]
-        if tally[BOUND] < aim.wanted or work > aim.work:
+        if scalars["bound"] < stop.cutoff or work > stop.work:
             break
     return False, work
 
@@ -95,35 +90,37 @@ def lower_bound(problem: Subproblem, dual: Dual, desk: Desk, aim: Aim) -> tuple[
 def choose_at(
     problem: Subproblem,
     dual: Dual,
-    desk: Desk,
+    workspace: KnapsackWorkspace,
     j: int,
     price: Floats,
     joint_price: float,
     enough: float,
 ) -> Choice:
-    """Buyer j's best choice at these prices, which is left on the desk and in the pool."""
+    """Buyer j's best choice at these prices, which is left in the workspace and in the pool."""
     first = problem.start[j]
     last = problem.start[j + 1]
     for e in range(first, last):
-        desk.profit[e] = (
+        workspace.profit[e] = (
             problem.value[e] - price[problem.item[e]] - joint_price * problem.joint_load[e]
         )
-    for r in range(len(desk.room)):
-        desk.room[r] = problem.room[j, r]
-    known = recall(problem, dual.pool, j, desk.profit, desk.chosen)
+    for r in range(len(workspace.room)):
+        workspace.room[r] = problem.room[j, r]
+    known = recall(problem, dual.pool, j, workspace.profit, workspace.chosen)
     choice = best_choice(
-        desk, problem.load, dual.order[first:last], dual.tight_row[j], known, enough
+        workspace, problem.load, dual.order[first:last], dual.tight_row[j], known, enough
     )
     if choice.profit > known + 1e-13 * abs(choice.profit):
-        remember(problem, dual.pool, j, desk.chosen)
+        remember(problem, dual.pool, j, workspace.chosen)
     return choice
 
 
 @subroutine
-def _try_prices(problem: Subproblem, dual: Dual, desk: Desk, enough: float) -> tuple[float, int]:
+def _try_prices(
+    problem: Subproblem, dual: Dual, workspace: KnapsackWorkspace, enough: float
+) -> tuple[float, int]:
     """The bound at the trial prices, and the work. Choices that do not clash are an allocation."""
     takers = dual.scratch
-    joint_price = dual.tally[JOINT_TRIAL]
+    joint_price = dual.scalars[0]["joint_trial"]
     bound = problem.settled
     for i in range(len(takers)):
         bound += dual.trial[i]
@@ -133,27 +130,27 @@ def _try_prices(problem: Subproblem, dual: Dual, desk: Desk, enough: float) -> t
     value = problem.settled
     work = 3 * len(problem.item) + len(takers)
     for j in range(len(problem.room)):
-        choice = choose_at(problem, dual, desk, j, dual.trial, joint_price, enough)
+        choice = choose_at(problem, dual, workspace, j, dual.trial, joint_price, enough)
         work += choice.work
         if choice.bound == -np.inf:
             return -np.inf, work
         bound += choice.bound
         dual.tight_row[j] = choice.tight_row
-        if choice.tight_row == SEVERAL_ROWS and dual.tally[STEPS] == 0:
-            dual.tight_row[j] = _only_priced_row(desk.row_price)
+        if choice.tight_row == SEVERAL_ROWS and dual.scalars[0]["steps"] == 0:
+            dual.tight_row[j] = _only_priced_row(workspace.row_price)
         if choice.profit == -np.inf:
             value = -np.inf
         for e in range(problem.start[j], problem.start[j + 1]):
-            size += abs(desk.profit[e])
-            if desk.chosen[e]:
+            size += abs(workspace.profit[e])
+            if workspace.chosen[e]:
                 takers[problem.item[e]] += 1
                 value += problem.value[e] if takers[problem.item[e]] == 1 else -np.inf
-    if value > dual.tally[FOUND_VALUE]:
-        dual.tally[FOUND_VALUE] = value
+    if value > dual.scalars[0]["found_value"]:
+        dual.scalars[0]["found_value"] = value
         for i in range(len(takers)):
             dual.found[i] = -1
         for e in range(len(problem.item)):
-            if desk.chosen[e]:
+            if workspace.chosen[e]:
                 dual.found[problem.item[e]] = e
     return bound + (len(problem.item) + 2) * EPSILON * size, work
 

@@ -19,38 +19,38 @@ _LEAST_DOUBT = 0.03
 
 
 @dataclass
-class _Kind:
+class _Operator:
     size: float  # in buyers or items
     work: float = 0.0
 
 
 class Neighbourhoods:
-    """Frees some buyers or some items. The two kinds get the same amount of work."""
+    """Frees some buyers or some items. The two operators get the same amount of work."""
 
     def __init__(self, tree: Tree, rng: np.random.Generator) -> None:
         self.tree = tree
         self.rng = rng
-        self._by_buyers = _Kind(size=2.5)
-        self._by_items = _Kind(size=30)
+        self._by_buyers = _Operator(size=2.5)
+        self._by_items = _Operator(size=30)
 
     def search(self, root: Node) -> Working[None]:
-        record = self.tree.record
+        incumbent = self.tree.incumbent
         edge = root.outer.edge
-        is_held = record.edge[record.instance.item[edge]] == edge
-        kind = min(self._by_buyers, self._by_items, key=lambda kind: kind.work)
-        free = self._free_buyers if kind is self._by_buyers else self._free_items
-        count = int(kind.size + self.rng.random())
+        is_held = incumbent.edge[incumbent.instance.item[edge]] == edge
+        operator = min(self._by_buyers, self._by_items, key=lambda operator: operator.work)
+        free = self._free_buyers if operator is self._by_buyers else self._free_items
+        count = int(operator.size + self.rng.random())
         is_free = free(root, is_held, count)
         status = np.where(is_free, FREE, np.where(is_held, IN, OUT)).astype(np.int8)
-        value = record.value
+        value = incumbent.value
         skipped = self.tree.skipped
         for work in self.tree.explore(root._replace(status=status), 0.0, _MOST_NODES):
-            kind.work += work
+            operator.work += work
             yield work
         if self.tree.skipped > skipped:
-            kind.size = max(kind.size * _SHRINKING, 2)
-        elif record.value == value:
-            kind.size = min(kind.size * _GROWTH, len(edge))
+            operator.size = max(operator.size * _SHRINKING, 2)
+        elif incumbent.value == value:
+            operator.size = min(operator.size * _GROWTH, len(edge))
         yield 3 * len(edge) + 20_000
 
     def _free_buyers(self, root: Node, is_held: Mask, count: int) -> Mask:

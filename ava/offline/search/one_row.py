@@ -4,7 +4,7 @@ import numpy as np
 
 from ava.jit import subroutine
 from ava.model import Floats, Ints
-from ava.offline.search.desk import Desk
+from ava.offline.search.knapsack_workspace import KnapsackWorkspace
 from ava.programs.knapsack import solve_knapsack
 
 # A flip is heavy if it weighs this many times the mean.
@@ -14,77 +14,82 @@ _MOST_HEAVY = 4
 
 @subroutine
 def solve_one_row(
-    desk: Desk, load: Floats, edges: Ints, row: int, floor: float, enough: float
+    workspace: KnapsackWorkspace, load: Floats, edges: Ints, row: int, floor: float, enough: float
 ) -> tuple[float, float, int]:
-    """Mark the best choice under this row alone in ``desk.is_taken``: its profit, bound and work.
+    """Mark this row's best choice in ``workspace.is_taken``. Returns profit, bound and work.
 
     The buyer starts with every edge that makes room. It can gain by giving up one that makes a
     loss, or by adding another that makes a profit. Either flip uses up room, so the flips are the
     knapsack's items.
     """
     for e in edges:
-        desk.rate[e] = desk.profit[e] / load[e, row] if load[e, row] != 0 else 0.0
-    _sort_by_falling_rate(edges, desk.rate)
-    room = desk.room[row]
+        workspace.rate[e] = workspace.profit[e] / load[e, row] if load[e, row] != 0 else 0.0
+    _sort_by_falling_rate(edges, workspace.rate)
+    room = workspace.room[row]
     total = 0.0
     flips = int(np.int64(0))
     for k in range(len(edges)):
-        profit = desk.profit[edges[k]]
+        profit = workspace.profit[edges[k]]
         weight = load[edges[k], row]
-        desk.is_taken[k] = weight < 0 or (weight == 0 and profit > 0)
-        if desk.is_taken[k]:
+        workspace.is_taken[k] = weight < 0 or (weight == 0 and profit > 0)
+        if workspace.is_taken[k]:
             total += profit
             room -= weight
         if (profit > 0 and weight > 0) or (profit < 0 and weight < 0):
-            desk.flip[flips] = k
-            desk.gain[flips] = abs(profit)
-            desk.weight[flips] = abs(weight)
+            workspace.flip[flips] = k
+            workspace.gain[flips] = abs(profit)
+            workspace.weight[flips] = abs(weight)
             flips += 1
-    for r in range(len(desk.room)):
-        desk.row_price[r] = 0.0
+    for r in range(len(workspace.room)):
+        workspace.row_price[r] = 0.0
     if room < 0:
         return -np.inf, -np.inf, len(edges)
     split = int(np.int64(0))
     left = room
-    while split < flips and desk.weight[split] <= left:
-        left -= desk.weight[split]
+    while split < flips and workspace.weight[split] <= left:
+        left -= workspace.weight[split]
         split += 1
     if split < flips:
-        desk.row_price[row] = desk.gain[split] / desk.weight[split]
-    heavy = _set_heavy_flips_aside(desk, flips, split)
-    gain, bound, steps = _best_flips(desk, flips - heavy, heavy, room, floor - total, enough)
+        workspace.row_price[row] = workspace.gain[split] / workspace.weight[split]
+    heavy = _set_heavy_flips_aside(workspace, flips, split)
+    gain, bound, steps = _best_flips(workspace, flips - heavy, heavy, room, floor - total, enough)
     for k in range(flips):
-        desk.is_taken[desk.flip[k]] ^= desk.is_flipped[k]
+        workspace.is_taken[workspace.flip[k]] ^= workspace.is_flipped[k]
     return total + gain, total + bound, steps // 2 + 2 * len(edges) + 10
 
 
 @subroutine
-def _set_heavy_flips_aside(desk: Desk, flips: int, split: int) -> int:
+def _set_heavy_flips_aside(workspace: KnapsackWorkspace, flips: int, split: int) -> int:
     """If the LP splits a heavy flip, move a few heavy ones to the end. Returns their number.
 
     Such an LP is so loose that the knapsack could discard hardly any state.
     """
     limit = 0.0
     for k in range(flips):
-        limit += _HEAVY * desk.weight[k] / flips
+        limit += _HEAVY * workspace.weight[k] / flips
     heavy = 0
-    while split < flips - heavy and desk.weight[split] > limit and heavy < _MOST_HEAVY:
+    while split < flips - heavy and workspace.weight[split] > limit and heavy < _MOST_HEAVY:
         for k in range(split, flips - 1):
-            desk.flip[k], desk.flip[k + 1] = desk.flip[k + 1], desk.flip[k]
-            desk.gain[k], desk.gain[k + 1] = desk.gain[k + 1], desk.gain[k]
-            desk.weight[k], desk.weight[k + 1] = desk.weight[k + 1], desk.weight[k]
+            workspace.flip[k], workspace.flip[k + 1] = workspace.flip[k + 1], workspace.flip[k]
+            workspace.gain[k], workspace.gain[k + 1] = workspace.gain[k + 1], workspace.gain[k]
+            workspace.weight[k], workspace.weight[k + 1] = (
+                workspace.weight[k + 1],
+                workspace.weight[k],
+            )
         heavy += 1
         last = split
         split = flips
         for k in range(flips - heavy):
-            if desk.weight[k] > limit and (split == flips or abs(k - last) < abs(split - last)):
+            if workspace.weight[k] > limit and (
+                split == flips or abs(k - last) < abs(split - last)
+            ):
                 split = k
     return heavy
 
 
 @subroutine
 def _best_flips(
-    desk: Desk, light: int, heavy: int, room: float, floor: float, enough: float
+    workspace: KnapsackWorkspace, light: int, heavy: int, room: float, floor: float, enough: float
 ) -> tuple[float, float, int]:
     """Try each set of the heavy flips, with a knapsack of the light ones. Mark the best flips."""
     best = bound = -np.inf
@@ -93,18 +98,18 @@ def _best_flips(
         left = room
         head_start = 0.0
         for k in range(heavy):
-            left -= ((subset >> k) & 1) * desk.weight[light + k]
-            head_start += ((subset >> k) & 1) * desk.gain[light + k]
+            left -= ((subset >> k) & 1) * workspace.weight[light + k]
+            head_start += ((subset >> k) & 1) * workspace.gain[light + k]
         if left < 0:
             continue
         gain, own_bound, own_steps = solve_knapsack(
-            desk.gain[:light],
-            desk.weight,
+            workspace.gain[:light],
+            workspace.weight,
             left,
             enough,
-            desk.is_tried,
-            desk.reals,
-            desk.links,
+            workspace.is_tried,
+            workspace.reals,
+            workspace.links,
             max(floor, best) - head_start,
         )
         steps += own_steps
@@ -112,9 +117,9 @@ def _best_flips(
         if head_start + gain > best:
             best = head_start + gain
             for k in range(light):
-                desk.is_flipped[k] = desk.is_tried[k]
+                workspace.is_flipped[k] = workspace.is_tried[k]
             for k in range(heavy):
-                desk.is_flipped[light + k] = (subset >> k) & 1
+                workspace.is_flipped[light + k] = (subset >> k) & 1
     return best, bound, steps
 
 

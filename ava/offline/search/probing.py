@@ -13,9 +13,9 @@ import numpy as np
 from ava.jit import kernel, kernel_of_size, subroutine
 from ava.model import Floats, Ints, Mask
 from ava.offline.search.best_choice import Choice, best_choice
-from ava.offline.search.desk import Desk
-from ava.offline.search.dual import BOUND, JOINT_PRICE, Dual
+from ava.offline.search.dual import Dual
 from ava.offline.search.knapsack_bound import choose_at
+from ava.offline.search.knapsack_workspace import KnapsackWorkspace
 from ava.offline.search.pool import EMPTY, SLOTS
 from ava.offline.search.subproblem import EPSILON, FREE, IN, OUT, Statuses, Subproblem
 
@@ -37,7 +37,7 @@ class Probes(NamedTuple):
 
 @kernel_of_size(lambda problem, *_: 100 * problem.load.size)
 def probe(
-    problem: Subproblem, dual: Dual, desk: Desk, wanted: float, most_work: int
+    problem: Subproblem, dual: Dual, workspace: KnapsackWorkspace, cutoff: float, most_work: int
 ) -> tuple[Statuses, float, int]:
     """Each edge's status, the share of them that it fixed (∞ if none is left open), the work."""
     edges = len(problem.item)
@@ -47,36 +47,42 @@ def probe(
         np.zeros(edges),
         np.empty(edges, dtype=np.int64),
     )
-    gap = dual.tally[BOUND] - wanted
+    gap = dual.scalars[0]["bound"] - cutoff
     enough = _KNAPSACK_PRECISION * gap / len(problem.room)
     bound = problem.settled
     for price in dual.price:
         bound += price
-    joint_price = dual.tally[JOINT_PRICE]
+    joint_price = dual.scalars[0]["joint_price"]
     size = bound + abs(joint_price * problem.joint_room)
     bound += joint_price * problem.joint_room
     work = 5 * edges
     for j in range(len(problem.room)):
-        best = choose_at(problem, dual, desk, j, dual.price, joint_price, enough)
+        best = choose_at(problem, dual, workspace, j, dual.price, joint_price, enough)
         bound += best.bound
         work += best.work
-        _note_cheap_flips(problem, dual, desk, probes, j, best.bound, gap)
-        _bound_flips_by_lp(problem, desk, probes, j, best.bound)
+        _note_cheap_flips(problem, dual, workspace, probes, j, best.bound, gap)
+        _bound_flips_by_lp(problem, workspace, probes, j, best.bound)
         for k in range(problem.start[j], problem.start[j + 1]):
             e = dual.order[k]
-            size += abs(desk.profit[e])
+            size += abs(workspace.profit[e])
             is_unclear = probes.least_loss[e] <= gap and probes.most_loss[e] > _SMALL_LOSS * gap
-            is_large = max(dual.scale[problem.item[e]], abs(desk.profit[e])) > _LARGE * gap
+            is_large = max(dual.scale[problem.item[e]], abs(workspace.profit[e])) > _LARGE * gap
             if is_unclear and is_large and work < most_work:
-                work += _solve_flipped(problem, dual, desk, probes, j, e, best, gap, enough)
-    gap = bound + (edges + 2) * EPSILON * size - wanted
+                work += _solve_flipped(problem, dual, workspace, probes, j, e, best, gap, enough)
+    gap = bound + (edges + 2) * EPSILON * size - cutoff
     status, fixed = fix_edges(problem, dual.price, probes, gap)
     return status, fixed, work
 
 
 @subroutine
 def _note_cheap_flips(
-    problem: Subproblem, dual: Dual, desk: Desk, probes: Probes, j: int, best: float, gap: float
+    problem: Subproblem,
+    dual: Dual,
+    workspace: KnapsackWorkspace,
+    probes: Probes,
+    j: int,
+    best: float,
+    gap: float,
 ) -> None:
     """The pool's choices that are nearly as good as the best show which flips lose little."""
     pool = dual.pool
@@ -85,25 +91,25 @@ def _note_cheap_flips(
         if pool.weight[j, k] != EMPTY and best - pool.score[k] < _SMALL_LOSS * gap:
             near |= 1 << k
     for e in range(problem.start[j], problem.start[j + 1]):
-        probes.is_taken[e] = desk.chosen[e]
-        flips = ~pool.member[e] if desk.chosen[e] else pool.member[e]
+        probes.is_taken[e] = workspace.chosen[e]
+        flips = ~pool.member[e] if workspace.chosen[e] else pool.member[e]
         probes.most_loss[e] = 0.0 if near & flips else np.inf
 
 
 @subroutine
 def _bound_flips_by_lp(
-    problem: Subproblem, desk: Desk, probes: Probes, j: int, best: float
+    problem: Subproblem, workspace: KnapsackWorkspace, probes: Probes, j: int, best: float
 ) -> None:
     """The prices of the buyer's rows bound every flipped choice at once."""
     bound = 0.0
-    for r in range(len(desk.room)):
-        bound += desk.row_price[r] * problem.room[j, r]
+    for r in range(len(workspace.room)):
+        bound += workspace.row_price[r] * problem.room[j, r]
     size = abs(bound)
     for e in range(problem.start[j], problem.start[j + 1]):
-        net = desk.profit[e]
-        for r in range(len(desk.room)):
-            net -= desk.row_price[r] * problem.load[e, r]
-            size += abs(desk.row_price[r] * problem.load[e, r])
+        net = workspace.profit[e]
+        for r in range(len(workspace.room)):
+            net -= workspace.row_price[r] * problem.load[e, r]
+            size += abs(workspace.row_price[r] * problem.load[e, r])
         bound += max(net, 0.0)
         probes.least_loss[e] = max(net if probes.is_taken[e] else -net, 0.0)
     bound += (problem.start[j + 1] - problem.start[j] + 2) * EPSILON * size
@@ -116,7 +122,7 @@ def _bound_flips_by_lp(
 def _solve_flipped(
     problem: Subproblem,
     dual: Dual,
-    desk: Desk,
+    workspace: KnapsackWorkspace,
     probes: Probes,
     j: int,
     edge: int,
@@ -132,15 +138,17 @@ def _solve_flipped(
             count += 1
     others = probes.others[:count]
     is_added = not probes.is_taken[edge]
-    for r in range(len(desk.room)):
-        desk.room[r] = problem.room[j, r] - is_added * problem.load[edge, r]
-    to_match = best.bound - is_added * desk.profit[edge]
-    choice = best_choice(desk, problem.load, others, best.tight_row, to_match - 1.05 * gap, enough)
+    for r in range(len(workspace.room)):
+        workspace.room[r] = problem.room[j, r] - is_added * problem.load[edge, r]
+    to_match = best.bound - is_added * workspace.profit[edge]
+    choice = best_choice(
+        workspace, problem.load, others, best.tight_row, to_match - 1.05 * gap, enough
+    )
     probes.least_loss[edge] = max(probes.least_loss[edge], to_match - choice.bound)
     loss = to_match - choice.profit
     if loss < gap:
         for e in others:
-            if desk.chosen[e] != probes.is_taken[e]:
+            if workspace.chosen[e] != probes.is_taken[e]:
                 probes.most_loss[e] = min(probes.most_loss[e], loss)
     return choice.work + count
 

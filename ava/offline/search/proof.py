@@ -1,9 +1,9 @@
-"""Lowers the bound until it meets the record, always in the part whose bound is highest.
+"""Lowers the bound until it meets the incumbent, always in the part whose bound is highest.
 
 A part that hinges on one dominant item is split in two for good. Any other is worked on in rounds,
 each of which shows that no allocation reaches some target. A target near the bound lets probing fix
 most edges, so early rounds are cheap. The targets fall until one is reached, or until it is the
-record that cannot be beaten.
+incumbent that cannot be beaten.
 """
 
 import heapq
@@ -23,7 +23,7 @@ _LIKELY_DEPTH = 0.4
 _LEAST_DEPTH = 0.001
 _MOST_DEPTH = 0.1
 _GROWTH = 1.5
-# A round goes down to the record if that is less than so much deeper than its target.
+# A round goes down to the incumbent if that is less than so much deeper than its target.
 _NEARLY_THERE = 1.3
 
 
@@ -39,35 +39,35 @@ class Proof:
     def __init__(self, root: Root) -> None:
         self.root = root
         self.tree = root.tree
-        self.record = root.tree.record
-        self._count_unit = count_unit(self.record.instance, root.lp_bound)
+        self.incumbent = root.tree.incumbent
+        self._count_unit = count_unit(self.incumbent.instance, root.lp_bound)
         self._parts: list[tuple[float, int, _Part]] = []
         self._tickets = itertools.count()
 
     def prove(self) -> Working[None]:
         """Ends with a proof, or when the tree has no memory to go on."""
         for work in self.root.improve_prices():
-            self.record.note_bound(self.root.node.bound)
+            self.incumbent.note_bound(self.root.node.bound)
             yield work
         yield from self._close_gap(self.root.node)
 
     def _close_gap(self, top: Node) -> Working[None]:
-        record = self.record
+        incumbent = self.incumbent
         # A part holds its node, and may come to hold two more for counting.
         most_parts = MOST_BYTES / (3 * bytes_of(top))
         self._add(_Part(top, top.bound))
-        while self._parts and self._parts[0][2].bound >= record.wanted:
+        while self._parts and self._parts[0][2].bound >= incumbent.cutoff:
             part = heapq.heappop(self._parts)[2]
-            record.note_bound(part.bound)
+            incumbent.note_bound(part.bound)
             if part.depth is None:
                 yield from self._split_or_begin(part.node, len(self._parts) < most_parts)
                 continue
-            before = (part.bound, record.value)
+            before = (part.bound, incumbent.value)
             yield from self._round(part, part.depth)
-            if (part.bound, record.value) == before:
+            if (part.bound, incumbent.value) == before:
                 return
             self._add(part)
-        record.note_proof()
+        incumbent.note_proof()
 
     def _add(self, part: _Part) -> None:
         heapq.heappush(self._parts, (-part.bound, next(self._tickets), part))
@@ -80,24 +80,24 @@ class Proof:
                     self._add(_Part(priced, priced.bound))
             return
         self.root.promising = node
-        record = self.record
-        gap = node.bound - record.value
-        likely = _LIKELY_DEPTH * max(self.root.lp_bound - node.bound, 0) + record.unit
+        incumbent = self.incumbent
+        gap = node.bound - incumbent.value
+        likely = _LIKELY_DEPTH * max(self.root.lp_bound - node.bound, 0) + incumbent.unit
         part = _Part(node, node.bound, max(min(_MOST_DEPTH * gap, likely), _LEAST_DEPTH * gap))
-        if counting_helps(record.instance, node, self._count_unit):
+        if counting_helps(incumbent.instance, node, self._count_unit):
             part.counts = Counts(tree, node, self._count_unit)
         self._add(part)
 
     def _round(self, part: _Part, depth: float) -> Working[None]:
-        record = self.record
+        incumbent = self.incumbent
         top = part.node.bound
-        target = record.value_below(min(top - depth, part.bound))
-        if top - record.wanted < _NEARLY_THERE * (top - target):
-            target = record.wanted
+        target = incumbent.value_below(min(top - depth, part.bound))
+        if top - incumbent.cutoff < _NEARLY_THERE * (top - target):
+            target = incumbent.cutoff
         part.depth = _GROWTH * (top - target)
         if part.counts:
             bound = yield from part.counts.refute(target)
         else:
             bound = yield from self.tree.explore(part.node, target)
-        # No allocation reaches the bound, so one that equals what is wanted closes the part.
-        part.bound = min(part.bound, bound) if bound > record.wanted else -math.inf
+        # No allocation reaches the bound, so one that equals the cutoff closes the part.
+        part.bound = min(part.bound, bound) if bound > incumbent.cutoff else -math.inf

@@ -2,11 +2,10 @@
 
 import math
 
-from ava.offline.search.dual import BOUND, STEPS, STRIDE
 from ava.offline.search.effort import Working
-from ava.offline.search.tree import Care, Node, Tree
+from ava.offline.search.tree import Node, StepLimits, Tree
 
-_CARE = Care(steps=200, patience=1000.0, steps_per_call=5)
+_LIMITS = StepLimits(steps=200, patience=1000.0, steps_per_call=5)
 # Making allocations from the prices may take this share of the work that finds them.
 _COMPLETION_SHARE = 0.1
 # A wide gap, of which the knapsacks have closed less than this share, may only need longer steps.
@@ -33,21 +32,21 @@ class Root:
         problem, dual, *_ = opened
         credit = 0.0
         while not self.is_priced:
-            has_stalled, work = tree.tighten(opened, 0.0, _CARE)
-            self.steps = int(dual.tally[STEPS])
-            self.node = self.promising = opened._replace(bound=min(opened.bound, dual.tally[BOUND]))
+            has_stalled, work = tree.tighten(opened, 0.0, _LIMITS)
+            self.steps = dual.steps
+            self.node = self.promising = opened._replace(bound=min(opened.bound, dual.bound))
             if has_stalled and self._is_stuck():
-                dual.tally[STRIDE] *= 2
+                dual.scalars[0]["step_size"] *= 2
             else:
                 self.is_priced = has_stalled
             yield work
             credit += _COMPLETION_SHARE * work
-            if credit > 0 and self.steps >= _CARE.steps_per_call:
+            if credit > 0 and self.steps >= _LIMITS.steps_per_call:
                 work = tree.complete(problem, dual)
                 credit -= work
                 yield work
 
     def _is_stuck(self) -> bool:
-        record = self.tree.record
-        has_dented = self.lp_bound - self.node.bound >= _DENT * record.gap
-        return record.is_wide and not has_dented and self.steps < _STEPS_IF_STUCK
+        incumbent = self.tree.incumbent
+        has_dented = self.lp_bound - self.node.bound >= _DENT * incumbent.gap
+        return incumbent.is_wide and not has_dented and self.steps < _STEPS_IF_STUCK

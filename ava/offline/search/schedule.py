@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ava.offline.search.effort import Effort, Working
-from ava.offline.search.record import Record
+from ava.offline.search.incumbent import Incumbent
 
 # A turn lasts this share of the time so far, and at least so many units.
 _TURN_SHARE = 0.1
@@ -29,7 +29,9 @@ class Method:
     attempt: Callable[[], Working[None]]
     weights: Weights
     is_ready: Callable[[], bool] = lambda: True
-    debt: float = 0.0  # the share of the allowance that it has had, each part over its weight then
+    virtual_time: float = (
+        0.0  # the share of the allowance that it has had, each part over its weight then
+    )
     repeats: bool = True
 
     def __post_init__(self) -> None:
@@ -40,22 +42,22 @@ class Method:
 
 
 def share_time(
-    methods: list[Method], effort: Effort, record: Record, goes_on: Callable[[float], bool]
+    methods: list[Method], effort: Effort, incumbent: Incumbent, goes_on: Callable[[float], bool]
 ) -> None:
     """`goes_on` says whether to start a step that must begin before some share is used."""
     while goes_on(1.0) and (ready := [m for m in methods if not m.has_ended and m.is_ready()]):
-        method = min(ready, key=lambda m: m.debt)
+        method = min(ready, key=lambda m: m.virtual_time)
         for other in methods:  # one that waits saves up no time
-            other.debt = max(other.debt, method.debt)
+            other.virtual_time = max(other.virtual_time, method.virtual_time)
         began = effort.used
-        value = record.value
+        value = incumbent.value
         until = began + max(_TURN_SHARE * began, _SHORTEST_TURN / effort.units)
         finished = _take_turn(method, effort, until, goes_on)
-        if record.value - value > _WORTHWHILE * record.gap:
+        if incumbent.value - value > _WORTHWHILE * incumbent.gap:
             method.weight = method.weights.most
         elif finished:
             method.weight = max(method.weight * _FADING, method.weights.least)
-        method.debt += (effort.used - began) / method.weight
+        method.virtual_time += (effort.used - began) / method.weight
 
 
 def _take_turn(

@@ -5,7 +5,7 @@ import numpy as np
 from ava.arrays import group_by, max_by
 from ava.model import Floats, Instance, Ints
 from ava.offline.search.dual import first_dual
-from ava.offline.search.record import Record
+from ava.offline.search.incumbent import Incumbent
 from ava.offline.search.subproblem import FREE, OUT, Statuses, whole_problem
 from ava.offline.search.tree import Node
 from ava.programs.prices import BuyerRows, Prices, best_edges
@@ -15,16 +15,16 @@ from ava.programs.prices import BuyerRows, Prices, best_edges
 _LEAST_SLACK_PRICE = 0.05
 
 
-def first_node(record: Record, prices: Prices, core: Ints | None = None) -> Node:
+def first_node(incumbent: Incumbent, prices: Prices, core: Ints | None = None) -> Node:
     """It holds all edges, or else those of the core."""
-    instance = record.instance
-    item_prices = _item_prices(instance, record.rows, prices)
+    instance = incumbent.instance
+    item_prices = _item_prices(instance, incumbent.rows, prices)
     status = _needless_edges(instance)
     edges = np.arange(instance.n_edges) if core is None else np.sort(core)
     order = edges[group_by(instance.buyer[edges], instance.n_buyers)[0]]
-    problem = whole_problem(instance, record.rows, order)
+    problem = whole_problem(instance, incumbent.rows, order)
     dual = first_dual(problem, *item_prices)
-    return Node(problem, dual, status[order], record.bound)
+    return Node(problem, dual, status[order], incumbent.bound)
 
 
 def _item_prices(instance: Instance, rows: BuyerRows, prices: Prices) -> tuple[Floats, Floats]:

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ava.model import Floats
-from ava.offline.search.branching import History, Side
+from ava.offline.search.branching import Pseudocosts, Side
 from ava.offline.search.completion import complete
-from ava.offline.search.desk import new_desk
-from ava.offline.search.dual import BOUND, FOUND_VALUE, STEPS, Dual, inherit_dual
+from ava.offline.search.dual import Dual, inherit_dual
 from ava.offline.search.effort import Working
-from ava.offline.search.knapsack_bound import Aim, lower_bound
+from ava.offline.search.incumbent import Incumbent
+from ava.offline.search.knapsack_bound import StoppingRule, tighten_bound
+from ava.offline.search.knapsack_workspace import new_knapsack_workspace
 from ava.offline.search.probing import probe
-from ava.offline.search.record import Record
 from ava.offline.search.subproblem import FREE, IN, OUT, Statuses, Subproblem, restrict
 
 # The most memory for the nodes that wait in one depth-first search, and for the parts of a proof.
@@ -25,16 +25,16 @@ _CALL_OVERHEAD = 3_000
 _MANY_FIXED = 0.3
 
 
-class Care(NamedTuple):
-    """How long a node's prices are improved. See `Aim` for the patience."""
+class StepLimits(NamedTuple):
+    """How long a node's prices are improved. See `StoppingRule` for the patience."""
 
     steps: int
     patience: float
     steps_per_call: int = 100
 
 
-HASTY = Care(steps=20, patience=5.0)
-THOROUGH = Care(steps=60, patience=100.0)
+HASTY = StepLimits(steps=20, patience=5.0)
+THOROUGH = StepLimits(steps=60, patience=100.0)
 
 
 class Node(NamedTuple):
@@ -54,32 +54,32 @@ class Node(NamedTuple):
 
 
 class Tree:
-    def __init__(self, record: Record, work_per_buyer: int) -> None:
-        self.record = record
-        most_edges = int(np.bincount(record.instance.buyer).max())
-        rows = record.rows.base.shape[1]
-        self._new_desk = partial(new_desk, most_edges, rows, work_per_buyer)
-        self.desk = self._new_desk(0)
-        self.history = History(record.instance.n_edges)
+    def __init__(self, incumbent: Incumbent, work_per_buyer: int) -> None:
+        self.incumbent = incumbent
+        most_edges = int(np.bincount(incumbent.instance.buyer).max())
+        rows = incumbent.rows.base.shape[1]
+        self._new_workspace = partial(new_knapsack_workspace, most_edges, rows, work_per_buyer)
+        self.workspace = self._new_workspace(0)
+        self.pseudocosts = Pseudocosts(incumbent.instance.n_edges)
         self.nodes = 0
         self.skipped = 0  # the nodes on which it gave up
 
     def explore(
         self, root: Node, target: float, most_nodes: float = math.inf, enough: float = math.inf
     ) -> Working[float]:
-        """Find the best allocation under `root`, if one reaches the target and beats the record.
+        """Find the best allocation under `root`, if one reaches the target and beats the incumbent.
 
-        It gives up after so many nodes, or once the record is worth `enough`. Returns a bound on
-        the allocations that it has not offered to the record.
+        It gives up after so many nodes, or once the incumbent is worth `enough`. Returns a bound on
+        the allocations that it has not offered to the incumbent.
         """
         waiting = [root]
         skipped = -math.inf
         last_node = self.nodes + most_nodes
         while waiting:
             node = waiting.pop()
-            if node.bound < self._wanted(target):
+            if node.bound < self._cutoff(target):
                 continue
-            has_given_up = self.nodes >= last_node or self.record.value >= enough
+            has_given_up = self.nodes >= last_node or self.incumbent.value >= enough
             if has_given_up or node.bytes_held > MOST_BYTES:
                 self.skipped += 1
                 skipped = max(skipped, node.bound)
@@ -87,7 +87,7 @@ class Tree:
             self.nodes += 1
             if priced := (yield from self.price(node, target, HASTY)):
                 waiting += reversed((yield from self.branch(priced, target, node.bytes_held)))
-        return max(skipped, target, self.record.wanted)
+        return max(skipped, target, self.incumbent.cutoff)
 
     def open(self, node: Node) -> Working[Node | None]:
         """The node with a subproblem of its own, or None if it leaves nothing to decide."""
@@ -96,70 +96,72 @@ class Tree:
         if problem.settled == -math.inf:
             return None
         if len(problem.item) == 0:
-            if problem.settled > self.record.value:
-                yield self.record.offer_edges(problem.settled_edges)
+            if problem.settled > self.incumbent.value:
+                yield self.incumbent.offer_edges(problem.settled_edges)
             return None
-        if len(problem.item) > len(self.desk.profit):
-            self.desk = self._new_desk(len(problem.item))
+        if len(problem.item) > len(self.workspace.profit):
+            self.workspace = self._new_workspace(len(problem.item))
         return Node.of(problem, inherit_dual(problem, node.outer_dual), node.bound)
 
-    def tighten(self, node: Node, target: float, care: Care) -> tuple[bool, float]:
+    def tighten(self, node: Node, target: float, limits: StepLimits) -> tuple[bool, float]:
         """Lower an open node's bound for a while. Returns whether it is done, and the work."""
-        tally = node.outer_dual.tally
-        steps = min(care.steps - int(tally[STEPS]), care.steps_per_call)
-        aim = Aim(self._wanted(target), care.patience, steps, _WORK_PER_CALL, node.bound)
-        has_stalled, work = lower_bound(node.outer, node.outer_dual, self.desk, aim)
-        offering = self._offer_found(node.outer, node.outer_dual)
-        is_settled = tally[BOUND] < self._wanted(target) or tally[STEPS] >= care.steps
+        dual = node.outer_dual
+        steps = min(limits.steps - dual.steps, limits.steps_per_call)
+        stop = StoppingRule(
+            self._cutoff(target), limits.patience, steps, _WORK_PER_CALL, node.bound
+        )
+        has_stalled, work = tighten_bound(node.outer, dual, self.workspace, stop)
+        offering = self._offer_found(node.outer, dual)
+        is_settled = dual.bound < self._cutoff(target) or dual.steps >= limits.steps
         return has_stalled or is_settled, work + _CALL_OVERHEAD + offering
 
     def choose_alone(self, node: Node, profit: Floats) -> float:
-        """Leave each buyer's best choice at these profits on the desk, and return the work.
+        """Leave each buyer's best choice at these profits in the workspace, and return the work.
 
         The node is open, and its items have no prices.
         """
         enough = 1e-2 * np.abs(profit).mean()
-        aim = Aim(wanted=0.0, patience=0.0, steps=1, work=0, known_bound=enough)
+        stop = StoppingRule(cutoff=0.0, patience=0.0, steps=1, work=0, known_bound=enough)
         problem = node.outer._replace(value=profit)
-        return lower_bound(problem, node.outer_dual, self.desk, aim)[1] + _CALL_OVERHEAD
+        return tighten_bound(problem, node.outer_dual, self.workspace, stop)[1] + _CALL_OVERHEAD
 
-    def _wanted(self, target: float) -> float:
-        return max(target, self.record.wanted)
+    def _cutoff(self, target: float) -> float:
+        return max(target, self.incumbent.cutoff)
 
     def complete(self, problem: Subproblem, dual: Dual) -> float:
         """Make an allocation from the prices, and return the work."""
         buyers = len(problem.room)
-        enough = 0.01 * max(dual.tally[BOUND] - self.record.wanted, 0.0) / buyers
-        work = complete(problem, dual, self.desk, enough, int(self.nodes + dual.tally[STEPS]))
+        enough = 0.01 * max(dual.bound - self.incumbent.cutoff, 0.0) / buyers
+        work = complete(problem, dual, self.workspace, enough, self.nodes + dual.steps)
         return work + _CALL_OVERHEAD + self._offer_found(problem, dual)
 
     def _offer_found(self, problem: Subproblem, dual: Dual) -> float:
-        if not dual.tally[FOUND_VALUE] > self.record.value * (1 + 1e-13):
+        if not dual.scalars[0]["found_value"] > self.incumbent.value * (1 + 1e-13):
             return 0
-        dual.tally[FOUND_VALUE] = -math.inf
+        dual.scalars[0]["found_value"] = -math.inf
         found = problem.edge[dual.found[dual.found >= 0]]
-        return self.record.offer_edges(np.append(problem.settled_edges, found))
+        return self.incumbent.offer_edges(np.append(problem.settled_edges, found))
 
-    def price(self, node: Node, target: float, care: Care) -> Working[Node | None]:
-        """The node with prices of its own, unless it cannot reach the target or beat the record."""
+    def price(self, node: Node, target: float, limits: StepLimits) -> Working[Node | None]:
+        """The node with prices of its own, unless it cannot reach the target and the cutoff."""
         opened = yield from self.open(node)
         if opened is None:
             return None
         is_done = False
         while not is_done:
-            is_done, work = self.tighten(opened, target, care)
+            is_done, work = self.tighten(opened, target, limits)
             yield work
-        bound = min(node.bound, opened.outer_dual.tally[BOUND])
-        wanted = self._wanted(target)
+        bound = min(node.bound, opened.outer_dual.bound)
+        cutoff = self._cutoff(target)
         if node.side:
-            self.history.note(node.side, node.bound - max(bound, 2 * wanted - node.bound))
-        return opened._replace(bound=bound) if bound >= wanted else None
+            self.pseudocosts.note(node.side, node.bound - max(bound, 2 * cutoff - node.bound))
+        return opened._replace(bound=bound) if bound >= cutoff else None
 
     def branch(self, priced: Node, target: float, bytes_held: int = 0) -> Working[list[Node]]:
         """Fix what edges it can, and return the node's children, the best first."""
         problem, dual, _, bound, *_ = priced
-        wanted = self._wanted(target)
-        status, fixed, work = probe(problem, dual, self.desk, wanted, _WORK_PER_CALL)
+        cutoff = self._cutoff(target)
+        status, fixed, work = probe(problem, dual, self.workspace, cutoff, _WORK_PER_CALL)
         yield work + _CALL_OVERHEAD
         if fixed > 1:
             return []
@@ -167,7 +169,7 @@ class Tree:
         if fixed >= _MANY_FIXED:
             return [Node(problem, dual, status, bound, None, held)]
         yield self.complete(problem, dual)
-        edge, sides = self.history.choose(problem, dual)
+        edge, sides = self.pseudocosts.choose(problem, dual)
         if status[edge]:
             return [Node(problem, dual, status, bound, None, held)]
         children = []

@@ -15,7 +15,7 @@ import numpy as np
 from ava.arrays import Floats, Ints, group_by
 from ava.jit import kernel_of_size, subroutine
 from ava.model import Distribution
-from ava.online.planning.prospects import Prospects
+from ava.online.planning.edge_forecasts import EdgeForecasts
 from ava.online.planning.tables import Ledger, Tables, locate
 
 
@@ -34,7 +34,7 @@ class BuyerEdges(NamedTuple):
 
 
 @kernel_of_size(lambda tables, *_: tables.worth.size * tables.worth.shape[-1] ** 2)
-def fill_tables(tables: Tables, ledger: Ledger, own: BuyerEdges, prospects: Prospects) -> None:
+def fill_tables(tables: Tables, ledger: Ledger, own: BuyerEdges, forecasts: EdgeForecasts) -> None:
     stages, rows, buyers, points = tables.worth.shape
     system = np.zeros((points, points + 1))
     worth = np.zeros(points)
@@ -49,9 +49,9 @@ def fill_tables(tables: Tables, ledger: Ledger, own: BuyerEdges, prospects: Pros
                 for point in range(points):
                     system[point, point] = 1
                 for e in own.edge[own.start[j] : own.start[j + 1]]:
-                    rate = own.probability[e] * prospects.chance[stage, row, e]
+                    rate = own.probability[e] * forecasts.chance[stage, row, e]
                     shift = ledger.change[row, e] / tables.top[row, j]
-                    _add_edge(system, worth, prospects.profit[stage, row, e], shift, rate, length)
+                    _add_edge(system, worth, forecasts.profit[stage, row, e], shift, rate, length)
                 if length > 1:
                     _solve(system)
                 for point in range(points):

@@ -11,9 +11,9 @@ import numpy as np
 from ava.arrays import Floats, Ints, max_by, sum_by
 from ava.model import Distribution
 from ava.model.sharing import shared
-from ava.online.planning.caution import with_best_caution
-from ava.online.planning.prospects import Prospects
+from ava.online.planning.edge_forecasts import EdgeForecasts
 from ava.online.planning.recursion import BuyerEdges, fill_tables
+from ava.online.planning.safety_stock import with_safety_stock
 from ava.online.planning.tables import Ledger, Tables, sell
 from ava.runtime.seeds import generator_for
 
@@ -35,11 +35,11 @@ _DETAILS = (
     _Detail(points=16, growth=0.5, levels=2, runs=16, rounds=6),
     _Detail(points=8, growth=2.0, levels=1, runs=8, rounds=4),
 )
-# Limits on the bids that are worked out: for the prospects and tables, and in the simulated runs.
+# Limits on the bids that are worked out: for the forecasts and tables, and in the simulated runs.
 _TABLE_WORK = 3e8
 _RUN_WORK = 5e7
 _FEWEST_RUNS = 4
-# Each round counts for at least this much in the prospects. More makes the buyers overreact.
+# Each round counts for at least this much in the forecasts. More makes the buyers overreact.
 _LEAST_WEIGHT = 0.2
 # Beyond this many edges in all and for each buyer, a sample of the types is planned for.
 _MOST_EDGES = 5_000
@@ -58,22 +58,22 @@ def plan_tables(distribution: Distribution, horizon: int) -> Tables:
     ceiling = _ceiling(model, ledger, horizon)
     largest_change = max_by(ledger.buyer, np.abs(ledger.change[0]), model.types.n_buyers)
 
-    prospects = Prospects.without_rivals(ledger, stages, detail.levels)
+    forecasts = EdgeForecasts.without_rivals(ledger, stages, detail.levels)
     tables = Tables(stage_start, ceiling.copy(), np.zeros((stages, *ceiling.shape, detail.points)))
-    fill_tables(tables, ledger, own, prospects)
+    fill_tables(tables, ledger, own, forecasts)
     for number in range(detail.rounds):
         weight = max(1 / (number + 1.5), _LEAST_WEIGHT)
-        most_slack = _rehearse(model, ledger, tables, prospects, detail.runs, weight, rng)
+        most_slack = _simulate_bids(model, ledger, tables, forecasts, detail.runs, weight, rng)
         tables.top[0] = np.minimum(1.5 * most_slack + 2 * largest_change, ceiling[0])
-        fill_tables(tables, ledger, own, prospects)
-    return with_best_caution(model, ledger, tables)
+        fill_tables(tables, ledger, own, forecasts)
+    return with_safety_stock(model, ledger, tables)
 
 
-def _rehearse(
+def _simulate_bids(
     model: Distribution,
     ledger: Ledger,
     tables: Tables,
-    prospects: Prospects,
+    forecasts: EdgeForecasts,
     runs: int,
     weight: float,
     rng: np.random.Generator,
@@ -87,7 +87,7 @@ def _rehearse(
         middle = (starts[stage] + starts[stage + 1]) // 2
         sell(model.draw_sequences(rng, middle - time, runs), time, ledger, tables, held)
         time = middle
-        prospects.learn(ledger, tables, stage, held, weight)
+        forecasts.learn(ledger, tables, stage, held, weight)
         most_slack = np.maximum(most_slack, held[:, 0].max(axis=0))
     return most_slack
 

@@ -40,8 +40,8 @@ def tune_prices(
     blur = _BLUR * np.maximum(offers.value / unit, 1e-20)
 
     type_scale = np.maximum(plan.type_price, max_by(types.item, types.value, types.n_items))
-    arrival = _Descent(np.tile(_START * plan.type_price, (periods, counts, 1)), type_scale)
-    budget = _Descent(plan.budget_price, is_limited * _value_per_use(offers, types.n_buyers))
+    arrival = _Adam(np.tile(_START * plan.type_price, (periods, counts, 1)), type_scale)
+    budget = _Adam(plan.budget_price, is_limited * _value_per_use(offers, types.n_buyers))
     steps = np.clip(_WORK // (periods * counts * types.n_edges), _FEWEST_STEPS, _MOST_STEPS)
     for step in np.geomspace(_FIRST_STEP, _LAST_STEP, steps):
         terms = Terms(offers.net_value(budget.price) / unit, arrival.price / unit, shift, blur)
@@ -69,7 +69,7 @@ def _value_per_use(offers: Offers, buyers: int) -> Floats:
     return (use > 0) * value / or_one(use)
 
 
-class _Descent:
+class _Adam:
     """Prices that follow their excess demand by Adam's rule (Kingma and Ba, 2015)."""
 
     def __init__(self, price: Floats, scale: Floats) -> None:

@@ -11,7 +11,7 @@ from ava.programs.multi_knapsack.workspace import MultiKnapsack, new_multi_knaps
 _KNAPSACK_STATES = 50_000
 
 
-class Desk(NamedTuple):
+class KnapsackWorkspace(NamedTuple):
     """A question about one buyer, its answer, and room to work it out."""
 
     # The question. The first two have an entry for each edge of the subproblem.
@@ -30,14 +30,18 @@ class Desk(NamedTuple):
     is_taken: Mask
     reals: Floats
     links: Ints
-    sack: MultiKnapsack | None  # None where there are no budgets, which spares compiling for them
+    multi_row: (
+        MultiKnapsack | None
+    )  # None where there are no budgets, which spares compiling for them
     usual_work: int  # what each question with several rows adds to the credit
     credit: Ints  # one entry: the most work that the next such question may take
 
 
-def new_desk(edges_of_a_buyer: int, rows: int, usual_work: int, edges: int) -> Desk:
+def new_knapsack_workspace(
+    edges_of_a_buyer: int, rows: int, usual_work: int, edges: int
+) -> KnapsackWorkspace:
     reals, links = new_workspace(_KNAPSACK_STATES)
-    return Desk(
+    return KnapsackWorkspace(
         profit=np.empty(edges),
         rate=np.empty(edges),
         room=np.empty(rows),
@@ -51,7 +55,7 @@ def new_desk(edges_of_a_buyer: int, rows: int, usual_work: int, edges: int) -> D
         is_taken=np.empty(edges_of_a_buyer, dtype=bool),
         reals=reals,
         links=links,
-        sack=new_multi_knapsack(edges_of_a_buyer, rows) if rows > 1 else None,
+        multi_row=new_multi_knapsack(edges_of_a_buyer, rows) if rows > 1 else None,
         usual_work=usual_work,
         credit=np.full(1, 4 * usual_work),
     )

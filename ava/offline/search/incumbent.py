@@ -17,7 +17,7 @@ _SUM_ERROR = 1e-11
 _WIDE_GAP = 0.03
 
 
-class Record:
+class Incumbent:
     """`edge` holds each item's edge in the best allocation, or −1. Only the referee admits one."""
 
     def __init__(self, instance: Instance, gap: float) -> None:
@@ -48,7 +48,7 @@ class Record:
         return self.gap > _WIDE_GAP * self.bound
 
     @property
-    def wanted(self) -> float:
+    def cutoff(self) -> float:
         """The search may end once it has shown that no allocation is worth this much."""
         by_gap = self.value / (1 - (self.target_gap - TOLERANCE / 2))
         by_unit = (self.value + self.unit) * (1 - 2 * _SUM_ERROR)
@@ -64,12 +64,12 @@ class Record:
         return self.unit * math.floor(bound * (1 + _SUM_ERROR) / self.unit)
 
     def note_bound(self, bound: float) -> None:
-        """`bound` need hold only for allocations that beat the record, so it may lie below that."""
+        """`bound` need hold only for allocations that beat the incumbent, so it may be lower."""
         self.bound = min(self.bound, max(self._round_down(bound), self.value))
 
     def note_proof(self) -> None:
-        """No allocation is worth as much as is wanted."""
-        self.note_bound(self.wanted)
+        """No allocation reaches the cutoff."""
+        self.note_bound(self.cutoff)
 
     def offer(self, edge: Ints) -> int:
         """Keep this assignment, or a repaired one, if it is the best so far. Returns the work."""

@@ -23,20 +23,20 @@ _MOST_RUNS = 4_000
 _MOST_CELLS = 1 << 22
 
 
-def with_best_caution(distribution: Distribution, ledger: Ledger, tables: Tables) -> Tables:
+def with_safety_stock(distribution: Distribution, ledger: Ledger, tables: Tables) -> Tables:
     """Stretch the slack's tables, and then mark them up, for as long as each step earns more."""
     runs = int(np.clip(_ARRIVALS // tables.stage_start[-1], _FEWEST_RUNS, _MOST_RUNS))
     runs = min(runs, max(_MOST_CELLS // max(ledger.opening.size, 1), _FEWEST_RUNS))
 
     def earnings(stretch: float, markup: float) -> Floats:
-        return _earnings(distribution, ledger, _cautious(tables, stretch, markup), runs)
+        return _earnings(distribution, ledger, _with_dearer_slack(tables, stretch, markup), runs)
 
     stretch = _climb(lambda factor: earnings(factor, 1.0), _STRETCHES)
     markup = _climb(lambda factor: earnings(stretch, factor), _MARKUPS)
-    return _cautious(tables, stretch, markup)
+    return _with_dearer_slack(tables, stretch, markup)
 
 
-def _cautious(tables: Tables, stretch: float, markup: float) -> Tables:
+def _with_dearer_slack(tables: Tables, stretch: float, markup: float) -> Tables:
     """A unit of slack costs `markup` times what it did at a `stretch`-th of the amount held."""
     top = tables.top.copy()
     worth = tables.worth.copy()

@@ -13,12 +13,12 @@ from ava.jit import kernel, kernel_of_size
 from ava.online.planning.tables import Ledger, Tables, change_in_worth
 
 
-class Prospects(NamedTuple):
+class EdgeForecasts(NamedTuple):
     chance: Floats  # stages × rows × edges: that the buyer's other accounts can pay for the edge
     profit: Floats  # the same × levels: equally likely profits, given that they can
 
     @classmethod
-    def without_rivals(cls, ledger: Ledger, stages: int, levels: int) -> "Prospects":
+    def without_rivals(cls, ledger: Ledger, stages: int, levels: int) -> "EdgeForecasts":
         chance = np.ones((stages, *ledger.change.shape))
         return cls(chance, np.repeat((chance * ledger.value)[..., np.newaxis], levels, axis=-1))
 

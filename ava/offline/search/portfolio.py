@@ -12,25 +12,25 @@ from ava.offline.search.best_choice import MOST_SAVED
 from ava.offline.search.core import bound_by_core, choose_core
 from ava.offline.search.diving import dive
 from ava.offline.search.effort import STEPS_PER_UNIT, Effort
-from ava.offline.search.handover import Twins, solve_by_ilp, suits_ilp
-from ava.offline.search.independent_sets import find_conflicts, prove_by_cliques
+from ava.offline.search.ilp_fallback import IdenticalItems, solve_by_ilp, suits_ilp
+from ava.offline.search.incumbent import Incumbent
+from ava.offline.search.independent_sets import find_conflict_graph, prove_by_cliques
 from ava.offline.search.neighbourhoods import Neighbourhoods
 from ava.offline.search.proof import Proof
-from ava.offline.search.record import Record
 from ava.offline.search.root import Root
 from ava.offline.search.schedule import Method, Weights
+from ava.offline.search.sequential_knapsacks import solve_in_sequence
 from ava.offline.search.start import first_node
 from ava.offline.search.tree import Tree
-from ava.offline.search.turns import take_turns
 from ava.programs.prices import Prices
 
 _ANNEALING = Weights(0.15, 0.5)
 _ANNEALING_IN_A_WIDE_GAP = Weights(12, 16)
 _ANNEALING_AMONG_CLIQUES = Weights(2, 4)
-_ANNEALING_AMONG_TWINS = Weights(8, 16)
+_ANNEALING_AMONG_IDENTICAL_ITEMS = Weights(8, 16)
 _DIVES = Weights(0.3, 6)
 _NEIGHBOURHOODS = Weights(0.5, 3)
-_TURNS = Weights(0.8, 4)
+_SEQUENTIAL_KNAPSACKS = Weights(0.8, 4)
 _LIKELY_PROOF = Weights(6, 6)
 _UNLIKELY_PROOF = Weights(3, 3)
 
@@ -54,8 +54,8 @@ _GAP_OF_A_POOR_CORE = 0.002
 
 
 @dataclass(eq=False)
-class Repertoire:
-    record: Record
+class Portfolio:
+    incumbent: Incumbent
     prices: Prices
     effort: Effort
     rng: np.random.Generator
@@ -64,51 +64,51 @@ class Repertoire:
         return [self._annealing(_ANNEALING)]
 
     def all_that_suit(self) -> list[Method]:
-        """Among methods with equal debts, the first in the list goes first."""
-        record = self.record
-        instance = record.instance
-        core = choose_core(record)
+        """Among methods with equal virtual times, the first in the list goes first."""
+        incumbent = self.incumbent
+        instance = incumbent.instance
+        core = choose_core(incumbent)
         if (instance.n_edges if core is None else len(core)) > _MOST_EDGES_FOR_A_TREE:
             return self.annealing_alone()
-        record.find_unit()
-        if conflicts := find_conflicts(instance):
-            prove = partial(prove_by_cliques, record, conflicts)
+        incumbent.find_unit()
+        if graph := find_conflict_graph(instance):
+            prove = partial(prove_by_cliques, incumbent, graph)
             cliques = Method(prove, _LIKELY_PROOF, repeats=False)
             return [cliques, self._annealing(_ANNEALING_AMONG_CLIQUES)]
-        twins = Twins.of(instance)
+        identical = IdenticalItems.of(instance)
         methods = self._tree_methods(core)
-        if twins.hold_most_excess:
-            methods.insert(0, self._annealing(_ANNEALING_AMONG_TWINS))
+        if identical.hold_most_excess:
+            methods.insert(0, self._annealing(_ANNEALING_AMONG_IDENTICAL_ITEMS))
         else:
             methods += self._annealing_beside_the_tree(core)
-        if suits_ilp(instance, twins, self.effort):
-            ilp = partial(solve_by_ilp, record, self.prices, self.effort)
-            debt = self._debt_for(_LONG_HEAD_START)
-            methods.append(Method(ilp, _LIKELY_PROOF, repeats=False, debt=debt))
+        if suits_ilp(instance, identical, self.effort):
+            ilp = partial(solve_by_ilp, incumbent, self.prices, self.effort)
+            virtual_time = self._virtual_time_after(_LONG_HEAD_START)
+            methods.append(Method(ilp, _LIKELY_PROOF, repeats=False, virtual_time=virtual_time))
         return methods
 
     def _annealing(self, weights: Weights) -> Method:
-        return Method(Annealing(self.record, self.prices, self.effort, self.rng).run, weights)
+        return Method(Annealing(self.incumbent, self.prices, self.effort, self.rng).run, weights)
 
     def _annealing_beside_the_tree(self, core: Ints | None) -> list[Method]:
         """A little always, and much while the gap is wide: the tree's prices then say little."""
         usual = self._annealing(_ANNEALING)
-        usual.debt = self._debt_for(_HEAD_START)
+        usual.virtual_time = self._virtual_time_after(_HEAD_START)
         if core is not None:  # annealing looks at all edges, which takes memory
             usual.is_ready = self._core_falls_short
         urgent = self._annealing(_ANNEALING_IN_A_WIDE_GAP)
-        urgent.debt = self._debt_for(_LONG_HEAD_START)
-        urgent.is_ready = lambda: self.record.is_wide
+        urgent.virtual_time = self._virtual_time_after(_LONG_HEAD_START)
+        urgent.is_ready = lambda: self.incumbent.is_wide
         return [usual, urgent]
 
     def _tree_methods(self, core: Ints | None) -> list[Method]:
-        record = self.record
-        instance = record.instance
+        incumbent = self.incumbent
+        instance = incumbent.instance
         step_work = min(_STEP_SHARE * self.effort.units * STEPS_PER_UNIT, _MOST_STEP_WORK)
         work_per_buyer = math.ceil(step_work / (instance.n_buyers + MOST_SAVED))
-        tree = Tree(record, work_per_buyer)
-        hasty_tree = Tree(record, min(work_per_buyer, _HASTY_WORK_PER_BUYER))
-        root = Root(tree, first_node(record, self.prices, core))
+        tree = Tree(incumbent, work_per_buyer)
+        hasty_tree = Tree(incumbent, min(work_per_buyer, _HASTY_WORK_PER_BUYER))
+        root = Root(tree, first_node(incumbent, self.prices, core))
         self.effort.count(30 * instance.n_edges + 50_000)
         neighbourhoods = Neighbourhoods(hasty_tree, self.rng)
 
@@ -116,22 +116,29 @@ class Repertoire:
             return root.is_priced or (self.effort.used > _LATE and root.steps > _FEWEST_STEPS)
 
         is_large = instance.n_edges >= _EDGES_OF_A_LARGE_INSTANCE
-        debt = self._debt_for(_HEAD_START)
+        virtual_time = self._virtual_time_after(_HEAD_START)
         prove = Proof(root).prove if core is None else partial(bound_by_core, root)
         methods = [
             Method(prove, _UNLIKELY_PROOF if is_large else _LIKELY_PROOF, repeats=False),
-            Method(lambda: dive(hasty_tree, root.promising, self.rng), _DIVES, has_prices, debt),
-            Method(lambda: neighbourhoods.search(root.node), _NEIGHBOURHOODS, has_prices, debt),
+            Method(
+                lambda: dive(hasty_tree, root.promising, self.rng), _DIVES, has_prices, virtual_time
+            ),
+            Method(
+                lambda: neighbourhoods.search(root.node), _NEIGHBOURHOODS, has_prices, virtual_time
+            ),
         ]
         if instance.has_budgets:
-            turns = partial(take_turns, tree, root.node, self.prices, self.rng)
-            methods.insert(0, Method(turns, _TURNS, debt=0 if is_large else debt))
+            turns = partial(solve_in_sequence, tree, root.node, self.prices, self.rng)
+            methods.insert(
+                0,
+                Method(turns, _SEQUENTIAL_KNAPSACKS, virtual_time=0 if is_large else virtual_time),
+            )
         return methods
 
-    def _debt_for(self, head_start: float) -> float:
-        """The debt that lets the proof have so many units first, or a tenth of the allowance."""
+    def _virtual_time_after(self, head_start: float) -> float:
+        """The proof's, once it has had so many units or a tenth of the allowance."""
         return min(head_start / self.effort.units, 0.1) / _LIKELY_PROOF.most
 
     def _core_falls_short(self) -> bool:
-        is_wide = self.record.gap > _GAP_OF_A_POOR_CORE * self.record.bound
+        is_wide = self.incumbent.gap > _GAP_OF_A_POOR_CORE * self.incumbent.bound
         return is_wide and self.effort.used > _LATE

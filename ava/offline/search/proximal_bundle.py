@@ -10,7 +10,7 @@ import numpy as np
 
 from ava.jit import inlined, subroutine
 from ava.model import Floats, Ints
-from ava.offline.search.dual import JOINT_PRICE, JOINT_SCALE, JOINT_TRIAL, STRIDE, Dual
+from ava.offline.search.dual import Dual
 from ava.offline.search.pool import SLOTS, add_to_scores, clear_scores, update_shares
 from ava.offline.search.subproblem import Subproblem
 
@@ -22,18 +22,18 @@ _SHIFTS_PER_TURN = 2
 def propose_prices(problem: Subproblem, dual: Dual, tolerance: float) -> tuple[float, int]:
     """Set ``dual.trial``. Returns an estimate of its bound, within `tolerance`, and the work."""
     pool = dual.pool
-    tally = dual.tally
-    stride = tally[STRIDE]
+    scalars = dual.scalars[0]
+    step_size = scalars["step_size"]
     buyers = len(problem.room)
     update_shares(problem, pool)
     # Until the end, a trial price may be negative, and then counts as 0.
     for i in range(len(dual.trial)):
-        dual.trial[i] = dual.price[i] - stride * dual.scale[i]
+        dual.trial[i] = dual.price[i] - step_size * dual.scale[i]
     overload = -problem.joint_room
     for e in range(len(problem.item)):
-        dual.trial[problem.item[e]] += stride * dual.scale[problem.item[e]] * pool.share[e]
+        dual.trial[problem.item[e]] += step_size * dual.scale[problem.item[e]] * pool.share[e]
         overload += problem.joint_load[e] * pool.share[e]
-    tally[JOINT_TRIAL] = tally[JOINT_PRICE] + stride * tally[JOINT_SCALE] * overload
+    scalars["joint_trial"] = scalars["joint_price"] + step_size * scalars["joint_scale"] * overload
     work = 3 * len(problem.item)
     for _ in range(_MOST_ROUNDS):
         regret = 0.0
@@ -45,8 +45,8 @@ def propose_prices(problem: Subproblem, dual: Dual, tolerance: float) -> tuple[f
         if regret <= tolerance:
             break
     update_shares(problem, pool)
-    tally[JOINT_TRIAL] = max(tally[JOINT_TRIAL], 0.0)
-    estimate = problem.settled + tally[JOINT_TRIAL] * problem.joint_room
+    scalars["joint_trial"] = max(scalars["joint_trial"], 0.0)
+    estimate = problem.settled + scalars["joint_trial"] * problem.joint_room
     for i in range(len(dual.trial)):
         dual.trial[i] = max(dual.trial[i], 0.0)
         estimate += dual.trial[i]
@@ -57,7 +57,7 @@ def propose_prices(problem: Subproblem, dual: Dual, tolerance: float) -> tuple[f
 
 @inlined
 def _trial_profit(problem: Subproblem, dual: Dual, e: int) -> float:
-    joint_charge = max(dual.tally[JOINT_TRIAL], 0.0) * problem.joint_load[e]
+    joint_charge = max(dual.scalars[0]["joint_trial"], 0.0) * problem.joint_load[e]
     return problem.value[e] - max(dual.trial[problem.item[e]], 0.0) - joint_charge
 
 
@@ -67,8 +67,8 @@ def _take_turn(problem: Subproblem, dual: Dual, j: int, varying: Ints, tolerance
     member = dual.pool.member
     score = dual.pool.score
     weight = dual.pool.weight[j]
-    stride = dual.tally[STRIDE]
-    joint_scale = dual.tally[JOINT_SCALE]
+    step_size = dual.scalars[0]["step_size"]
+    joint_scale = dual.scalars[0]["joint_scale"]
     clear_scores(score)
     for e in varying:
         add_to_scores(score, member[e], _trial_profit(problem, dual, e))
@@ -86,17 +86,17 @@ def _take_turn(problem: Subproblem, dual: Dual, j: int, varying: Ints, tolerance
             curvature += abs(sign) * dual.scale[problem.item[e]]
             joint_change += sign * problem.joint_load[e]
         curvature += joint_scale * (joint_change * joint_change)
-        moved = min(weight[worst], (score[best] - score[worst]) / (stride * curvature + 1e-300))
+        moved = min(weight[worst], (score[best] - score[worst]) / (step_size * curvature + 1e-300))
         weight[worst] -= moved
         weight[best] += moved
-        dual.tally[JOINT_TRIAL] += stride * joint_scale * moved * joint_change
+        dual.scalars[0]["joint_trial"] += step_size * joint_scale * moved * joint_change
         is_last = shift + 1 == _SHIFTS_PER_TURN or joint_change != 0  # which outdates all scores
         for e in varying:
             sign = ((member[e] >> best) & 1) - ((member[e] >> worst) & 1)
             if sign:
                 i = problem.item[e]
                 before = max(dual.trial[i], 0.0)
-                dual.trial[i] += stride * dual.scale[i] * moved * sign
+                dual.trial[i] += step_size * dual.scale[i] * moved * sign
                 if not is_last:
                     add_to_scores(score, member[e], before - max(dual.trial[i], 0.0))
         if is_last:

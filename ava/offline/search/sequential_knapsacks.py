@@ -19,10 +19,12 @@ _MOST_REPRICINGS = 50
 _SMOOTHING = (0.01,)
 
 
-def take_turns(tree: Tree, root: Node, prices: Prices, rng: np.random.Generator) -> Working[None]:
+def solve_in_sequence(
+    tree: Tree, root: Node, prices: Prices, rng: np.random.Generator
+) -> Working[None]:
     """One allocation, in a random order of the buyers."""
-    record = tree.record
-    instance = record.instance
+    incumbent = tree.incumbent
+    instance = incumbent.instance
     is_waiting = np.ones(instance.n_buyers, dtype=bool)
     edge = np.full(instance.n_items, -1)
     turns_per_repricing = math.ceil(instance.n_buyers / _MOST_REPRICINGS)
@@ -33,11 +35,11 @@ def take_turns(tree: Tree, root: Node, prices: Prices, rng: np.random.Generator)
             yield work
         is_waiting[j] = False
         is_own = instance.buyer == j
-        others_profit = prices.profit(instance, record.rows) * (is_open & ~is_own)
+        others_profit = prices.profit(instance, incumbent.rows) * (is_open & ~is_own)
         charge = max_by(instance.item, others_profit, instance.n_items)[instance.item]
         chosen = yield from _choose(tree, root, is_open & is_own, instance.value - charge)
         edge[instance.item[chosen]] = chosen
-    yield record.offer(edge)
+    yield incumbent.offer(edge)
 
 
 def _reprice(
@@ -66,6 +68,6 @@ def _choose(tree: Tree, root: Node, is_offered: Mask, profit: Floats) -> Working
         return np.zeros(0, dtype=np.int64)
     edges = opened.outer.edge
     work = tree.choose_alone(opened, profit[edges])
-    chosen = edges[tree.desk.chosen[: len(edges)]]  # before another method gets the desk
+    chosen = edges[tree.workspace.chosen[: len(edges)]]  # before another method gets the workspace
     yield work + 3 * len(status)
     return chosen
