@@ -4,6 +4,9 @@ Each buyer bids an edge's value, plus the worth of the slack that it brings, les
 slack and budgets that it takes. The highest bid above 0 wins. The worths come from one dynamic
 program for each buyer, as in `online_bound`, where the arrivals have prices. Here their price is
 the best bid of the other buyers. `ava.online.planning` works them out, once for all trials.
+
+In revenue management this is bid-price control, with bid prices that depend on the time and the
+stock. They come from approximate dynamic programming, by decomposition into single resources.
 """
 
 import numpy as np

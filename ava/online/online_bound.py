@@ -1,5 +1,8 @@
 """A proven upper bound on the online optimum, at any size.
 
+It is the Lagrangian relaxation of a weakly coupled dynamic program (Hawkins, 2003; Adelman and
+Mersereau, 2008), with multipliers that depend on the time, as in Topaloglu (2009).
+
 Put a price λ_it ≥ 0 on an arrival of type i at time t, and let any number of buyers buy it. Each
 buyer then needs only its own slack s to decide, and its profit from time t on is
 

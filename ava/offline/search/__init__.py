@@ -1,4 +1,9 @@
-"""An anytime solver that returns a feasible allocation and a proven bound."""
+"""An anytime solver that returns a feasible allocation and a proven bound.
+
+It is branch and bound on a Lagrangian relaxation, whose multipliers come from a proximal bundle
+method. Primal heuristics run beside it: diving, large-neighbourhood search and simulated annealing.
+Here a multiplier is called a *price*. `driver` is the place to start reading.
+"""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""Simulated annealing over the edges that lose little at the current prices.
+"""Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) on the edges of low reduced cost.
 
 `moves.py` describes the energy and the moves. This file chooses the options and cools the run.
 

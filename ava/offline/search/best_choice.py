@@ -1,4 +1,8 @@
-"""One buyer's most profitable choice of edges: a knapsack with a row for each constraint."""
+"""One buyer's most profitable choice of edges: a multidimensional knapsack problem.
+
+It has a row for each constraint. Dropping all rows but one is a relaxation, so that row's bound
+holds for all rows, and its best choice is the best of all if it meets the others.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,8 @@
-"""Chooses the edge to branch on, from what earlier branches did to the bound."""
+"""Pseudocost branching (Bénichou et al., 1971), with the product rule.
+
+It chooses the edge to branch on from what earlier branches did to the bound. An edge that is far
+larger than most comes first, whatever its pseudocosts.
+"""
 
 from typing import NamedTuple
 

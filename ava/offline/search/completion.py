@@ -1,4 +1,4 @@
-"""Turns a subproblem's item prices into an allocation."""
+"""A Lagrangian heuristic: it turns a subproblem's item prices into an allocation."""
 
 import numpy as np
 

@@ -1,7 +1,9 @@
-"""Bounds a huge instance while the tree holds only its core: the edges of least reduced cost.
+"""Bounds a huge instance while the tree holds only its core problem: the edges of low reduced cost.
 
-The core's own bound says nothing about the other edges. But any prices on the items give a bound,
-so the core's prices are tried on all edges, a few buyers at a time.
+The core's own bound says nothing about the other edges. But the argument in `knapsack_bound` holds
+for any item prices of at least 0, wherever they came from. So the core's prices are tried on all
+edges: the bound is their sum, plus each buyer's best profit among all of its edges. The buyers do
+not affect each other, so they are taken a few at a time, which saves memory.
 """
 
 import numpy as np

@@ -1,9 +1,13 @@
-"""Splits the search by the number of items given out, where all require the same value.
+"""Branching on cardinality: splits the search by the *count*, the total required value in units.
 
-With one ρ and unit costs, an allocation's value is ρ times that count, plus the buyers' slack. A
-bound may rest on a fractional count, which no branch on a single edge rules out. So a target is
-refuted in two parts: no allocation has more items than fit under the target, and none has so much
-slack that it reaches the target with those.
+With one ρ and unit costs, that is the number of items given out. A bound may rest on a fractional
+count, which no branch on a single edge rules out. So a target is refuted in two parts.
+
+Why that proves a bound: an allocation's value is its count times the unit, plus the buyers' slack,
+and the count is whole. First the tree maximises the count in place of the value, and shows that it
+is at most `most`. An allocation that reaches the target then has a slack of at least
+target − `most` × unit. That is a valid inequality: as the joint row, it cuts off no such
+allocation. So if the tree finds none that meets the row, there is none.
 """
 
 import math

@@ -1,4 +1,7 @@
-"""Builds an allocation by giving a few buyers their favourite choice, and pricing the rest anew."""
+"""A diving heuristic, as in column generation: fix a few buyers' choices, price anew, and repeat.
+
+The choices with the most weight in the pool's mixture are fixed first, and none is taken back.
+"""
 
 import math
 

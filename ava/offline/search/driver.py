@@ -1,4 +1,8 @@
-"""One run of the search: it prices the buyers' rows, and then lets its methods take turns."""
+"""One run of the search: it prices the buyers' rows, and then lets its methods take turns.
+
+Those prices are the multipliers of a first Lagrangian relaxation, whose best bound is the natural
+LP's. They also give each edge its reduced cost.
+"""
 
 from functools import partial
 

@@ -1,7 +1,6 @@
-"""Prices on the items of a subproblem, and what is known about them.
+"""A subproblem's Lagrangian dual: a price for each item, and the state of the search for better.
 
-With a price on each item, every buyer can choose alone. The prices plus the buyers' best profits
-bound the optimum, because an allocation pays each price at most once.
+`knapsack_bound` says why the prices give a bound.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,8 @@
-"""Hands the problem to the ILP where that beats the tree: it treats identical items as one."""
+"""Falls back on the ILP where that beats the tree: merging identical items removes their symmetry.
+
+Reduced-cost fixing first drops the edges that no allocation better than the incumbent can use. The
+ILP's bound thus holds for every better allocation, which is all that `Incumbent.note_bound` needs.
+"""
 
 import math
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""The best allocation and the best bound so far, which all of the search's methods share."""
+"""The incumbent, or best allocation so far, and the best bound. All methods share them."""
 
 import math
 
@@ -31,7 +31,7 @@ class Incumbent:
         self.unit = 0.0
 
     def find_unit(self) -> None:
-        """If all values are multiples of one unit, so is the optimum."""
+        """If all values are multiples of one unit, so is the optimum: a bound may round down."""
         unit = common_unit(self.instance.value, 4 * EPSILON * self.instance.value)
         self.unit = unit if unit > 10 * _SUM_ERROR * self.bound else 0.0
 

@@ -1,8 +1,15 @@
-"""Solves the instances that are independent-set problems in disguise, such as Theorem B.2's.
+"""Branch and bound for maximum-weight independent sets in disguise, such as Theorem B.2's.
 
-There each buyer has one private N-item, and can afford it only with all of its P-items. The buyers
-that get their N-item thus share no P-item. Prices bound that badly, and covering the buyers with
-cliques bounds it well. A set of buyers is an integer with one bit for each.
+There each buyer has one private N-item, and can afford it only with all of its shared P-items. Join
+two such buyers if they share a P-item. Prices bound this badly, and a clique cover bounds it well.
+That is the colouring bound of maximum-clique solvers, on the complement graph.
+
+Why it is a bound: the buyers that get their N-item share no P-item, so they are an independent set.
+An allocation is thus worth at most all P-items, plus the N-items of an independent set. Such a set
+has at most one vertex in each clique. So if some cliques cover the vertices, no independent set is
+worth more than the sum of each clique's best vertex.
+
+A set of buyers is an integer with one bit for each.
 """
 
 from typing import NamedTuple

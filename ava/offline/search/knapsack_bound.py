@@ -1,4 +1,14 @@
-"""Lowers a subproblem's bound by trying item prices, each time with one knapsack a buyer."""
+"""The Lagrangian relaxation of "each item goes to at most one buyer": one knapsack for each buyer.
+
+It is the usual one for generalised assignment (Fisher, Jaikumar and Van Wassenhove, 1986).
+
+Why it is a bound: give each item a price of at least 0. An allocation pays each price at most once,
+so its value is at most the sum of the prices, plus each buyer's profit: its value less what it
+pays. A buyer's edges meet its rows, so that profit is at most the optimum of its knapsack, in which
+it may have any item. The joint row is priced in the same way. A knapsack that is cut short counts
+with its upper bound, and the most that rounding can lose is added. So all prices give a bound, and
+`proximal_bundle` only decides how tight it is.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""The annealer's compiled moves.
+"""The annealer's compiled moves: ejection chains (Glover, 1996) on an augmented Lagrangian.
 
 Each item that may move has a few options: some of its edges, and "nobody". A buyer has one row
 for its average and one for each budget, and a row is met when its slack is at least 0.
@@ -9,7 +9,8 @@ A negative slack is allowed but fined, so the search can pass through infeasible
 
 A move gives one item another option, which upsets the buyer that loses it and the one that gets
 it. Further changes, called replies, then try to mend those buyers. The move with all its replies
-is kept if it raises the energy by no more than a random allowance, and is undone otherwise.
+is kept if it raises the energy by no more than a random allowance (Metropolis's rule), and is
+undone otherwise.
 """
 
 import math

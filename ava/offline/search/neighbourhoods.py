@@ -1,4 +1,7 @@
-"""Improves the best allocation by freeing a part of it, and solving that part with the tree."""
+"""Large-neighbourhood search (Shaw, 1998): frees a part of the incumbent, and solves it anew.
+
+The tree does the solving, under a limit on its nodes. The size of the parts adapts to that limit.
+"""
 
 from dataclasses import dataclass
 
@@ -20,6 +23,8 @@ _LEAST_DOUBT = 0.03
 
 @dataclass
 class _Operator:
+    """A destroy operator: one way to choose the part that is freed."""
+
     size: float  # in buyers or items
     work: float = 0.0
 

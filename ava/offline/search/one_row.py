@@ -1,4 +1,4 @@
-"""A buyer's best choice under a single row, whose loads may have either sign."""
+"""A buyer's best choice under one row: a 0/1 knapsack problem with loads of either sign."""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""Each buyer's recent choices of edges, and a mixture of them."""
+"""The column pool: each buyer's recent choices of edges, and a mixture of them.
+
+The choices are the cutting planes of `proximal_bundle`. The mixture is its fractional solution,
+which guides branching and the heuristics.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""Chooses the search's methods for an instance, and how much time each may get."""
+"""The algorithm portfolio: the methods that suit an instance, and how much time each may get."""
 
 import math
 from dataclasses import dataclass
@@ -83,8 +83,8 @@ class Portfolio:
             methods += self._annealing_beside_the_tree(core)
         if suits_ilp(instance, identical, self.effort):
             ilp = partial(solve_by_ilp, incumbent, self.prices, self.effort)
-            virtual_time = self._virtual_time_after(_LONG_HEAD_START)
-            methods.append(Method(ilp, _LIKELY_PROOF, repeats=False, virtual_time=virtual_time))
+            later = self._virtual_time_after(_LONG_HEAD_START)
+            methods.append(Method(ilp, _LIKELY_PROOF, repeats=False, virtual_time=later))
         return methods
 
     def _annealing(self, weights: Weights) -> Method:
@@ -116,22 +116,18 @@ class Portfolio:
             return root.is_priced or (self.effort.used > _LATE and root.steps > _FEWEST_STEPS)
 
         is_large = instance.n_edges >= _EDGES_OF_A_LARGE_INSTANCE
-        virtual_time = self._virtual_time_after(_HEAD_START)
+        soon = self._virtual_time_after(_HEAD_START)
         prove = Proof(root).prove if core is None else partial(bound_by_core, root)
         methods = [
             Method(prove, _UNLIKELY_PROOF if is_large else _LIKELY_PROOF, repeats=False),
-            Method(
-                lambda: dive(hasty_tree, root.promising, self.rng), _DIVES, has_prices, virtual_time
-            ),
-            Method(
-                lambda: neighbourhoods.search(root.node), _NEIGHBOURHOODS, has_prices, virtual_time
-            ),
+            Method(lambda: dive(hasty_tree, root.promising, self.rng), _DIVES, has_prices, soon),
+            Method(lambda: neighbourhoods.search(root.node), _NEIGHBOURHOODS, has_prices, soon),
         ]
         if instance.has_budgets:
-            turns = partial(solve_in_sequence, tree, root.node, self.prices, self.rng)
+            in_sequence = partial(solve_in_sequence, tree, root.node, self.prices, self.rng)
             methods.insert(
                 0,
-                Method(turns, _SEQUENTIAL_KNAPSACKS, virtual_time=0 if is_large else virtual_time),
+                Method(in_sequence, _SEQUENTIAL_KNAPSACKS, virtual_time=0 if is_large else soon),
             )
         return methods
 

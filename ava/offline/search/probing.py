@@ -1,9 +1,13 @@
-"""Fixes the edges that every allocation of some wanted value must hold, or must lack.
+"""Reduced-cost fixing by probing: fixes the edges that are needed, or useless, to reach a cutoff.
 
-A buyer's knapsack is solved again with one edge forced the other way, which shows how much profit
-that loses. Giving an item to one buyer loses that much, plus what each other buyer loses without
-the item. Giving it to nobody also loses its price. An option is out if it loses more than the gap
-between the bound and the wanted value.
+A buyer's knapsack is solved again with one edge forced the other way, or else bounded by its LP.
+That shows how much profit the flip loses at least.
+
+Why no allocation that reaches the cutoff is lost: by the argument in `knapsack_bound`, its value is
+at most the bound, less the profit that each buyer forgoes, less the prices of the unsold items. No
+such loss is negative, so none of their sums exceeds the gap between bound and cutoff. Giving an
+item to a buyer, or to nobody, flips at most one edge of each buyer, so those flips' losses add up.
+An option that loses more than the gap is out, and an item's last option is in.
 """
 
 from typing import NamedTuple

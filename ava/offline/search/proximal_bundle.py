@@ -1,9 +1,13 @@
-"""Proposes the next item prices, by a proximal bundle method.
+"""Proposes the next item prices, by a proximal bundle method (Kiwiel, 1990).
+
+That method's bundle is a set of cutting planes, and no bundle in the paper's sense. To keep the two
+apart, it is called the pool here.
 
 If buyers could only choose from their pools, the bound would be cheap to work out. The proposal
 minimises that estimate plus a penalty on the distance from the present prices. It is found from
 the dual side: each buyer mixes its choices, and an item's price moves in proportion to the
-mixtures' demand for it, less 1. The buyers take turns to shift weight to their best choice.
+mixtures' demand for it, less 1. The buyers take turns to shift weight to their best choice, in
+pairwise Frank–Wolfe steps.
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""Turns any assignment into a feasible one, and then takes every single move that pays."""
+"""Greedy repair, which makes any assignment feasible, and then local search by shift moves."""
 
 import numpy as np
 

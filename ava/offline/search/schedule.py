@@ -1,4 +1,8 @@
-"""Shares the allowance among methods that can be paused, in favour of the successful."""
+"""Shares the allowance among methods that can be paused, in favour of the successful.
+
+It is stride scheduling (Waldspurger and Weihl, 1995), with weights that adapt. A method's *virtual
+time* grows by the time that it uses over its weight, and the method with the least goes next.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -29,9 +33,7 @@ class Method:
     attempt: Callable[[], Working[None]]
     weights: Weights
     is_ready: Callable[[], bool] = lambda: True
-    virtual_time: float = (
-        0.0  # the share of the allowance that it has had, each part over its weight then
-    )
+    virtual_time: float = 0.0  # in shares of the allowance
     repeats: bool = True
 
     def __post_init__(self) -> None:

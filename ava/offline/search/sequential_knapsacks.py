@@ -1,7 +1,8 @@
-"""Lets the buyers choose in turn, each paying what an item is worth to those yet to choose.
+"""A constructive heuristic: the buyers solve their knapsacks one after another.
 
-This needs one knapsack a buyer, where the tree needs hundreds. That suits budgets, under which a
-knapsack is slow.
+Each pays an item's opportunity cost: what the natural LP says that it is worth to those yet to
+choose. This needs one knapsack a buyer, where the tree needs hundreds. That suits budgets, under
+which a knapsack is slow.
 """
 
 import math

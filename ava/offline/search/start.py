@@ -49,7 +49,7 @@ def _item_prices(instance: Instance, rows: BuyerRows, prices: Prices) -> tuple[F
 
 
 def _needless_edges(instance: Instance) -> Statuses:
-    """Without budgets, an item gains nothing by leaving a P-edge for an N-edge of no more value."""
+    """Dominance: without budgets, a P-edge is as good as its item's N-edges of no more value."""
     if instance.has_budgets:
         return np.full(instance.n_edges, FREE, dtype=np.int8)
     gives_room = instance.margin >= 0

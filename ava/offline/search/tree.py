@@ -1,4 +1,10 @@
-"""Depth-first branch and bound on the knapsack bound."""
+"""Depth-first branch and bound on the Lagrangian relaxation in `knapsack_bound`.
+
+Why `explore` returns a bound: a node's two children hold all of its allocations, one with the edge
+and one without. Bounding and probing discard only allocations below the target or the incumbent's
+cutoff. A node with no free edge is offered to the incumbent. Any other node that is left
+unexplored, for lack of work or memory, counts with its own bound.
+"""
 
 import math
 from functools import partial

@@ -1,7 +1,8 @@
 """What each account can expect from each edge, as seen in simulated runs.
 
 An edge is worth taking if its bid beats every other buyer's. So to one account, its *profit* is its
-value, plus the change in worth of the buyer's other accounts, less the best rival bid.
+value, plus the change in worth of the buyer's other accounts, less the best rival bid. Its
+distribution is kept as the means of a few quantile bins, exponentially smoothed over the rounds.
 """
 
 from typing import NamedTuple

@@ -1,11 +1,12 @@
-"""Fills the tables: one small dynamic program for each account, from the last arrival back.
+"""Fills the tables by backward induction: one small dynamic program for each account.
 
 One more arrival adds to an account's worth V the gain
 
     F(s) = Σ_edges probability × E[max(0, profit + V(s + change) − V(s))].
 
 A stage of m arrivals is done in one step. With A as the derivative of F in V, it adds the D that
-solves D = m·F + (m − 1)·A·D. That is exact for m = 1, and stable for any m.
+solves D = m·F + (m − 1)·A·D. That is exact for m = 1, and stable for any m. It is a
+linearly implicit Euler step.
 """
 
 from typing import NamedTuple

@@ -1,6 +1,7 @@
 """Makes the tables in rounds: fill them against the rivals' bids, then simulate the new bids.
 
-The rounds draw their own arrivals, with a fixed seed, and never see those of a real run.
+As in fictitious play, each buyer makes its best response to an average of the earlier rounds. The
+rounds draw their own arrivals, with a fixed seed, and never see those of a real run.
 """
 
 import math

@@ -1,8 +1,8 @@
-"""Makes the buyers keep more slack, where simulation shows that it pays.
+"""Makes the buyers keep a safety stock of slack, where simulation shows that it pays.
 
 Each table is made as if the rivals' bids were drawn afresh for every arrival. But where a few rich
 types feed all buyers, they all run short together, and for long. Slack is then worth more than the
-tables say.
+tables say. How much more is found by a direct policy search, with common random numbers.
 """
 
 from collections.abc import Callable

@@ -2,7 +2,8 @@
 
 A buyer has an *account* for its slack, in row 0, and one for each budget. For each account a table
 says how much more the buyers together will earn if it holds a given amount. Time is cut into
-*stages*, and each stage has its own tables.
+*stages*, and each stage has its own tables. Together they are a separable, piecewise-linear
+approximation of the value function, and their slopes are bid prices.
 """
 
 from typing import NamedTuple

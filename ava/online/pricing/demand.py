@@ -1,7 +1,8 @@
 """What the buyers would buy at given prices, each on its own.
 
 This only guides the search for prices. So its grid of slacks is coarse, and its buyers blur the
-choice between buying and passing, which makes their demand change smoothly.
+choice between buying and passing, which makes their demand change smoothly. The demand is
+then a gradient of the smoothed Lagrangian dual, found by one pass backward and one forward.
 """
 
 from typing import NamedTuple

@@ -70,7 +70,7 @@ class Prices(NamedTuple):
 
 
 class FluidPlan(NamedTuple):
-    """The natural LP's view, in which every type arrives exactly as often as expected."""
+    """The fluid approximation: the natural LP, where each type arrives as often as expected."""
 
     type_price: Floats
     budget_price: Floats  # resources × buyers

@@ -1,4 +1,12 @@
-"""The bound that given prices prove. Every approximation here can only raise it."""
+"""The bound that given prices prove: backward induction with optimistic state aggregation.
+
+`online_bound` says why the prices plus the buyers' profits V_0(0) are a bound. Here each V is
+bounded from above, on a grid of slacks. V_t is an average of maxima of V_t+1, so an upper bound on
+V_t+1 gives one on V_t. A cell stays above all of its slacks, because it may take an edge if any of
+them may, and it then lands in the better of the two cells that they can reach. Above the grid, a
+buyer may borrow and sell slack at a price μ ≥ 0, which can only help one that never runs short.
+Last, the total is raised by the most that rounding can have lost.
+"""
 
 from typing import NamedTuple
 

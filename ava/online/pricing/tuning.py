@@ -1,4 +1,4 @@
-"""Finds prices that make the bound tight.
+"""Finds prices that make the bound tight: projected gradient descent on the Lagrangian dual.
 
 A price goes up while the buyers together want more than arrives, and down while they want less.
 Any prices give a valid bound, so this search may be rough.
