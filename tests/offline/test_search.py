@@ -1,4 +1,6 @@
 from dataclasses import replace
+from typing import NamedTuple
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -8,8 +10,37 @@ from hypothesis import strategies as st
 import ava
 from ava.offline.search import core, driver, portfolio
 from ava.offline.search.effort import Effort
+from ava.offline.search.incumbent import Incumbent
 from ava.programs.prices import BuyerRows, find_prices
 from tests.oracles import brute_force_optimum, nudged, tiny_instances
+
+
+class Step(NamedTuple):
+    work: float
+    value: float
+    bound: float
+
+
+def solve_with_steps(instance, **options):
+    """The result, and how the search stood each time that it counted some work."""
+    steps = []
+    run = driver.Search.run
+
+    def watched_run(search):
+        count = search.effort.count
+
+        def watched_count(work):
+            steps.append(Step(work, search.incumbent.value, search.incumbent.bound))
+            count(work)
+
+        search.effort.count = watched_count
+        return run(search)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(driver.Search, "run", watched_run)
+        result = ava.solve(instance, **options)
+    assert steps
+    return result, steps
 
 
 def assert_brackets(solution, optimum):
@@ -66,9 +97,11 @@ def test_annealing_alone_comes_close_to_the_ilps_optimum(family, budgets, monkey
 
 @pytest.mark.parametrize("budgets", [0, 2])
 def test_a_work_limit_repeats_exactly(budgets):
+    """Every step is compared, since two runs that both reach the optimum would agree anyway."""
     instance = ava.generate("scarce", budgets=budgets)
-    first, second = (ava.solve(instance, work_limit=0.5, seed=3) for _ in range(2))
-    assert not first.optimal
+    first, first_steps = solve_with_steps(instance, work_limit=0.5, seed=3)
+    second, second_steps = solve_with_steps(instance, work_limit=0.5, seed=3)
+    assert first_steps == second_steps
     assert np.array_equal(first.allocation.edge, second.allocation.edge)
     assert first.upper_bound == second.upper_bound
 
@@ -85,15 +118,23 @@ def test_a_core_comes_close_to_the_proven_optimum(budgets, monkeypatch):
     exact = ava.solve(instance, work_limit=10)
     assert exact.optimal
     monkeypatch.setattr(core, "_MOST_EDGES_WITHOUT_CORE", 0)
+    monkeypatch.setattr(portfolio, "bound_by_core", spy := Mock(wraps=core.bound_by_core))
+    # The first prices may not end the search before it gets to the core.
+    is_closed = Incumbent.is_closed.fget
+    monkeypatch.setattr(Incumbent, "is_closed", property(lambda i: spy.called and is_closed(i)))
     result = ava.solve(instance, work_limit=0.3)
+    spy.assert_called_once()
     assert_brackets(result, exact.value)
-    assert not result.optimal  # a core does not branch
     assert result.value > 0.997 * exact.value
 
 
 def test_a_target_gap_ends_the_search():
-    result = ava.solve(ava.generate("market", items=3000, buyers=30), gap=0.01, work_limit=1e6)
-    assert 0 < result.gap <= 0.01
+    instance = ava.generate("market", items=3000, buyers=30)
+    result, steps = solve_with_steps(instance, gap=0.01, work_limit=10)
+    assert result.gap <= 0.01
+    # The step that reaches the gap, and at most one that makes an allocation from its prices.
+    assert sum(step.value >= 0.99 * step.bound for step in steps) <= 2
+    assert result.upper_bound >= ava.solve(instance, work_limit=0.3).value
 
 
 def test_the_knapsack_bound_closes_the_natural_lps_gap():
