@@ -25,11 +25,15 @@ def kernel(function: F) -> F:
     return cast(F, Kernel(function, _CALLABLE_FROM_PYTHON))
 
 
-def kernel_of_size(size: Callable[..., float]) -> Callable[[F], F]:
-    """A kernel whose steps `size` estimates from its arguments. A tenfold error does no harm."""
+def kernel_of_size(size: Callable[..., float], *, only_indexes: bool = False) -> Callable[[F], F]:
+    """A kernel whose steps `size` estimates from its arguments. A tenfold error does no harm.
+
+    If it and its callees only index, slice and loop over the arrays that it is given, the
+    interpreter gets them as memoryviews, which is three times as fast.
+    """
 
     def decorate(function: F) -> F:
-        return cast(F, Kernel(function, _CALLABLE_FROM_PYTHON, size))
+        return cast(F, Kernel(function, _CALLABLE_FROM_PYTHON, size, only_indexes))
 
     return decorate
 
@@ -62,5 +66,15 @@ def subroutine(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    """A helper for the kernels of its own file, pasted into them so that a call costs nothing."""
+    """A helper that is pasted into the kernels, so that a call costs nothing."""
     return cast(F, Kernel(function, {"inline": "always"}))
+
+
+def interpreted_as(stand_in: Callable[..., Any]) -> Callable[[F], F]:
+    """For a helper that is written for the processor, and slow in Python: a quicker equivalent."""
+
+    def decorate(helper: F) -> F:
+        cast(Kernel, helper).interpreted = stand_in
+        return helper
+
+    return decorate

@@ -51,11 +51,13 @@ class Kernel:
         function: Any,
         options: Mapping[str, object],
         size: Callable[..., float] | None = _size_of,
+        only_indexes: bool = False,
     ) -> None:
         functools.update_wrapper(self, function)
         self._function: FunctionType = function
         self._options = options
         self._size = size
+        self._only_indexes = only_indexes
         self._seconds = 0.0  # interpreted, since it was last compiled
         self._may_be_compiled = True  # false from a miss in the cache until compiling pays
 
@@ -75,7 +77,7 @@ class Kernel:
         return self._function.__qualname__
 
     @functools.cached_property
-    def interpreted(self) -> FunctionType:
+    def interpreted(self) -> Callable[..., Any]:
         return self._calling(lambda callee: callee.interpreted)
 
     @functools.cached_property
@@ -120,7 +122,7 @@ class Kernel:
         began = time.perf_counter()
         # Compiled code overflows in silence too.
         with clock.held_up("interprets"), np.errstate(all="ignore"):
-            result = self.interpreted(*arguments)
+            result = self.interpreted(*_viewed(arguments) if self._only_indexes else arguments)
         seconds = time.perf_counter() - began
         self._seconds += seconds
         Kernel._seconds_of_all += seconds
@@ -161,9 +163,20 @@ def _chosen_form() -> str:
     return form
 
 
+def _viewed(thing: Any) -> Any:
+    """With memoryviews in place of arrays. They give Python's numbers, which are quicker."""
+    if isinstance(thing, np.ndarray) and not thing.dtype.names:
+        return thing.data
+    return _each_part(_viewed, thing)
+
+
 def _as_numba_returns(result: Any) -> Any:
-    """With Python's numbers in place of NumPy's."""
-    if isinstance(result, tuple):
-        parts = map(_as_numba_returns, result)
-        return type(result)(*parts) if hasattr(result, "_fields") else tuple(parts)
-    return result.item() if isinstance(result, np.generic) else result
+    return _each_part(_as_numba_returns, result)
+
+
+def _each_part(convert: Callable[[Any], Any], thing: Any) -> Any:
+    """Convert the parts of a tuple. NumPy's numbers become Python's."""
+    if isinstance(thing, tuple):
+        parts = map(convert, thing)
+        return type(thing)(*parts) if hasattr(thing, "_fields") else tuple(parts)
+    return thing.item() if isinstance(thing, np.generic) else thing

@@ -9,6 +9,7 @@ follow weights, as they do near the best prices, two short lists are far quicker
 import numpy as np
 
 from ava.jit import subkernel, subroutine
+from ava.jit.arithmetic import signed, unsigned
 from ava.model import Floats, Ints, Mask
 
 # The rows of the workspace. A state's link is twice its parent's place, plus 1 if it flips ITEM.
@@ -109,32 +110,31 @@ def _extend(
 ) -> int:
     """Merge a list with its own flipped states into a new one at `end`, and return where it ends.
 
-    The loop has no branches, which a processor could not predict. Unsigned places spare numba's
-    test for negative ones.
+    The loop has no branches, which a processor could not predict.
     """
     weight, profit, item = flip
-    plain = flipped = np.uint64(old[0])
-    kept = np.uint64(end)
+    plain = flipped = unsigned(old[0])
+    kept = unsigned(end)
     richest = -np.inf
     heaviest = -np.inf
     for _ in range(2 * (old[1] - old[0])):
         flips = reals[_LOAD, flipped] + weight < reals[_LOAD, plain]
         parent = flipped if flips else plain
-        flipped += np.uint64(flips)
-        plain += np.uint64(not flips)
+        flipped += unsigned(flips)
+        plain += unsigned(not flips)
         load = reals[_LOAD, parent] + flips * weight
         gain = reals[_GAIN, parent] + flips * profit
         is_kept = (gain > richest) & (gain - price * load > least_net)
-        richest = max(richest, gain)
-        kept -= np.uint64(is_kept & (load == heaviest))
+        richest = gain if gain > richest else richest
+        kept -= unsigned(is_kept & (load == heaviest))
         heaviest = load if is_kept else heaviest
         reals[_LOAD, kept] = load
         reals[_GAIN, kept] = gain
-        links[_LINK, kept] = 2 * np.int64(parent) + flips
+        links[_LINK, kept] = 2 * signed(parent) + flips
         links[_ITEM, kept] = item
-        kept += np.uint64(is_kept)
+        kept += unsigned(is_kept)
     reals[_LOAD, kept] = np.inf
-    return int(np.int64(kept))
+    return signed(kept)
 
 
 @subroutine
@@ -150,8 +150,8 @@ def _best_pair(
     a = first[0]
     b = second[1] - 1
     while a < first[1] and b >= second[0]:
-        fits = reals[_LOAD, np.uint64(a)] + reals[_LOAD, np.uint64(b)] <= room
-        gain = reals[_GAIN, np.uint64(a)] + reals[_GAIN, np.uint64(b)]
+        fits = reals[_LOAD, unsigned(a)] + reals[_LOAD, unsigned(b)] <= room
+        gain = reals[_GAIN, unsigned(a)] + reals[_GAIN, unsigned(b)]
         if fits & (gain > best):
             best = gain
             pair = (a, b)

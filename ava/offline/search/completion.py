@@ -9,7 +9,7 @@ from ava.offline.search.knapsack_workspace import KnapsackWorkspace
 from ava.offline.search.subproblem import Subproblem
 
 
-@kernel_of_size(lambda problem, *_: 20 * problem.load.size)
+@kernel_of_size(lambda problem, *_: 6 * problem.load.size, only_indexes=True)
 def complete(
     problem: Subproblem, dual: Dual, workspace: KnapsackWorkspace, enough: float, first_buyer: int
 ) -> int:

@@ -52,7 +52,7 @@ class StoppingRule(NamedTuple):
     known_bound: float  # from the outer problem; it says how exact the first step must be
 
 
-@kernel_of_size(lambda problem, *_: 200 * problem.load.size)
+@kernel_of_size(lambda problem, *_: 60 * problem.load.size, only_indexes=True)
 def tighten_bound(
     problem: Subproblem, dual: Dual, workspace: KnapsackWorkspace, stop: StoppingRule
 ) -> tuple[bool, int]:
@@ -130,7 +130,7 @@ def _try_prices(
 ) -> tuple[float, int]:
     """The bound at the trial prices, and the work. Choices that do not clash are an allocation."""
     takers = dual.scratch
-    joint_price = dual.scalars[0]["joint_trial"]
+    joint_price = float(dual.scalars[0]["joint_trial"])
     bound = problem.settled
     for i in range(len(takers)):
         bound += dual.trial[i]

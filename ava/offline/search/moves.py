@@ -106,7 +106,7 @@ def refresh(row: Floats, tally: Floats) -> None:
             row[j, r, ENERGY] = _energy(row, j, r, row[j, r, SLACK])
 
 
-@kernel_of_size(lambda options, state, temperature, key, steps: 3 * steps)
+@kernel_of_size(lambda options, state, temperature, key, steps: 2 * steps, only_indexes=True)
 def anneal(options: Options, state: State, temperature: float, key: int, steps: int) -> int:
     """Try moves at one temperature for about `steps` steps, and return the steps taken.
 

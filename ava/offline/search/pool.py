@@ -4,11 +4,13 @@ The choices are the cutting planes of `proximal_bundle`. The mixture is its frac
 which guides branching and the heuristics.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
 
-from ava.jit import kernel, subroutine
+from ava.jit import interpreted_as, kernel, subroutine
+from ava.jit.arithmetic import row_of, signed
 from ava.model import Floats, Ints, Mask
 from ava.offline.search.subproblem import Subproblem
 
@@ -64,6 +66,17 @@ def clear_scores(score: Floats) -> None:
         score[k] = 0.0
 
 
+@functools.lru_cache(4096)
+def _slots_in(member: int) -> list[int]:
+    return [k for k in range(SLOTS) if member & (1 << k)]
+
+
+def _add_to_own_slots(score: Floats, member: int, amount: float) -> None:
+    for k in _slots_in(member):
+        score[k] += amount
+
+
+@interpreted_as(_add_to_own_slots)
 @subroutine
 def add_to_scores(score: Floats, member: int, amount: float) -> None:
     for k in range(SLOTS):
@@ -91,21 +104,21 @@ def recall(problem: Subproblem, pool: Pool, j: int, profit: Floats, chosen: Mask
 @subroutine
 def remember(problem: Subproblem, pool: Pool, j: int, chosen: Mask) -> None:
     """Keep a choice in place of the one with the least weight, and then the least score."""
-    weight = pool.weight[j]
+    weight = row_of(pool.weight, j)
     slot = 0
     for k in range(SLOTS):
         if (weight[k], pool.score[k]) < (weight[slot], pool.score[slot]):
             slot = k
     weight[slot] = max(weight[slot], 0.0)
     for e in range(problem.start[j], problem.start[j + 1]):
-        pool.member[e] = (pool.member[e] & ~(1 << slot)) | (np.int64(chosen[e]) << slot)
+        pool.member[e] = (pool.member[e] & ~(1 << slot)) | (signed(chosen[e]) << slot)
 
 
 @subroutine
 def update_shares(problem: Subproblem, pool: Pool) -> None:
     """Scale each buyer's weights to a sum of 1, and work out the edges' shares from them."""
     for j in range(len(problem.room)):
-        weight = pool.weight[j]
+        weight = row_of(pool.weight, j)
         total = 0.0
         filled = 0
         for k in range(SLOTS):

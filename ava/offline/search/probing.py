@@ -39,7 +39,7 @@ class Probes(NamedTuple):
     others: Ints  # room for a list of edges
 
 
-@kernel_of_size(lambda problem, *_: 100 * problem.load.size)
+@kernel_of_size(lambda problem, *_: 30 * problem.load.size, only_indexes=True)
 def probe(
     problem: Subproblem, dual: Dual, workspace: KnapsackWorkspace, cutoff: float, most_work: int
 ) -> tuple[Statuses, float, int]:
@@ -56,7 +56,7 @@ def probe(
     bound = problem.settled
     for price in dual.price:
         bound += price
-    joint_price = dual.scalars[0]["joint_price"]
+    joint_price = float(dual.scalars[0]["joint_price"])
     size = bound + abs(joint_price * problem.joint_room)
     bound += joint_price * problem.joint_room
     work = 5 * edges

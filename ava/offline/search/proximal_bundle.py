@@ -13,6 +13,7 @@ pairwise Frank–Wolfe steps.
 import numpy as np
 
 from ava.jit import inlined, subroutine
+from ava.jit.arithmetic import row_of
 from ava.model import Floats, Ints
 from ava.offline.search.dual import Dual
 from ava.offline.search.pool import SLOTS, add_to_scores, clear_scores, update_shares
@@ -27,7 +28,7 @@ def propose_prices(problem: Subproblem, dual: Dual, tolerance: float) -> tuple[f
     """Set ``dual.trial``. Returns an estimate of its bound, within `tolerance`, and the work."""
     pool = dual.pool
     scalars = dual.scalars[0]
-    step_size = scalars["step_size"]
+    step_size = float(scalars["step_size"])
     buyers = len(problem.room)
     update_shares(problem, pool)
     # Until the end, a trial price may be negative, and then counts as 0.
@@ -49,20 +50,20 @@ def propose_prices(problem: Subproblem, dual: Dual, tolerance: float) -> tuple[f
         if regret <= tolerance:
             break
     update_shares(problem, pool)
-    scalars["joint_trial"] = max(scalars["joint_trial"], 0.0)
-    estimate = problem.settled + scalars["joint_trial"] * problem.joint_room
+    joint_price = scalars["joint_trial"] = max(float(scalars["joint_trial"]), 0.0)
+    estimate = problem.settled + joint_price * problem.joint_room
     for i in range(len(dual.trial)):
         dual.trial[i] = max(dual.trial[i], 0.0)
         estimate += dual.trial[i]
     for e in range(len(problem.item)):
-        estimate += pool.share[e] * _trial_profit(problem, dual, e)
+        estimate += pool.share[e] * _trial_profit(problem, dual, e, joint_price)
     return estimate, work
 
 
 @inlined
-def _trial_profit(problem: Subproblem, dual: Dual, e: int) -> float:
-    joint_charge = max(dual.scalars[0]["joint_trial"], 0.0) * problem.joint_load[e]
-    return problem.value[e] - max(dual.trial[problem.item[e]], 0.0) - joint_charge
+def _trial_profit(problem: Subproblem, dual: Dual, e: int, joint_price: float) -> float:
+    price = dual.trial[problem.item[e]]
+    return problem.value[e] - (price if price > 0 else 0.0) - joint_price * problem.joint_load[e]
 
 
 @subroutine
@@ -70,12 +71,13 @@ def _take_turn(problem: Subproblem, dual: Dual, j: int, varying: Ints, tolerance
     """Improve buyer j's mixture. Returns how far it fell short of its best choice before."""
     member = dual.pool.member
     score = dual.pool.score
-    weight = dual.pool.weight[j]
-    step_size = dual.scalars[0]["step_size"]
-    joint_scale = dual.scalars[0]["joint_scale"]
+    weight = row_of(dual.pool.weight, j)
+    step_size = float(dual.scalars[0]["step_size"])
+    joint_scale = float(dual.scalars[0]["joint_scale"])
+    joint_price = max(float(dual.scalars[0]["joint_trial"]), 0.0)
     clear_scores(score)
     for e in varying:
-        add_to_scores(score, member[e], _trial_profit(problem, dual, e))
+        add_to_scores(score, member[e], _trial_profit(problem, dual, e, joint_price))
     first_regret = 0.0
     for shift in range(_SHIFTS_PER_TURN):
         best, worst, regret = _best_and_worst(weight, score)
@@ -116,11 +118,13 @@ def _best_and_worst(weight: Floats, score: Floats) -> tuple[int, int, float]:
     mean = 0.0
     best = worst = 0
     for k in range(SLOTS):
-        high = score[k] if weight[k] >= 0 else -np.inf
-        low = score[k] if weight[k] > 0 else np.inf
-        mean += max(weight[k], 0.0) * score[k]
+        own_weight = weight[k]
+        own_score = score[k]
+        high = own_score if own_weight >= 0 else -np.inf
+        low = own_score if own_weight > 0 else np.inf
+        mean += (own_weight if own_weight > 0 else 0.0) * own_score
         best = k if high > highest else best
-        highest = max(highest, high)
+        highest = high if high > highest else highest
         worst = k if low < lowest else worst
-        lowest = min(lowest, low)
+        lowest = low if low < lowest else lowest
     return best, worst, highest - mean
