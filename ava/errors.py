@@ -1,7 +1,8 @@
 """The errors that a user can cause, and notices."""
 
+import contextlib
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 
 
@@ -29,6 +30,15 @@ def unknown_name(what: str, name: object, choices: Iterable[str]) -> InputError:
     nearest = get_close_matches(str(name).lower(), valid, n=1, cutoff=0.3)
     hint = f' Did you mean "{nearest[0]}"?' if nearest else ""
     return InputError(f'unknown {what} "{name}".{hint} Choices: {", ".join(valid)}.')
+
+
+@contextlib.contextmanager
+def errors_in(place: str) -> Iterator[None]:
+    """Put `place` before the message of an `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def notice(message: str) -> None:

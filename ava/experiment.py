@@ -7,13 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from ava.errors import InputError, notice
+from ava.errors import InputError, errors_in, notice
 from ava.parameters import Count, check_value
 from ava.report.figure_specs import parse_figure_specs
 from ava.report.notices import refutation_warnings, result_warnings
 from ava.runtime.display import Display, display
-from ava.sweep.config.loading import Experiment, load_experiment
-from ava.sweep.config.overview import hydra_folder
+from ava.sweep.config import Experiment, load_experiment
 from ava.sweep.digests import digest
 from ava.sweep.plan.grid import Plan, make_plan
 from ava.sweep.results import store
@@ -63,10 +62,10 @@ def run(
     pandas.DataFrame
         The table, as `load_results` gives it. ``attrs["folder"]`` names the result folder.
     """
-    loaded = load(experiment, overrides, jobs)
+    loaded = load(experiment, overrides, jobs, out)
     with display(loaded.name, progress) as show:
         show("planning")
-        plan, folder = prepare(loaded, out)
+        plan, folder = prepare(loaded)
         with store.claim_folder(folder, "sweep", store.SWEEP_FILES):
             ran = _compute(plan, folder, force, show)
             if progress:
@@ -88,6 +87,7 @@ def load(
     experiment: PathLike | Mapping[str, Any],
     overrides: Sequence[str],
     jobs: int | None,
+    out: PathLike | None,
 ) -> Experiment:
     """Check the arguments of `run`, and read the experiment."""
     if not isinstance(experiment, str | os.PathLike | Mapping):
@@ -101,27 +101,30 @@ def load(
                 f'each override is one text, such as "instances=2", and {override!r} is not. '
                 "Pass out and jobs by name."
             )
-    if jobs is not None:
-        overrides = [*overrides, f"runner.jobs={check_value('jobs', jobs, Count)}"]
-    return load_experiment(experiment, overrides)
-
-
-def prepare(experiment: Experiment, out: PathLike | None) -> tuple[Plan, Path]:
-    """The plan and its result folder. Nothing is written yet."""
     if not isinstance(out, str | os.PathLike | None):
         raise InputError(f"out must be the path of a folder, and {out!r} is not.")
+    folder = None if out is None else Path(out).expanduser()
+    return load_experiment(experiment, with_jobs(overrides, jobs), folder)
+
+
+def with_jobs(overrides: Sequence[str], jobs: int | None) -> Sequence[str]:
+    if jobs is None:
+        return overrides
+    return [*overrides, f"runner.jobs={check_value('jobs', jobs, Count)}"]
+
+
+def prepare(experiment: Experiment) -> tuple[Plan, Path]:
+    """The plan and its result folder. Nothing is written yet."""
     plan = make_plan(experiment)
-    try:
-        parse_figure_specs(plan.presentation["figures"], plan.parameter_names)
-    except InputError as error:
-        raise InputError(f"{experiment.source}: {error}") from None
-    if out is not None:
-        return plan, Path(out).expanduser()
+    with errors_in(experiment.place):
+        parse_figure_specs(experiment.presentation["figures"], experiment.parameter_names)
+    if experiment.out is not None:
+        return plan, experiment.out
     name = experiment.name
     if experiment.is_mapping:
         # The rows hold every task's key, so only the very same sweep comes to this folder.
-        name += f"-{digest(plan.rows, plan.presentation)[:10]}"
-    return plan, hydra_folder(experiment) or Path("runs", name)
+        name += f"-{digest(plan.rows, experiment.presentation)[:10]}"
+    return plan, Path("runs", name)
 
 
 def tell_of_failures(table: pd.DataFrame) -> int:

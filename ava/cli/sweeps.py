@@ -13,8 +13,6 @@ from ava.errors import InputError, notice
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ava.sweep.config.loading import Experiment
-
 
 def run(
     experiment: Annotated[
@@ -35,6 +33,7 @@ def run(
 ) -> None:
     """Run a sweep, or continue it. A config runs the code that it names."""
     import ava.experiment
+    from ava.sweep.config import config_as_yaml
     from ava.sweep.run.scheduler import SchedulerLostError
 
     if cfg not in (None, "job"):
@@ -43,10 +42,12 @@ def run(
         raise InputError("--resolve goes with --cfg job.")
     overrides = [*(overrides or ()), *(["hydra.mode=MULTIRUN"] if multirun else ())]
     if cfg:
-        _print_config(ava.experiment.load(experiment, overrides, jobs), resolve)
+        text = config_as_yaml(experiment, ava.experiment.with_jobs(overrides, jobs), resolve)
+        # YAML is UTF-8 in any locale, so that the output can be saved as a config.
+        sys.stdout.buffer.write(text.encode(errors="surrogateescape"))
         return
     if dry_run:
-        _count_tasks(ava.experiment.load(experiment, overrides, jobs), out, force)
+        _count_tasks(experiment, overrides, jobs, out, force)
         return
     try:
         table = ava.experiment.run(experiment, *overrides, out=out, jobs=jobs, force=force)
@@ -68,33 +69,20 @@ def _print_summary(table: "pd.DataFrame") -> None:
     print(f"\nReport: {Path(table.attrs['folder'], 'report.html')}")
 
 
-def _count_tasks(experiment: "Experiment", out: Path | None, force: bool) -> None:
-    from ava.experiment import prepare
+def _count_tasks(
+    experiment: str, overrides: list[str], jobs: int | None, out: Path | None, force: bool
+) -> None:
+    from ava.experiment import load, prepare
     from ava.sweep.results.log import Records
     from ava.sweep.run.runner import finished_tasks
 
     with working("planning"):
-        plan, folder = prepare(experiment, out)
+        plan, folder = prepare(load(experiment, overrides, jobs, out))
     waiting = plan.count_tasks(() if force else finished_tasks(plan, Records(folder)))
     print(
         f"{len(plan.rows)} rows on {len(plan.draws)} instances: {plan.count_tasks()} tasks, "
         f"{waiting} still to run"
     )
-
-
-def _print_config(experiment: "Experiment", resolve: bool) -> None:
-    from ava.sweep.config.overview import configs_as_yaml
-    from ava.sweep.config.values import GROUPS
-    from ava.sweep.plan.entries import load_entries
-    from ava.sweep.plan.grid import make_plan
-
-    if resolve:
-        make_plan(experiment)
-    else:  # so that a config with a wrong value can still be looked at
-        for group in GROUPS:
-            load_entries(experiment, group)
-    # YAML is UTF-8 in any locale, so that the output can be saved as a config.
-    sys.stdout.buffer.write(configs_as_yaml(experiment, resolve).encode(errors="surrogateescape"))
 
 
 COMMANDS = (run,)

@@ -34,6 +34,16 @@ class Call:
     parcel: Parcel | None = None
 
 
+class Constant:
+    """The generator of an instance that exists already."""
+
+    def __init__(self, source: Any) -> None:
+        self._source = source
+
+    def __call__(self) -> Any:
+        return self._source
+
+
 @dataclass(frozen=True)
 class Draw:
     """One instance. Its `seed` also seeds everything that runs on it."""

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import ava
-from ava.sweep.config.loading import load_experiment
+from ava.sweep.config import load_experiment
 from ava.sweep.plan.grid import make_plan
 from tests.sweep.tables import quietly
 

@@ -16,8 +16,9 @@ from hydra.core.global_hydra import GlobalHydra
 import ava
 from ava import catalog
 from ava.experiment import prepare
-from ava.sweep.config.loading import load_experiment
-from ava.sweep.plan.entries import load_entries
+from ava.sweep.config import load_experiment
+from ava.sweep.config.code import load_code
+from ava.sweep.config.sources import find_source
 from ava.sweep.plan.grid import make_plan
 from tests.processes import wait_until
 
@@ -146,7 +147,7 @@ def test_a_mapping_and_a_file_give_one_table_and_continue_each_other(tmp_path, c
 
 def test_a_mapping_without_out_shares_its_folder_only_with_the_very_same_sweep():
     def folder(**keys):
-        return prepare(load_experiment(SMALL | keys), None)[1]
+        return prepare(load_experiment(SMALL | keys))[1]
 
     def rule(buyer):
         return lambda instance: [buyer] * instance.n_items
@@ -305,7 +306,6 @@ RELEASED_TARGETS = {
 @pytest.mark.parametrize("group", RELEASED_TARGETS)
 def test_every_released_target_resolves_to_the_shipped_function(group):
     targets = RELEASED_TARGETS[group]
-    entries = [{"_target_": target} for target in targets.values()]
-    loaded = load_entries(load_experiment(SMALL | {group: entries}), group)
-    assert [entry.code.function for entry in loaded] == [catalog.target(group, n) for n in targets]
-    assert all(entry.code.is_shipped for entry in loaded)
+    codes = [load_code(find_source(SMALL), group, target) for target in targets.values()]
+    assert [code.function for code in codes] == [catalog.target(group, n) for n in targets]
+    assert all(code.is_shipped for code in codes)

@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 import ava
-from ava.sweep.config.loading import load_experiment
+from ava.sweep.config import load_experiment
 from ava.sweep.plan.grid import make_plan
 
 STUDY = "instance: {name: market, items: 6}\nalgorithm: [greedy, bundle_rounding]\n"
@@ -114,8 +114,9 @@ def test_references_work_in_group_files_the_runner_and_the_title(plan):
         },
     )
     assert grid(planned, "instance items buyers degree") == ["square 6 6 1", "square 9 9 1"]
-    assert (planned.runner.name, planned.runner.jobs, planned.runner.timeout) == ("local", 1, 44)
-    assert planned.presentation["title"] == "greedy on [6, 9], ${x}"
+    runner = planned.experiment.runner
+    assert (runner.name, runner.jobs, runner.timeout) == ("local", 1, 44)
+    assert planned.experiment.presentation["title"] == "greedy on [6, 9], ${x}"
 
 
 @pytest.mark.parametrize(
@@ -208,7 +209,7 @@ def test_the_experiments_horizon_comes_before_a_generators_own(plan):
     ],
 )
 def test_a_choice_of_runner_keeps_the_experiments_keys(plan, text, overrides):
-    runner = plan(STUDY + text, *overrides, base="runner: dask").runner
+    runner = plan(STUDY + text, *overrides, base="runner: dask").experiment.runner
     assert (runner.name, runner.timeout, runner.address) == ("dask", 5, "here")
 
 
@@ -297,8 +298,8 @@ def test_a_path_starts_where_it_was_written(plan, tmp_path, monkeypatch, path, o
 
 @pytest.mark.parametrize("timeout", ["1e10", "1e300", "inf", ".inf", "9" * 400])
 def test_a_huge_timeout_is_accepted(plan, timeout):
-    typed = plan(STUDY, f"runner.timeout={timeout}").runner.timeout
-    written = plan(STUDY + f"runner: {{timeout: {timeout}}}").runner.timeout
+    typed = plan(STUDY, f"runner.timeout={timeout}").experiment.runner.timeout
+    written = plan(STUDY + f"runner: {{timeout: {timeout}}}").experiment.runner.timeout
     assert typed == written == (1e10 if timeout == "1e10" else None)
 
 

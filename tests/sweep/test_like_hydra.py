@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from omegaconf import OmegaConf
 
 from ava import catalog
-from ava.sweep.config.loading import load_experiment
+from ava.sweep.config import load_experiment
 from ava.sweep.plan.grid import make_plan
 
 KEYS = ["n", "trials", "seed", "instance.items", "instance.buyers", "algorithm.a", "algorithm.b"]

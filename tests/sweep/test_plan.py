@@ -6,7 +6,7 @@ import yaml
 import ava
 from ava import catalog
 from ava.report.figure_specs import parse_figure_specs
-from ava.sweep.config.loading import load_experiment
+from ava.sweep.config import load_experiment
 from ava.sweep.plan.grid import make_plan
 
 
@@ -21,7 +21,9 @@ def jobs(name, *overrides):
 @pytest.mark.parametrize("name", catalog.names("experiment"))
 def test_a_shipped_experiment_plans_and_takes_the_common_overrides(name):
     planned = plan(name, "seed=1,2", "instances=1", "trials=7")
-    parse_figure_specs(planned.experiment.config["figures"], planned.parameter_names)
+    parse_figure_specs(
+        planned.experiment.presentation["figures"], planned.experiment.parameter_names
+    )
     assert {(row["seed"], row["draw"], row["trials"]) for row in planned.rows} == {
         (1, 0, 7),
         (2, 0, 7),

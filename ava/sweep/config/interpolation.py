@@ -74,7 +74,6 @@ class Resolver:
     ) -> None:
         self.root = Node(config)
         self.written = written
-        self.axes_read: dict[int, None] = {}
         self.memory = memory
         self.unsettled = unsettled
 
@@ -116,7 +115,6 @@ class Resolver:
     def position(self, axis: Node, point: Point) -> int:
         if not axis.value:
             raise InputError(f"the list for {axis.place} is empty.")
-        self.axes_read[id(axis.value)] = None
         if id(axis.value) not in point:
             self.memory.axes[id(axis.value)] = axis.value
             raise UndecidedError(axis.value)

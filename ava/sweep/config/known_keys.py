@@ -1,6 +1,7 @@
 """Refuses the keys that would have no effect, since a misspelt one changes the experiment."""
 
 import contextlib
+import itertools
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -26,13 +27,13 @@ def refuse_unknown_keys(
     """A top-level key is one of ours, or one that a `${…}` names."""
     known = {*files.read(BASE).content, "runner", "hydra"}
     texts = [file.text for file in files.loaded.values()]
-    texts += [override.text for override in composition.overrides]
+    texts += [override.text for override in itertools.chain(*composition.overrides)]
     # At the top level, `${.n}` names a top-level key too.
     texts += [value.replace("${.", "${") for value in config.values() if isinstance(value, str)]
     for key in config:
         if key in known or _is_named(str(key), texts):
             continue
-        origin = composition.origins.get(key)
+        origin = composition.merged.origins.get(key)
         if origin is None:
             raise _unknown_override(key, config, known)
         if not _serves_other_files(str(key), origin, files):

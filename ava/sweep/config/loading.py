@@ -1,115 +1,101 @@
-"""Loads an experiment: its files, merged as Hydra merges them, and then its overrides.
+"""Loads an experiment in steps, none of which changes what it is given.
 
-Hydra's own multirun composes every job anew, which takes hours for a large grid. So files are
-merged once for each choice of groups, and `${…}` is resolved later, at each point of the grid.
+1. `find_source` and `parse_override` read what the caller gave.
+2. `compose` merges the files as Hydra does, once for each combination of group options.
+3. `set_top_level` and `choose_entries` work out the instances and algorithms that each names.
+4. `load_codes` imports their functions, and `set_parameters` gives each the overrides that fit it.
+5. `expand_grid` and `overview` resolve each `${…}`, and check the values.
+
+Hydra's own multirun composes every job anew, which takes hours for a large grid. That is why
+references are resolved last, at each point of the grid.
 """
 
 import itertools
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ava import catalog
-from ava.errors import InputError, unknown_name
-from ava.sweep.config.choices import MOST_COMPOSITIONS, compositions
+from ava.errors import InputError, errors_in
+from ava.sweep.config import overview
+from ava.sweep.config.code import Codes, load_codes
+from ava.sweep.config.composition import MOST_COMPOSITIONS, compose
+from ava.sweep.config.experiment import Experiment
 from ava.sweep.config.files import ConfigFiles, open_config_files
+from ava.sweep.config.grid import expand_grid
 from ava.sweep.config.interpolation import Memory
 from ava.sweep.config.known_keys import refuse_unknown_keys
-from ava.sweep.config.mappings import Given, read_mapping
 from ava.sweep.config.overrides import Override, parse_override
-from ava.sweep.config.values import GROUPS
-from ava.sweep.config.variants import Variant, variants
-
-
-@dataclass(eq=False)
-class Experiment:
-    """The grid is the union of the variants' grids.
-
-    Attributes
-    ----------
-    folder
-        Where its paths and plug-ins start from. For a mapping that is the working folder.
-    given
-        The functions that a mapping holds, by the `_target_` that stands for each.
-    typed_groups
-        The groups whose entries the command line has chosen.
-    replaced_keys
-        The parameters of the entries that it has left out.
-    """
-
-    name: str
-    source: str
-    folder: Path | None
-    is_mapping: bool = False
-    given: dict[str, Given] = field(default_factory=dict)
-    typed_groups: set[str] = field(default_factory=set)
-    variants: list[Variant] = field(default_factory=list)
-    replaced_keys: set[str] = field(default_factory=set)
-
-    @property
-    def config(self) -> dict[str, Any]:
-        """That of the first variant, which is mostly the only one."""
-        return self.variants[0].config
+from ava.sweep.config.parameters import parameter_names, set_parameters
+from ava.sweep.config.sources import Source, find_source
+from ava.sweep.config.variants import Variant, choose_entries, set_top_level
 
 
 def load_experiment(
-    source: str | os.PathLike[str] | Mapping[str, Any], overrides: Sequence[str] = ()
+    experiment: str | os.PathLike[str] | Mapping[str, Any],
+    overrides: Sequence[str] = (),
+    out: Path | None = None,
 ) -> Experiment:
-    """`source` is a mapping, a YAML file or, where there is no such file, a shipped name."""
-    content = None
-    if isinstance(source, Mapping):
-        content, given = read_mapping(source)
-        path = Path("the experiment")
-        experiment = Experiment("experiment", str(path), Path.cwd(), is_mapping=True, given=given)
-    else:
-        path, experiment = _locate(os.fspath(source))
-    parsed = [parse_override(text) for text in overrides]
-    experiment.typed_groups = {override.key for override in parsed if override.key in GROUPS}
-    with open_config_files(path, experiment.folder, content) as files:
-        found = _variants(experiment, files, parsed)
-        experiment.variants = list(itertools.islice(found, MOST_COMPOSITIONS + 1))
-    if len(experiment.variants) > MOST_COMPOSITIONS:
-        raise InputError(
-            f"{experiment.source}: its names and groups make more than {MOST_COMPOSITIONS:,} "
-            "combinations. Split it up."
+    """Load a mapping, a YAML file or a shipped name. `out` comes before ``hydra.run.dir``."""
+    source = find_source(experiment)
+    variants, codes = _overridden_variants(source, overrides)
+    with errors_in(source.place):
+        return Experiment(
+            name=source.name,
+            place=source.place,
+            folder=source.folder,
+            is_mapping=source.content is not None,
+            runner=overview.runner_settings(variants),
+            optimum=overview.optimum_settings(variants),
+            cells=expand_grid(variants, codes),
+            presentation=overview.presentation(variants),
+            out=out or overview.hydra_folder(variants),
+            parameter_names=parameter_names(variants, codes),
+            configs=tuple(overview.configs(variants, resolve=True)),
         )
-    return experiment
 
 
-def _locate(name: str) -> tuple[Path, Experiment]:
-    path = Path(name)
-    if path.is_file():
-        folder = path.resolve().parent
-        return path, Experiment(
-            folder.name if path.stem == "experiment" else path.stem, name, folder
-        )
-    if path.suffix in (".yaml", ".yml") or len(path.parts) > 1:
-        raise InputError(f"{name}: there is no such file.")
-    if name not in catalog.names("experiment"):
-        raise unknown_name("experiment", name, catalog.names("experiment"))
-    return catalog.CONF / "experiment" / f"{name}.yaml", Experiment(name, name, None)
+def config_as_yaml(experiment: str, overrides: Sequence[str], resolve: bool) -> str:
+    """Without `resolve` the last step is left out, so that a wrong value can be looked at."""
+    if resolve:  # nothing is run, so any result folder will do
+        return overview.as_yaml(load_experiment(experiment, overrides, out=Path()).configs)
+    variants, _ = _overridden_variants(find_source(experiment), overrides)
+    return overview.as_yaml(overview.configs(variants, resolve=False))
 
 
-def _variants(
-    experiment: Experiment, files: ConfigFiles, overrides: list[Override]
-) -> Iterator[Variant]:
+def _overridden_variants(source: Source, texts: Sequence[str]) -> tuple[list[Variant], Codes]:
+    overrides = [parse_override(text) for text in texts]
+    with open_config_files(source.path, source.folder, source.content) as files:
+        variants = _first(_variants(source, files, overrides))
+    with errors_in(source.place):
+        if len(variants) > MOST_COMPOSITIONS:
+            raise InputError(
+                f"its names and groups make more than {MOST_COMPOSITIONS:,} combinations. "
+                "Split it up."
+            )
+        codes = load_codes(source, variants)
+        return set_parameters(variants, codes, {override.key for override in overrides}), codes
+
+
+def _variants(source: Source, files: ConfigFiles, overrides: list[Override]) -> Iterator[Variant]:
     memory = Memory()
-    for composition in compositions(files, overrides):
-        experiment.replaced_keys |= composition.replaced_keys
+    for composition in compose(files, overrides):
+        config = composition.merged.config
         try:
-            made = variants(files, composition, memory)
-            found = list(itertools.islice(made, MOST_COMPOSITIONS + 1))
-        except InputError as error:
+            with errors_in(source.place):
+                config = set_top_level(files, composition)
+                variants = _first(choose_entries(files, composition, config, memory))
+        except InputError:
             # A misspelt `algoritm` is the better explanation of a missing algorithm.
-            refuse_unknown_keys(files, composition, composition.config)
-            raise InputError(f"{experiment.source}: {error}") from None
-        refuse_unknown_keys(files, composition, found[0].config)
-        for variant in found:
-            hydra = variant.config.get("hydra") or {}
-            job = {"name": experiment.name} | hydra.get("job", {})
-            variant.config["hydra"] = hydra | {"job": job}
-            for entry in itertools.chain(*variant.written.values()):
-                experiment.replaced_keys.update(entry or ())
-            yield variant
+            refuse_unknown_keys(files, composition, config)
+            raise
+        refuse_unknown_keys(files, composition, variants[0].config)
+        hydra = config.get("hydra") or {}
+        named = {"hydra": hydra | {"job": {"name": source.name} | hydra.get("job", {})}}
+        yield from (replace(variant, config=variant.config | named) for variant in variants)
+
+
+def _first(variants: Iterator[Variant]) -> list[Variant]:
+    """Enough of them to tell whether there are too many."""
+    return list(itertools.islice(variants, MOST_COMPOSITIONS + 1))

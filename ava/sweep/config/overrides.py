@@ -1,19 +1,20 @@
-"""Reads the command line's overrides with Hydra's parser, and applies one to a config."""
+"""Parses overrides, tells which step of loading applies each, and applies one to a config."""
 
+import copy
 import math
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice, zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import ChoiceSweep, Glob, QuotedString, RangeSweep
 from hydra.errors import HydraException
 
 from ava.errors import InputError, unknown_name
-from ava.sweep.config.values import MOST_CELLS, Sweep, TypedText, is_index
+from ava.sweep.config.values import GROUPS, MOST_CELLS, Sweep, TypedText, is_index
 
 # Hydra's grammar has no use for these characters, and takes them only in quotes. File names have
 # them, so they pass through the parser under a disguise of plain letters.
@@ -41,6 +42,12 @@ class Override:
     @property
     def removes(self) -> bool:
         return self.prefix == "~"
+
+    @property
+    def address(self) -> tuple[int | None, list[str]]:
+        """For `instance.0.items`: the entry's position, if one is given, and the path within it."""
+        inner = self.path[1:]
+        return (int(inner[0]), inner[1:]) if inner and is_index(inner[0]) else (None, inner)
 
     def refusal(self, cause: object) -> InputError:
         return InputError(f'override "{self.text}": {cause}')
@@ -128,25 +135,73 @@ def in_order_of_effect(overrides: Sequence[Override]) -> list[Override]:
     return sorted(overrides, key=lambda override: {"~": 1, "+": 2}.get(override.prefix, 0))
 
 
-def apply_override(
-    override: Override, config: Any, path: list[str], *, may_create: bool = True
-) -> None:
-    """Set or remove the key at `path` within `config`."""
-    *parents, last = path
+class Routes(NamedTuple):
+    """Overrides, by the step that applies them.
+
+    Attributes
+    ----------
+    top_level
+        Such as ``seed=1``. They come first, since a choice may refer to them.
+    choices
+        Such as ``algorithm=ilp`` or ``instance.name=ros``, and all of `runner` and `optimum`.
+    parameters
+        Such as ``algorithm.alpha=0.3``. Only an entry's function tells whether it has the key.
+    """
+
+    top_level: Sequence[Override] = ()
+    choices: Sequence[Override] = ()
+    parameters: Sequence[Override] = ()
+
+
+def route(overrides: Sequence[Override], config: dict[str, Any]) -> Routes:
+    top_level, choices, parameters = [], [], []
+    for override in (part for whole in overrides for part in _parts(whole, config)):
+        head = override.path[0]
+        position, path = override.address
+        if head in ("runner", "optimum"):
+            choices.append(override)
+        elif head not in GROUPS or (position is not None and not path):
+            top_level.append(override)
+        elif path in ([], ["name"], ["_target_"]):
+            choices.append(override)
+        else:
+            parameters.append(override)
+    return Routes(top_level, choices, parameters)
+
+
+def _parts(override: Override, config: dict[str, Any]) -> list[Override]:
+    """``instance={items: 5}`` changes that parameter, as in Hydra. Another name is a choice."""
+    given = override.value
+    if override.key not in GROUPS or not isinstance(given, dict) or override.removes:
+        return [override]
+    old = config[override.key]
+    naming = {key: given[key] for key in ("name", "_target_") if key in given}
+    is_same = isinstance(old, dict) and all(old.get(key) == naming[key] for key in naming)
+    if naming and (override.prefix == "+" or not is_same):
+        return [override]
+    return [replace(override, key=f"{override.key}.{key}", value=given[key]) for key in given]
+
+
+def overridden(config: Any, override: Override, path: list[str], *, may_create: bool = True) -> Any:
+    """A copy of `config` in which the key at `path` is set or removed.
+
+    >>> overridden({"a": {"b": 1}}, parse_override("a.b=2"), ["a", "b"])
+    {'a': {'b': 2}}
+    """
     may_create = (may_create or "+" in override.prefix) and not override.removes
-    for name in parents:
-        key = _key_in(config, name, override, may_create)
-        if isinstance(config, dict) and config.get(key) is None:
-            config[key] = {}
-        config = config[key]
-    key = _key_in(config, last, override, may_create)
+    key = _key_in(config, path[0], override, may_create)
     old = config.get(key) if isinstance(config, dict) else config[key]
-    if not override.removes:
-        config[key] = _merged(old, override.value, adds="+" in override.prefix)
+    changed = copy.copy(config)
+    if len(path) > 1:
+        inner = {} if old is None and isinstance(config, dict) else old
+        changed[key] = overridden(inner, override, path[1:], may_create=may_create)
+    elif not override.removes:
+        changed[key] = _merged(old, override.value, adds="+" in override.prefix)
     elif override.value is None or override.value == old:
-        del config[key]
+        del changed[key]
     else:
         raise override.refusal(f"{override.key} is {old}, so nothing is removed.")
+    return changed
 
 
 def _key_in(config: Any, name: str, override: Override, may_create: bool) -> Any:

@@ -2,6 +2,8 @@
 
 import contextlib
 import itertools
+import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,20 +11,21 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from ava.errors import InputError
+from ava.parameters import check_parameters
+from ava.sweep.config.experiment import OptimumSettings, RunnerSettings
 from ava.sweep.config.files import first_line
-from ava.sweep.config.loading import Experiment
 from ava.sweep.config.points import Node, Point
 from ava.sweep.config.values import GROUPS, Sweep, as_list, distinct, plain
 from ava.sweep.config.variants import Variant
 
 
-def single_value(experiment: Experiment, *path: str) -> Any:
+def _single_value(variants: Sequence[Variant], *path: str) -> Any:
     """The value of a key that must be the same throughout the grid; None if it is absent."""
     key = ".".join(path)
     reference = f"${{oc.select:{key}}}"
     values = itertools.chain.from_iterable(
         variant.resolver.values(Node(reference, path[0], variant.resolver.root), variant.point)
-        for variant in experiment.variants
+        for variant in variants
     )
     first = next(values)
     if any(repr(value) != repr(first) for value in values):
@@ -30,34 +33,53 @@ def single_value(experiment: Experiment, *path: str) -> Any:
     return plain(first)
 
 
-def section(experiment: Experiment, name: str) -> dict[str, Any]:
-    """The values of `runner` or `optimum`."""
-    mappings = [variant.config[name] for variant in experiment.variants]
+def runner_settings(variants: Sequence[Variant]) -> RunnerSettings:
+    given = _section(variants, "runner")
+    timeout = given.get("timeout")
+    is_huge = isinstance(timeout, int | float) and timeout > sys.maxsize
+    if is_huge or timeout in (".inf", "inf"):  # YAML and Hydra each read the other's as text
+        given = given | {"timeout": None}
+    runner = _checked(RunnerSettings, given, "runner")
+    if runner.name == "dask" and not runner.address:
+        raise InputError("runner=dask needs runner.address, the address of a running scheduler.")
+    return runner
+
+
+def optimum_settings(variants: Sequence[Variant]) -> OptimumSettings:
+    return _checked(OptimumSettings, _section(variants, "optimum"), "optimum")
+
+
+def _checked(kind: type, given: dict[str, Any], key: str) -> Any:
+    try:
+        return kind(**check_parameters(kind, given))
+    except InputError as error:
+        raise InputError(str(error).replace(f"{kind.__name__} parameter", f"{key} key")) from None
+
+
+def _section(variants: Sequence[Variant], name: str) -> dict[str, Any]:
+    mappings = [variant.config[name] for variant in variants]
     if not all(isinstance(mapping, dict) for mapping in mappings):
         raise InputError(f"{name} must be one mapping of keys to values.")
     keys = dict.fromkeys(str(key) for mapping in mappings for key in mapping)
-    return {key: single_value(experiment, name, key) for key in keys}
+    return {key: _single_value(variants, name, key) for key in keys}
 
 
-def hydra_folder(experiment: Experiment) -> Path | None:
+def hydra_folder(variants: Sequence[Variant]) -> Path | None:
     """The result folder that `hydra.run.dir` or `hydra.sweep.dir` asks for."""
-    try:
-        is_multirun = single_value(experiment, "hydra", "mode") == "MULTIRUN"
-        for kind in ("sweep", "run") if is_multirun else ("run", "sweep"):
-            if (folder := single_value(experiment, "hydra", kind, "dir")) is not None:
-                return Path(str(folder)).expanduser()
-    except InputError as error:
-        raise InputError(f"{experiment.source}: {error}") from None
+    is_multirun = _single_value(variants, "hydra", "mode") == "MULTIRUN"
+    for kind in ("sweep", "run") if is_multirun else ("run", "sweep"):
+        if (folder := _single_value(variants, "hydra", kind, "dir")) is not None:
+            return Path(str(folder)).expanduser()
     return None
 
 
-def presentation(experiment: Experiment) -> dict[str, Any]:
+def presentation(variants: Sequence[Variant]) -> dict[str, Any]:
     """The title, the description and the figures of the one report."""
     shown: dict[str, Any] = {}
     for key in ("title", "description", "figures"):
         values = distinct(
             plain(variant.resolver.overview(variant.resolver.root.child(key), variant.point))
-            for variant in experiment.variants
+            for variant in variants
         )
         given = [value for value in values if value is not None]
         if len(given) < 2:
@@ -69,10 +91,10 @@ def presentation(experiment: Experiment) -> dict[str, Any]:
     return shown
 
 
-def configs_as_yaml(experiment: Experiment, resolve: bool) -> str:
+def as_yaml(shown: Sequence[dict[str, Any]]) -> str:
     """A document for each of `configs`. A lone entry is a mapping, as Hydra prints it."""
     documents = []
-    for config in configs(experiment, resolve):
+    for config in shown:
         lone = {group: config[group][0] for group in GROUPS if len(config[group]) == 1}
         try:
             documents.append(OmegaConf.to_yaml(config | lone))
@@ -81,12 +103,12 @@ def configs_as_yaml(experiment: Experiment, resolve: bool) -> str:
     return "---\n".join(documents)
 
 
-def configs(experiment: Experiment, resolve: bool) -> list[dict[str, Any]]:
+def configs(variants: Sequence[Variant], resolve: bool) -> list[dict[str, Any]]:
     """One config for each variant, or one for all if they only pair up the same entries.
 
     With `resolve`, a `${…}` stays only where its value changes within the grid.
     """
-    shown = [_config(variant, resolve) for variant in experiment.variants]
+    shown = [_config(variant, resolve) for variant in variants]
     entries = {group: distinct(e for config in shown for e in config[group]) for group in GROUPS}
     pairs = {
         repr(pair)
@@ -114,7 +136,7 @@ def _config(variant: Variant, resolve: bool) -> dict[str, Any]:
             items = [show(node.child(k), point | {id(value): k}) for k in range(len(value))]
             return items[0] if isinstance(value, Sweep) and len(items) == 1 else items
         if resolve and node.is_interpolation:
-            with contextlib.suppress(InputError):  # planning has read all that a run uses
+            with contextlib.suppress(InputError):  # the grid has read all that a run uses
                 values = variant.resolver.values(node, point)
                 first = next(values)
                 if all(other == first for other in values):

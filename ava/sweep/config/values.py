@@ -1,6 +1,7 @@
 """The kinds of value in a config. It is plain dicts and lists, and these remember a little more."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import InitVar, dataclass, field, replace
 from typing import Any
 
 from ava.catalog import Group
@@ -8,6 +9,8 @@ from ava.catalog import Group
 GROUPS: tuple[Group, ...] = ("instance", "algorithm")
 # An entry may set these keys itself; otherwise the experiment's hold.
 SHARED_KEYS = {"instance": ("horizon", "trials"), "algorithm": ("order", "yardstick")}
+# In an entry these are not parameters of its function.
+NAMING_KEYS = ("name", "label", "_target_")
 MOST_CELLS = 200_000
 
 
@@ -19,6 +22,7 @@ class TypedText(str):
     """Text from the command line. As a path it starts from the working folder."""
 
 
+@dataclass(repr=False, eq=False)
 class EntryConfig(dict[str, Any]):
     """The keys of one instance or algorithm.
 
@@ -30,13 +34,21 @@ class EntryConfig(dict[str, Any]):
         Its group file's values for the keys that the experiment sets again.
     optional
         The keys that were written for several choices, so that this one need not have them.
+    typed
+        The keys that the command line has changed.
     """
 
-    def __init__(self, keys: dict[str, Any]) -> None:
-        super().__init__(keys)
-        self.is_bare_name = False
-        self.covered: dict[str, Any] = {}
-        self.optional: set[str] = set()
+    content: InitVar[Mapping[str, Any]]
+    is_bare_name: bool = False
+    covered: Mapping[str, Any] = field(default_factory=dict)
+    optional: frozenset[str] = frozenset()
+    typed: frozenset[str] = frozenset()
+
+    def __post_init__(self, content: Mapping[str, Any]) -> None:
+        self.update(content)
+
+    def without(self, keys: Collection[str]) -> "EntryConfig":
+        return replace(self, content={key: self[key] for key in self if key not in keys})
 
 
 def as_list(value: Any) -> list[Any]:

@@ -11,7 +11,6 @@ from typing import Any
 import joblib
 
 from ava.io.files import write_text
-from ava.sweep.config import overview
 from ava.sweep.plan.grid import Plan
 from ava.sweep.results import store
 from ava.sweep.results.log import Log, Records
@@ -49,7 +48,7 @@ def run_plan(
     plan: Plan, folder: Path, *, force: bool = False, progress: Progress = lambda done, total: None
 ) -> int:
     """Run into a folder that the caller has claimed. Returns the number of tasks that ran."""
-    runner = plan.runner
+    runner = plan.experiment.runner
     records = Records(folder)
     done = set() if force else finished_tasks(plan, records)
     total = plan.count_tasks(done)
@@ -90,14 +89,15 @@ def run_plan(
 
 
 def _about(plan: Plan) -> dict[str, Any]:
-    first, *others = overview.configs(plan.experiment, resolve=True)
+    experiment = plan.experiment
+    first, *others = experiment.configs
     seeds = list(dict.fromkeys(row["seed"] for row in plan.rows))
     # JSON has no infinity, so the timeout is written as it is used.
-    runner = first["runner"] | {"timeout": plan.runner.timeout}
+    runner = first["runner"] | {"timeout": experiment.runner.timeout}
     about = {
-        "name": plan.experiment.name,
+        "name": experiment.name,
         "seed": seeds if len(seeds) > 1 else seeds[0],
-        "config": first | plan.presentation | {"runner": runner},
+        "config": {**first, **experiment.presentation, "runner": runner},
     }
     if others:
         about["other_configs"] = [config | {"runner": runner} for config in others]

@@ -1,28 +1,31 @@
-"""Turns an experiment that is given as a Python mapping into what a YAML file would hold.
+"""Finds an experiment's file, or turns a Python mapping into what such a file would hold.
 
-Each function, class or instance in it is packed, and a `_target_` in angle brackets stands for it.
+Each function, class or instance in a mapping is packed, and a `_target_` in angle brackets stands
+for it.
 """
 
 import functools
 import inspect
 import os
 from collections.abc import Callable, Hashable, Mapping, MappingView
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ava import catalog
-from ava.errors import InputError
+from ava.errors import InputError, unknown_name
 from ava.model import Arrivals, Distribution, Instance
 from ava.plugins.pickling import Parcel, pack
 from ava.signatures import check_signature, name_of_function
-from ava.sweep.config.values import GROUPS, MOST_CELLS
+from ava.sweep.config.values import GROUPS, MOST_CELLS, NAMING_KEYS
+from ava.sweep.tasks import Constant
 
-_SOURCES = (Instance, Distribution, Arrivals)
+_INSTANCES = (Instance, Distribution, Arrivals)
 _SCALARS = (type(None), bool, int, float, str)
 # In an entry these are not the function's parameters.
-_ENTRY_KEYS = {"name", "label", "_target_", "trials", "order", "yardstick"}
+_ENTRY_KEYS = {*NAMING_KEYS, "trials", "order", "yardstick"}
 
 
 @dataclass(frozen=True)
@@ -34,13 +37,51 @@ class Given:
     parcel: Parcel
 
 
-def read_mapping(mapping: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Given]]:
-    """The config in plain values, and the function behind each `_target_` that stands for one."""
+@dataclass(frozen=True)
+class Source:
+    """Where an experiment is written.
+
+    Attributes
+    ----------
+    place
+        What an error calls it.
+    folder
+        Where its paths and plug-ins start from. For a mapping that is the working folder.
+    content, given
+        A mapping's config in plain values, and its functions by their `_target_`.
+    """
+
+    name: str
+    place: str
+    path: Path
+    folder: Path | None
+    content: dict[str, Any] | None = None
+    given: Mapping[str, Given] = field(default_factory=dict)
+
+
+def find_source(experiment: str | os.PathLike[str] | Mapping[str, Any]) -> Source:
+    """`experiment` is a mapping, a YAML file or, where there is no such file, a shipped name."""
+    if isinstance(experiment, Mapping):
+        return _read_mapping(experiment)
+    name = os.fspath(experiment)
+    path = Path(name)
+    if path.is_file():
+        folder = path.resolve().parent
+        return Source(folder.name if path.stem == "experiment" else path.stem, name, path, folder)
+    if path.suffix in (".yaml", ".yml") or len(path.parts) > 1:
+        raise InputError(f"{name}: there is no such file.")
+    if name not in catalog.names("experiment"):
+        raise unknown_name("experiment", name, catalog.names("experiment"))
+    return Source(name, name, catalog.CONF / "experiment" / f"{name}.yaml", None)
+
+
+def _read_mapping(mapping: Mapping[str, Any]) -> Source:
     reader = _Reader()
     config = {}
     for key, value in mapping.items():
         config[key] = reader.group(key, value) if key in GROUPS else _plain(value, key)
-    return config, reader.given
+    place = "the experiment"
+    return Source("experiment", place, Path(place), Path.cwd(), config, reader.given)
 
 
 class _Reader:
@@ -58,16 +99,16 @@ class _Reader:
         if keys.get(naming) is None or isinstance(keys[naming], str):
             return _plain(item, group)
         thing = keys.pop(naming)
-        if group == "instance" and isinstance(thing, _SOURCES):
-            named = self._source(thing, number)
+        if group == "instance" and isinstance(thing, _INSTANCES):
+            named = self._instance(thing, number)
         else:
             named = self._function(group, thing)
         return named | _plain(keys, group)
 
-    def _source(self, source: Any, number: int | None) -> dict[str, Any]:
-        kind = type(source).__name__
+    def _instance(self, instance: Any, number: int | None) -> dict[str, Any]:
+        kind = type(instance).__name__
         name = kind.lower() if number is None else f"{kind.lower()} {number}"
-        return {"_target_": self._target(f"ava.{kind}", _Constant(source), name), "name": name}
+        return {"_target_": self._target(f"ava.{kind}", Constant(instance), name), "name": name}
 
     def _function(self, group: str, function: Any) -> dict[str, Any]:
         if group == "algorithm":
@@ -94,16 +135,6 @@ class _Reader:
             count += 1
             target = f"<{path} {count}>"
         return target
-
-
-class _Constant:
-    """The generator of an instance that exists already."""
-
-    def __init__(self, source: Any) -> None:
-        self._source = source
-
-    def __call__(self) -> Any:
-        return self._source
 
 
 def _unbound(function: Any) -> tuple[Any, dict[str, Any]]:
