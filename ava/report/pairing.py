@@ -12,9 +12,9 @@ import pandas as pd
 from ava.report.folders import Folder, Origin, joined_table
 from ava.report.settings import labelled
 from ava.report.statistics import paired_difference
+from ava.sweep.results.optima import exceeds
 
 Sameness = Literal["same", "unverified", "different"]
-_LAST_DIGITS = 1e-6
 _DIFFERENCE_COLUMNS = [
     *("instance", "yardstick", "folder", "algorithm", "against_folder", "against"),
     *("pairs", "unverified", "failed", "difference", "ci_low", "ci_high"),
@@ -47,7 +47,7 @@ def sameness(first: Row, second: Row) -> Sameness:
         return "same" if one.digest == other.digest else "different"
     if first.optimum and second.optimum:
         lowers, uppers = zip(first.optimum, second.optimum, strict=True)
-        if max(lowers) > min(uppers) * (1 + _LAST_DIGITS):
+        if exceeds(max(lowers), min(uppers)):
             return "different"
     if one.yardstick_key == other.yardstick_key or one.task_key == other.task_key:
         return "same"

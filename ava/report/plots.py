@@ -12,6 +12,7 @@ from ava.report.ratio_lines import draw_lines
 from ava.report.settings import checked, labelled
 from ava.report.share_plane import draw_plane
 from ava.report.statistics import summarise
+from ava.sweep.results.optima import with_pooled_optima
 
 _HEIGHT = 4.2
 
@@ -118,7 +119,7 @@ def profile(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     matplotlib.axes.Axes
         The Axes that was drawn on.
     """
-    rows = labelled(_rows(table, ax))
+    rows = labelled(with_pooled_optima(_rows(table, ax)))
     if rows["algorithm_label"].nunique() < 2:
         raise InputError(
             "a performance profile compares algorithms, and the table has only "

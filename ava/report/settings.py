@@ -15,7 +15,6 @@ from ava.report.parameter_columns import (
     group_numbers,
     parameters_of,
 )
-from ava.sweep.results.optima import with_pooled_optima
 
 # A comparison's column for the result folder. A label always names it.
 FOLDER = "folder"
@@ -54,7 +53,7 @@ def labelled(
     A row that repeats another, as when two runs share a baseline, is dropped.
     The rows with one `instance_number` are on the same draw and instance, so they may be paired.
     """
-    rows = with_pooled_optima(checked(table))
+    rows = checked(table)
     found = parameters_of(rows, axes)
     for group, names in (("instance", found.instance), ("algorithm", found.algorithm)):
         labels = rows[group].astype(object)

@@ -11,6 +11,7 @@ from scipy.special import stdtrit
 from ava.model.interval import ratio
 from ava.report.parameter_columns import axis_column
 from ava.report.settings import INSTANCE_NUMBER, checked, labelled
+from ava.sweep.results.optima import with_pooled_optima
 
 CONFIDENCE = 0.95
 _FIGURES = ["value", "ratio_lower", "ratio_upper", "ci_low", "ci_high", "guarantee", "seconds"]
@@ -40,7 +41,7 @@ def summarise(table: pd.DataFrame, axes: Sequence[str] = ()) -> pd.DataFrame:
     """
     rows = checked(table)
     axes = [axis_column(rows, name) for name in ([axes] if isinstance(axes, str) else axes)]
-    rows = labelled(rows, axes)
+    rows = labelled(with_pooled_optima(rows), axes)
     if "guarantee_status" not in rows:
         rows["guarantee_status"] = None
     keys = ["instance_label", "yardstick", "algorithm_label", *axes]

@@ -1,5 +1,7 @@
 """Gives each instance in a table one interval for its optimum: the tightest that its rows show."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -25,6 +27,15 @@ def with_pooled_optima(table: pd.DataFrame) -> pd.DataFrame:
     Where a value lies above a proven bound, one of the two is wrong, and the rows become errors.
     """
     table = table.copy()
+    lower, upper, messages = pooled_optima(table)
+    table["opt_lower"], table["opt_upper"] = lower, np.maximum(lower, upper)
+    _derive_ratios(table)
+    mark_as_errors(table, messages)
+    return table
+
+
+def pooled_optima(table: pd.DataFrame) -> tuple[pd.Series, pd.Series, pd.Series]:
+    """The two ends of each row's interval, and a message for each row that contradicts its own."""
     is_optimum = table["yardstick"] == "optimum"
     digest = table.get("instance_digest", pd.Series("", table.index)).astype(str)
     # A distribution's optimum is a mean over arrivals, which two rows need not share.
@@ -37,13 +48,15 @@ def with_pooled_optima(table: pd.DataFrame) -> pd.DataFrame:
 
     is_earned = is_optimum & ~table["bicriteria"].astype(bool)
     reached = np.fmax(lower, table["value"].where(is_earned))
-    is_contradicted = reached > upper * (1 + _LAST_DIGITS)
-    table["opt_lower"], table["opt_upper"] = lower, np.maximum(lower, upper)
-    _derive_ratios(table)
+    is_contradicted = exceeds(reached, upper)
     pairs = zip(reached[is_contradicted], upper[is_contradicted], strict=True)
     messages = [_CONTRADICTION.format(value=value, bound=bound) for value, bound in pairs]
-    mark_as_errors(table, pd.Series(messages, table.index[is_contradicted]))
-    return table
+    return lower, upper, pd.Series(messages, table.index[is_contradicted])
+
+
+def exceeds(value: Any, bound: Any) -> Any:
+    """Whether a value lies above a bound by more than rounding. It takes numbers or columns."""
+    return value > bound * (1 + _LAST_DIGITS)
 
 
 def mark_as_errors(table: pd.DataFrame, messages: pd.Series) -> None:

@@ -15,7 +15,7 @@ from ava.model import TOLERANCE
 from ava.model.guarantee import guarantee_status
 from ava.sweep.results import store
 from ava.sweep.results.log import Records
-from ava.sweep.results.optima import mark_as_errors, with_pooled_optima
+from ava.sweep.results.optima import mark_as_errors, pooled_optima, with_pooled_optima
 from ava.sweep.results.stored_targets import is_shipped_target, stored_target
 from ava.sweep.tasks import Record
 
@@ -60,16 +60,36 @@ def read_table(folder: Path) -> tuple[pd.DataFrame, list[Row]]:
         raise InputError(f"{folder}: is not a sweep's folder. Read its {name}.")
     planned, records = store.read_rows(folder), Records(folder)
     _mark_plug_ins(planned, records, store.read_manifest(folder))
-    table, rows = tabulate(planned, records)
+    table, rows = _tabulate(planned, records)
     if table.attrs["pending"]:
         records.tell_of_damage()
     return table, rows
 
 
-def tabulate(planned: list[Row], records: Records) -> tuple[pd.DataFrame, list[Row]]:
+def contradicted_rows(planned: list[Row], records: Records) -> list[Row]:
+    """Those whose records disagree, with each other or with another row's."""
+    finished = _finished(planned, records)
+    rows = [row for row, _ in finished]
+    numbers = ["value", "opt_lower", "opt_upper", "overshoot"]
+    table = pd.DataFrame(
+        [outcome for _, outcome in finished], columns=["instance_digest", *numbers]
+    )
+    table = table.astype(dict.fromkeys(numbers, float))
+    table["yardstick"] = [row["yardstick"] for row in rows]
+    table["bicriteria"] = table["overshoot"].notna()
+    changing = _on_changing_instances(rows, records)
+    *_, messages = pooled_optima(table.drop(index=changing))
+    return [rows[position] for position in (*changing, *messages.index)]
+
+
+def _finished(planned: list[Row], records: Records) -> list[tuple[Row, dict[str, Any]]]:
+    outcomes = ((row, _outcome(row, records)) for row in planned)
+    return [(row, outcome) for row, outcome in outcomes if outcome is not None]
+
+
+def _tabulate(planned: list[Row], records: Records) -> tuple[pd.DataFrame, list[Row]]:
     """The table of those rows that have their records, and those rows."""
-    outcomes = [(row, _outcome(row, records)) for row in planned]
-    finished = [(row, outcome) for row, outcome in outcomes if outcome is not None]
+    finished = _finished(planned, records)
     details = {name for _, outcome in finished for name in outcome["details"]}
     columns = _parameter_columns(planned, details)
     parameters = [name for names in columns.values() for name in names.values()]

@@ -15,7 +15,7 @@ from ava.sweep.plan.grid import Plan
 from ava.sweep.results import store
 from ava.sweep.results.log import Log, Records
 from ava.sweep.results.provenance import provenance
-from ava.sweep.results.table import tabulate
+from ava.sweep.results.table import contradicted_rows
 from ava.sweep.run.batches import deliver_batch
 from ava.sweep.run.cluster import run_on_cluster
 from ava.sweep.run.scheduler import connect
@@ -38,9 +38,7 @@ def finished_tasks(plan: Plan, records: Records) -> set[str]:
         return set()
     keys = (key for tasks in plan.tasks.values() for key in tasks)
     done = {key for key in keys if (record := records.get(key)) and record["status"] == "ok"}
-    table, rows = tabulate(plan.rows, records)
-    failed = (row for row, status in zip(rows, table["status"], strict=True) if status != "ok")
-    pairs = [{row["job"], row["yardstick_job"]} for row in failed]
+    pairs = [{row["job"], row["yardstick_job"]} for row in contradicted_rows(plan.rows, records)]
     return done.difference(*(pair for pair in pairs if pair <= done))
 
 
