@@ -11,6 +11,7 @@ import pandas as pd
 
 from ava.errors import InputError
 from ava.sweep.results import store
+from ava.sweep.results.column_roles import ROLES, Roles, roles_as_text, stated_roles
 from ava.sweep.results.optima import with_pooled_optima
 from ava.sweep.results.stored_targets import is_shipped_target, stored_target
 from ava.sweep.results.table import Row, read_table
@@ -139,7 +140,7 @@ def joined_table(folders: Sequence[Folder]) -> pd.DataFrame:
         full_names = {}
         for group in _GROUPS:
             for column in folder.table.attrs[f"{group}_parameters"]:
-                full_names[column] = f"{group}.{column.removeprefix(f'{group}.')}"
+                full_names[column] = _full_name(group, column)
                 parameters[group][full_names[column]] = None
         table = folder.table.rename(columns={"folder": "detail.folder"} | full_names)
         tables.append(table.assign(folder=folder.name))
@@ -152,9 +153,23 @@ def joined_table(folders: Sequence[Folder]) -> pd.DataFrame:
         for name, key in zip(full, keys, strict=True)
     }
     joined = with_pooled_optima(joined.rename(columns=short))
+    restated = {text: _restated(roles, short) for text, roles in stated_roles(joined).items()}
+    joined[ROLES] = joined.pop(ROLES).map(restated)
     joined.attrs = {
         f"{group}_parameters": [short[name] for name in parameters[group] if name in short]
         for group in _GROUPS
     }
     joined.attrs["algorithm_parameters"].append("folder")
     return joined
+
+
+def _full_name(group: str, column: str) -> str:
+    return f"{group}.{column.removeprefix(f'{group}.')}"
+
+
+def _restated(roles: Roles, short: dict[str, str]) -> str:
+    """A row's roles, by the names that its columns have in the joined table."""
+    instance = tuple(short[_full_name("instance", name)] for name in roles.instance)
+    algorithm = tuple(short[_full_name("algorithm", name)] for name in roles.algorithm)
+    details = tuple("detail.folder" if name == "folder" else name for name in roles.details)
+    return roles_as_text(Roles(instance, (*algorithm, "folder"), details))

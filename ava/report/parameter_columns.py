@@ -1,7 +1,7 @@
 """Finds out which columns of a table of results are parameters.
 
-`load_results` names the parameter columns in ``attrs``. A CSV file or `pandas.concat` loses that,
-and the parameters are then recognised from the table itself.
+ava's tables say so. Only the columns that nothing accounts for are judged by their values: those of
+older files, and those that the user has added.
 """
 
 import functools
@@ -15,6 +15,7 @@ import yaml
 
 from ava import catalog
 from ava.errors import InputError, unknown_name
+from ava.sweep.results.column_roles import ROLES, stated_roles
 
 NAMES = ["instance", "algorithm", "yardstick"]
 DRAW = ["seed", "draw"]
@@ -26,7 +27,7 @@ _NEVER_PARAMETERS = {
     *("guarantee_status", "trials_needed", "sharper_guarantee", "bundling_guarantee"),
     *("alpha_used", "lp_value", "lp_bound", "bundling_bound", "expected_value", "states"),
     *("instance_digest", "instance_number", "instance_label", "algorithm_label"),
-    *("index", "Unnamed: 0"),
+    *(ROLES, "index", "Unnamed: 0"),
 }
 # The columns that describe an instance and have no part in its `instance_seed`.
 _BESIDE_THE_SEED = ("horizon", "trials_asked")
@@ -44,31 +45,68 @@ class Parameters:
         return [*self.algorithm, *self.instance]
 
 
+@dataclass(frozen=True)
+class Stated:
+    """What a table says of its columns, which may have been dropped since.
+
+    Attributes
+    ----------
+    is_complete
+        Whether it speaks for all rows.
+    has_attrs
+        Whether it still has its ``attrs``, so that no other sweep's table was joined to it.
+    """
+
+    parameters: Parameters
+    details: set[str]
+    is_complete: bool
+    has_attrs: bool
+
+
+def stated_columns(rows: pd.DataFrame) -> Stated:
+    roles = stated_roles(rows)
+    details = {name for row in roles.values() for name in row.details}
+    if {"instance_parameters", "algorithm_parameters"} <= rows.attrs.keys():
+        named = Parameters(rows.attrs["instance_parameters"], rows.attrs["algorithm_parameters"])
+        return Stated(named, details, is_complete=True, has_attrs=True)
+    named = Parameters(
+        instance=sorted({name for row in roles.values() for name in row.instance}),
+        algorithm=sorted({name for row in roles.values() for name in row.algorithm}),
+    )
+    is_complete = bool(roles) and rows[ROLES].isin(roles).all()
+    return Stated(named, details, is_complete, has_attrs=False)
+
+
 def parameters_of(rows: pd.DataFrame, axes: Sequence[str] = ()) -> Parameters:
     """The parameters of a `checked` table. A column that tells two runs apart counts as one."""
-    is_declared = {"instance_parameters", "algorithm_parameters"} <= rows.attrs.keys()
-    if is_declared:
-        found = Parameters(
-            instance=[name for name in rows.attrs["instance_parameters"] if name in rows],
-            algorithm=[name for name in rows.attrs["algorithm_parameters"] if name in rows],
-        )
-    else:
-        found = Parameters([], [])
-        columns = list(rows.columns)
-        # The table has its parameters here. Those of a table appended to it come at the end.
-        for name in columns[columns.index("algorithm") : columns.index("yardstick")]:
-            if name not in _NEVER_PARAMETERS:
-                _enter(found, rows, name)
+    stated = stated_columns(rows)
+    found = _known_parameters(rows, stated)
+    measured = stated.details if stated.is_complete else set()
     # The axes go first, so that a figure that merely follows one is not taken for a parameter.
-    others = [name for name in [*axes, *rows.columns] if name not in _NEVER_PARAMETERS]
-    if is_declared:
+    others = [*axes, *(name for name in rows.columns if name not in measured)]
+    others = [name for name in others if name not in _NEVER_PARAMETERS]
+    if stated.has_attrs:
         others.insert(0, "trials")  # the one setting that a single sweep may leave undeclared
         seeds = ["instance_seed"] if "instance_seed" in rows else []
         if not group_numbers(rows, [*NAMES, *DRAW, *seeds, *found.names]).duplicated().any():
             return found
     for name in dict.fromkeys([*others, "trials"]):
         if name in rows and name not in found.names:
-            _try(found, rows, name, must_share_draws=is_declared or name == "trials")
+            _try(found, rows, name, must_share_draws=stated.has_attrs or name == "trials")
+    return found
+
+
+def _known_parameters(rows: pd.DataFrame, stated: Stated) -> Parameters:
+    columns, named = list(rows.columns), stated.parameters
+    # An older table has its parameters here. Those of a table appended to it come at the end.
+    between = columns[columns.index("algorithm") : columns.index("yardstick")]
+    by_place = set() if stated.is_complete else set(between) - _NEVER_PARAMETERS
+    found = Parameters([], [])
+    for name in (name for name in named.names if name in rows) if stated.has_attrs else columns:
+        if (name in named.instance) != (name in named.algorithm):
+            (found.instance if name in named.instance else found.algorithm).append(name)
+        elif name in named.names or name in by_place:
+            _enter(found, rows, name)
     return found
 
 

@@ -14,7 +14,9 @@ from ava.report.parameter_columns import (
     as_texts,
     group_numbers,
     parameters_of,
+    stated_columns,
 )
+from ava.sweep.results.column_roles import ROLES, stated_roles
 
 # A comparison's column for the result folder. A label always names it.
 FOLDER = "folder"
@@ -41,6 +43,11 @@ def checked(table: pd.DataFrame) -> pd.DataFrame:
             rows[name] = rows[name].astype(float)
         except (TypeError, ValueError):
             raise InputError(f"the table's column {name} must hold only numbers.") from None
+    # In joined tables, one algorithm's detail may share a column with another's parameter.
+    parameters = rows.columns.intersection(stated_columns(rows).parameters.names)
+    for text, roles in stated_roles(rows).items():
+        for name in parameters.intersection(roles.details):
+            rows[name] = rows[name].mask(rows[ROLES] == text)
     return rows.astype(dict.fromkeys([*NAMES, "status"], str))
 
 
@@ -67,7 +74,7 @@ def labelled(
     rows.loc[is_bicriteria, "algorithm_label"] += " (bicriteria)"
     # A default and the same value written out get different seeds, and are further draws. But
     # other seeds may also stand for a parameter whose column was dropped.
-    is_whole = all(name in rows for name in table.attrs.get("instance_parameters", ()))
+    is_whole = all(name in rows for name in stated_columns(rows).parameters.instance)
     seeds = ["instance_seed"] if is_whole and "instance_seed" in rows else []
     draw = ["instance_label", *(name for name in axes if name in found.instance), *DRAW, *seeds]
     rows[INSTANCE_NUMBER] = _instance_numbers(rows, draw)

@@ -14,6 +14,7 @@ from ava.generators.calling import NOT_REPEATING
 from ava.model import TOLERANCE
 from ava.model.guarantee import guarantee_status
 from ava.sweep.results import store
+from ava.sweep.results.column_roles import ROLES, Roles, roles_as_text
 from ava.sweep.results.log import Records
 from ava.sweep.results.optima import mark_as_errors, pooled_optima, with_pooled_optima
 from ava.sweep.results.stored_targets import is_shipped_target, stored_target
@@ -49,6 +50,7 @@ def load_results(folder: str | Path) -> pd.DataFrame:
     -------
     pandas.DataFrame
         Its ``attrs`` has the names of the parameter columns, and the number of rows `pending`.
+        The column ``column_roles`` names them too, and lasts through joins and files.
     """
     return read_table(Path(folder))[0]
 
@@ -94,15 +96,18 @@ def _tabulate(planned: list[Row], records: Records) -> tuple[pd.DataFrame, list[
     columns = _parameter_columns(planned, details)
     parameters = [name for names in columns.values() for name in names.values()]
     fixed = [*_NAMING, *parameters, *_DRAWING, *_FIGURES, *_OUTCOME]
-    cells = []
+    taken = {*fixed, ROLES}
+    cells, roles = [], []
     for row, outcome in finished:
         given = {
             "instance": row.get("instance_defaults", {}) | row["instance_parameters"],
             "algorithm": row["algorithm_parameters"],
         }
-        named = {columns[g][key]: value for g in _NAMING for key, value in given[g].items()}
-        own = {f"detail.{k}" if k in fixed else k: v for k, v in outcome.pop("details").items()}
-        cells.append({key: row.get(key) for key in (*_NAMING, *_DRAWING)} | named | outcome | own)
+        instance, algorithm = ({columns[g][k]: v for k, v in given[g].items()} for g in _NAMING)
+        own = {f"detail.{k}" if k in taken else k: v for k, v in outcome.pop("details").items()}
+        roles.append(roles_as_text(Roles(tuple(instance), tuple(algorithm), tuple(own))))
+        naming = {key: row.get(key) for key in (*_NAMING, *_DRAWING)}
+        cells.append(naming | instance | algorithm | outcome | own)
     names = dict.fromkeys([*fixed, *(key for row in cells for key in row)])
     table = pd.DataFrame(cells, columns=list(names))
     for name in (*_FIGURES, "seconds", "samples", "opt_stderr", "overshoot"):
@@ -113,6 +118,7 @@ def _tabulate(planned: list[Row], records: Records) -> tuple[pd.DataFrame, list[
     table = with_pooled_optima(table)
     for name in table.columns[table.dtypes == "object"]:  # mixed kinds, which Parquet cannot hold
         table[name] = table[name].map(str, na_action="ignore")
+    table[ROLES] = roles
     table.attrs = {f"{group}_parameters": list(names.values()) for group, names in columns.items()}
     table.attrs["pending"] = len(planned) - len(rows)
     return table, rows
@@ -134,7 +140,7 @@ def _mark_plug_ins(planned: list[Row], records: Records, manifest: dict[str, Any
 def _parameter_columns(planned: list[Row], details: set[str]) -> dict[str, dict[str, str]]:
     """A parameter's column has its name, or "group.name" where that would be ambiguous."""
     keys = {g: dict.fromkeys(k for row in planned for k in row[f"{g}_parameters"]) for g in _NAMING}
-    taken = {*_NAMING, *_DRAWING, *_FIGURES, *_OUTCOME}
+    taken = {*_NAMING, *_DRAWING, *_FIGURES, *_OUTCOME, ROLES}
     shared = keys["instance"].keys() & keys["algorithm"].keys()
     columns = {g: {k: f"{g}.{k}" if k in taken | shared else k for k in keys[g]} for g in _NAMING}
     # A generator's default gives way, so that no other column changes its name because of it.
