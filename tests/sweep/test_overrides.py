@@ -4,7 +4,7 @@ import pytest
 from hydra.core.override_parser.overrides_parser import OverridesParser
 
 import ava
-from ava.sweep.config.overrides import parse_override
+from ava.sweep.config.overrides import overridden, parse_override
 
 
 def test_a_range_sorted_in_reverse_runs_its_own_values(command, tmp_path):
@@ -53,3 +53,11 @@ def test_a_range_that_hydra_sorts_rightly_keeps_its_last_digits_and_so_its_seeds
 )
 def test_a_windows_path_keeps_its_backslashes(text, value):
     assert parse_override(f"instance.path={text}").value == value
+
+
+def test_an_override_leaves_the_config_that_it_is_given_as_it_was():
+    config = {"a": {"b": [1, 2]}, "c": {"d": 1}}
+    for text, expected in [("a.b.0=5", {"b": [5, 2]}), ("~a.b", {})]:
+        override = parse_override(text)
+        assert overridden(config, override, override.path) == {"a": expected, "c": {"d": 1}}
+    assert config == {"a": {"b": [1, 2]}, "c": {"d": 1}}

@@ -159,3 +159,20 @@ def test_a_change_renews_exactly_the_jobs_that_depend_on_it(experiment, monkeypa
         )
         == 4
     )
+
+
+def test_loading_alone_applies_every_override_and_planning_changes_nothing():
+    loaded = load_experiment("alpha_sweep", ["instance=star", "algorithm.alpha=1"])
+    [config] = loaded.configs
+    assert config["algorithm"][0]["alpha"] == 1
+    assert [setting.parameters["alpha"] for setting in loaded.cells[0].algorithms] == [1]
+    before = repr(loaded)
+    assert make_plan(loaded).rows == make_plan(loaded).rows
+    assert repr(loaded) == before
+
+
+def test_a_result_folder_that_is_given_leaves_hydras_unread(tmp_path):
+    swept = ["seed=1,2", "hydra.run.dir=runs/${seed}"]
+    assert load_experiment("alpha_sweep", swept, out=tmp_path).out == tmp_path
+    with pytest.raises(ava.InputError, match=r"hydra\.run\.dir takes one value"):
+        load_experiment("alpha_sweep", swept)
