@@ -118,3 +118,10 @@ def test_a_comparisons_file_names_the_columns_as_they_are_there(stored, tmp_path
         {"instance": ["instance.size"], "algorithm": ["folder"], "details": ["detail.folder"]},
         {"instance": [], "algorithm": ["algorithm.size", "folder"], "details": []},
     ]
+
+
+def test_a_detail_of_a_new_table_may_be_a_parameter_of_an_older_file(stored):
+    old = stored("old", *({"value": k, "algorithm": {"steps": k}} for k in (1, 2)))
+    new = stored("new", {"value": 3, "details": {"steps": 9}})
+    joined = pd.concat([new, read_back(old.drop(columns="column_roles"))])
+    assert means(joined) == {("i", "new"): 3, ("i", "old, steps=1"): 1, ("i", "old, steps=2"): 2}

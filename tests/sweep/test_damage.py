@@ -132,3 +132,12 @@ def test_a_file_system_without_locks_gives_a_notice(whole, copy, monkeypatch, ca
     monkeypatch.setattr("fcntl.flock", refuse)
     assert quietly(SWEEP, out=copy).equals(table(whole))
     assert "has no locks" in caplog.messages[0]
+
+
+def test_a_changed_digit_that_contradicts_a_bound_is_computed_again(whole, copy, caplog):
+    records = [json.loads(line) for line in (copy / "jobs.jsonl").read_text().splitlines()]
+    next(record for record in records if "value" in record)["value"] += 1000
+    (copy / "jobs.jsonl").write_text("".join(json.dumps(record) + "\n" for record in records))
+    assert (table(copy)["status"] == "error").sum() == 1
+    assert quietly(SWEEP, out=copy).equals(table(whole))
+    assert caplog.messages == ["2 tasks ran, and 4 were already stored."]
