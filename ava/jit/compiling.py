@@ -1,6 +1,8 @@
 """A kernel's compiled form. Only large work imports this, and with it numba."""
 
-from collections.abc import Callable, Mapping
+import contextlib
+import gc
+from collections.abc import Callable, Iterator, Mapping
 from types import FunctionType
 from typing import Any
 
@@ -15,6 +17,8 @@ from ava.runtime.interrupts import Postponement
 
 OnMiss = Callable[[tuple[Any, ...]], None]
 
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
 
 class _Dispatcher(CPUDispatcher):
     on_miss: OnMiss
@@ -28,7 +32,7 @@ class _Dispatcher(CPUDispatcher):
             is_kept = self._cache.holds(signature, self.targetctx.codegen())
         if not is_kept:
             self.on_miss(given)
-        with clock.held_up("loads" if is_kept else "compiles"):
+        with clock.held_up("loads" if is_kept else "compiles"), _collecting_seldom():
             return super()._compile_for_args(*arguments)
 
 
@@ -40,6 +44,18 @@ def dispatcher(function: FunctionType, options: Mapping[str, object], on_miss: O
         compiled.on_miss = on_miss
         compiled._cache = KernelCache(compiled)
     return compiled
+
+
+@contextlib.contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """The garbage collector would take a tenth of the time, on objects that are all in use."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        if usual[0] != _OBJECTS_BETWEEN_COLLECTIONS:  # else another thread will put it back
+            gc.set_threshold(*usual)
 
 
 class _UnderCompilerLock(event.Listener):

@@ -230,7 +230,7 @@ def test_a_child_runs_a_cells_function_and_survives_its_errors(define):
 
     with contextlib.closing(ChildProcess()) as child:
         child.start(fails)
-        with pytest.raises(RuntimeError, match=r"OwnError: no luck \(test_parcels.py, line"):
+        with pytest.raises(RuntimeError, match=r"OwnError: no luck \(test_pickling.py, line"):
             child.receive(None)
         child.start(lambda function, emit: emit(function()), rule)
         assert child.receive(None) == sum(NUMBERS)
