@@ -26,6 +26,12 @@ def data():
 
 
 @pytest.fixture
+def use_form(monkeypatch):
+    """Chooses the form of this process's kernels, as AVA_KERNELS does."""
+    return lambda form: monkeypatch.setattr("ava.jit.forms.chosen_form", lambda: form)
+
+
+@pytest.fixture
 def command(tmp_path):
     """Runs `ava` in an empty folder, and checks its exit status."""
 

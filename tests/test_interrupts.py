@@ -150,16 +150,16 @@ def _sums(steps):
     return np.full(1, total), np.full(1, total)
 
 
-def test_a_kernel_that_returns_arrays_raises_keyboard_interrupt(monkeypatch):
+def test_a_kernel_that_returns_arrays_raises_keyboard_interrupt(use_form):
     """numba turns it into a `SystemError`, which `gain_rounding` would pass on."""
-    monkeypatch.setenv("AVA_KERNELS", "compiled")
+    use_form("compiled")
     _sums(1)
     with pytest.raises(KeyboardInterrupt), pressed_after(0.05):
         while True:
             _sums(50_000_000)
 
 
-def test_compiling_is_given_up_and_can_be_done_later(monkeypatch):
+def test_compiling_is_given_up_and_can_be_done_later(use_form):
     from numba.core import event
 
     class Presses(event.Listener):
@@ -173,7 +173,7 @@ def test_compiling_is_given_up_and_can_be_done_later(monkeypatch):
     def double(x):
         return 2 * x
 
-    monkeypatch.setenv("AVA_KERNELS", "compiled")
+    use_form("compiled")
     doubled = kernel(double)
     cache = doubled.compiled._cache
     cache.load_overload = cache.save_overload = lambda *_: None

@@ -1,5 +1,6 @@
-"""Checks claims side by side, in worker processes."""
+"""Checks claims and draws their figures, side by side in worker processes."""
 
+import json
 import logging
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -10,8 +11,10 @@ import joblib
 
 from ava.claims.claim import Claim, Finding
 from ava.claims.context import Context
+from ava.claims.presentation import render_charts
 from ava.claims.registry import CLAIMS
 from ava.plugins.loading import describe
+from ava.report.style import Rendered
 from ava.workers.child_process import CrashError
 from ava.workers.supervisor import Supervisor, supervise
 
@@ -23,8 +26,11 @@ _STARTS_FIRST = "budgets"
 
 def judge_all(
     claims: Sequence[Claim], context: Context, progress: Callable[[str, int, int], None]
-) -> list[Judgement]:
-    """In the order of `claims`. Those of one file take turns, since they may share a sweep."""
+) -> tuple[list[Judgement], dict[str, Rendered]]:
+    """The judgements, in the order of `claims`, and their figures.
+
+    The claims of one file take turns, since they may share a sweep.
+    """
     by_file = defaultdict(list)
     for claim in sorted(claims, key=lambda claim: claim.id != _STARTS_FIRST):
         by_file[claim.check.__module__].append(claim)
@@ -32,6 +38,7 @@ def judge_all(
     # A sweep runs beside other claims, and on every core it would only compile the same twice.
     context = replace(context, jobs=max(cores // min(len(by_file), 2), 1))
     judged: dict[str, Judgement] = {}
+    drawn: dict[str, Rendered] = {}
 
     def judge_file(supervisor: Supervisor, own: list[Claim]) -> None:
         for claim in own:
@@ -40,17 +47,22 @@ def judge_all(
             progress(claim.id, len(judged), len(claims))
             worker.process.start(_judge_and_report, claim.id, context)
             try:
-                judged[claim.id] = worker.receive()
+                judged[claim.id], figure = worker.receive()
+                if figure is not None:
+                    drawn[claim.id] = figure
             except CrashError as error:
                 judged[claim.id] = _judgement(claim, _unfinished(error))
 
     supervise(judge_file, by_file.values(), min(cores, len(by_file)))
-    return [judged[claim.id] for claim in claims]
+    return [judged[claim.id] for claim in claims], drawn
 
 
-def _judge_and_report(name: str, context: Context, emit: Callable[[Judgement], None]) -> None:
+def _judge_and_report(claim_id: str, context: Context, emit: Callable[[Any], None]) -> None:
     logging.getLogger("ava").disabled = True  # the command itself announces compiling, once
-    emit(judge(CLAIMS[name], context))
+    # Drawn from what is stored, so that `ava report` draws the same.
+    stored = json.dumps(judge(CLAIMS[claim_id], context), default=lambda number: number.item())
+    judgement = json.loads(stored)
+    emit((judgement, render_charts(judgement)))
 
 
 def judge(claim: Claim, context: Context) -> Judgement:

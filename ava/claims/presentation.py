@@ -1,6 +1,7 @@
 """Writes the claims' tables, figures and report from the stored findings."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -56,8 +57,10 @@ _ALPHA = (
 )
 
 
-def write_claims_report(folder: Path) -> pd.DataFrame:
-    """Returns the table of claims.csv."""
+def write_claims_report(
+    folder: Path, drawn: Mapping[str, style.Rendered] | None = None
+) -> pd.DataFrame:
+    """Returns the table of claims.csv. `drawn` holds the claims' figures that are ready."""
     manifest = store.read_manifest(folder)
     findings = store.read_json(folder / FINDINGS)
     if not findings or not fits(findings, [dict.fromkeys(_COLUMNS, str)]):
@@ -75,7 +78,7 @@ def write_claims_report(folder: Path) -> pd.DataFrame:
     with style.house_style():
         upheld = [finding for finding in findings if finding["verdict"] != "failed"]
         sections += [*_headline(upheld, folder), *_alpha_range(upheld, folder)]
-        sections += [_section(finding, folder) for finding in findings]
+        sections += [_section(finding, folder, drawn or {}) for finding in findings]
     write_page(
         folder / "report.html",
         "The paper's claims, checked",
@@ -113,7 +116,14 @@ def _save_table(table: pd.DataFrame, folder: Path, stem: str) -> None:
     write_text(folder / "tables" / f"{stem}.tex", latex_table(table))
 
 
-def _section(finding: dict[str, Any], folder: Path) -> Section:
+def render_charts(finding: dict[str, Any]) -> style.Rendered | None:
+    """None if the finding has no charts."""
+    charts = [Chart(**chart) for chart in finding["charts"]]
+    with style.house_style():
+        return style.render(draw_charts(charts)) if charts else None
+
+
+def _section(finding: dict[str, Any], folder: Path, drawn: Mapping[str, style.Rendered]) -> Section:
     name = finding["id"]
     charts = [Chart(**chart) for chart in finding["charts"]]
     for number, chart in enumerate(charts, 1):
@@ -127,7 +137,8 @@ def _section(finding: dict[str, Any], folder: Path) -> Section:
         f"Paper: {finding['paper']}. Measured: {finding['measured']}.",
         f"Checked: {checks}.",
     ]
-    image = style.save(draw_charts(charts), folder / "figures" / name) if charts else None
+    figure = drawn.get(name) or render_charts(finding)
+    image = figure and style.save(figure, folder / "figures" / name)
     heading = f"{name} ({finding['where']})"
     return Section(
         heading, paragraphs, image, finding["method"], anchor=name, badge=finding["verdict"]

@@ -35,10 +35,8 @@ def reproduce_claims(
         about = {"seed": seed, "full": full, "only": list(only)} | provenance()
         if not (folder / store.MANIFEST).exists():  # marks the folder as ours, should we be stopped
             store.write_manifest(folder, "reproduction", about)
-        findings = judge_all(chosen, Context(folder, seed, full, jobs), progress)
+        findings, drawn = judge_all(chosen, Context(folder, seed, full, jobs), progress)
         progress("drawing", len(chosen), len(chosen))
-        write_text(
-            folder / FINDINGS, json.dumps(findings, default=lambda x: x.item(), ensure_ascii=False)
-        )
+        write_text(folder / FINDINGS, json.dumps(findings, ensure_ascii=False))
         store.write_manifest(folder, "reproduction", about)
-        return write_claims_report(folder)
+        return write_claims_report(folder, drawn)

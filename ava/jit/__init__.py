@@ -8,7 +8,7 @@ its sums and sorts from `arithmetic`. Whole numbers wrap around only if they are
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-from ava.jit.forms import Kernel
+from ava.jit.forms import Costs, Kernel
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -22,18 +22,14 @@ def kernel(function: F) -> F:
     passing on a variable that starts as a literal, for which the callee is compiled once more:
     start it as ``int(np.int64(0))``.
     """
-    return cast(F, Kernel(function, _CALLABLE_FROM_PYTHON))
+    return cast(F, Kernel(function, _CALLABLE_FROM_PYTHON, Costs()))
 
 
-def kernel_of_size(size: Callable[..., float], *, only_indexes: bool = False) -> Callable[[F], F]:
-    """A kernel whose steps `size` estimates from its arguments. A tenfold error does no harm.
-
-    If it and its callees only index, slice and loop over the arrays that it is given, the
-    interpreter gets them as memoryviews, which is three times as fast.
-    """
+def kernel_with(**costs: Any) -> Callable[[F], F]:
+    """A kernel that has other `Costs` than the usual."""
 
     def decorate(function: F) -> F:
-        return cast(F, Kernel(function, _CALLABLE_FROM_PYTHON, size, only_indexes))
+        return cast(F, Kernel(function, _CALLABLE_FROM_PYTHON, Costs(**costs)))
 
     return decorate
 
@@ -45,7 +41,7 @@ def rough_kernel(function: F) -> F:
     always compiled, since plain Python would give other digits.
     """
     options = _CALLABLE_FROM_PYTHON | {"fastmath": True, "error_model": "numpy"}
-    return cast(F, Kernel(function, options, size=None))
+    return cast(F, Kernel(function, options, Costs(steps=None)))
 
 
 def subkernel(function: F) -> F:
@@ -53,7 +49,9 @@ def subkernel(function: F) -> F:
 
     numba can then leave out the counting of references, which takes most of a short call's time.
     """
-    return cast(F, Kernel(function, _CALLABLE_FROM_PYTHON | {"_nrt": False, "forceinline": True}))
+    return cast(
+        F, Kernel(function, _CALLABLE_FROM_PYTHON | {"_nrt": False, "forceinline": True}, Costs())
+    )
 
 
 def subroutine(function: F) -> F:
@@ -62,12 +60,12 @@ def subroutine(function: F) -> F:
     That saves seconds of compiling if it takes many arrays.
     """
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(F, Kernel(function, options))
+    return cast(F, Kernel(function, options, Costs()))
 
 
 def inlined(function: F) -> F:
     """A helper that is pasted into the kernels, so that a call costs nothing."""
-    return cast(F, Kernel(function, {"inline": "always"}))
+    return cast(F, Kernel(function, {"inline": "always"}, Costs()))
 
 
 def interpreted_as(stand_in: Callable[..., Any]) -> Callable[[F], F]:

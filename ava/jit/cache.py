@@ -19,6 +19,7 @@ from numba.core.serialize import dumps
 
 from ava.errors import notice
 from ava.jit.digest import kernel_digest
+from ava.jit.ledger import Ledger
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
@@ -40,6 +41,10 @@ class KernelCache(NullCache):
 
     def holds(self, signature: Any, codegen: Any) -> bool:
         return self._read(signature, codegen) is not None
+
+    def ledger(self, signature: Any, codegen: Any) -> Ledger:
+        """It is kept beside the entry that it may earn."""
+        return Ledger(self._codec and self._path(signature, codegen).with_suffix(".ledger"))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()

@@ -13,9 +13,10 @@ from numba.core.registry import CPUDispatcher
 
 from ava.jit import clock
 from ava.jit.cache import KernelCache
+from ava.jit.ledger import Ledger
 from ava.runtime.interrupts import Postponement
 
-OnMiss = Callable[[tuple[Any, ...]], None]
+OnMiss = Callable[[tuple[Any, ...], Ledger], None]
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
@@ -29,9 +30,10 @@ class _Dispatcher(CPUDispatcher):
         omitted = (numba.types.Omitted(argument.value) for argument in arguments[len(given) :])
         with clock.held_up("loads"):
             signature = (*map(self.typeof_pyval, given), *omitted)
-            is_kept = self._cache.holds(signature, self.targetctx.codegen())
+            codegen = self.targetctx.codegen()
+            is_kept = self._cache.holds(signature, codegen)
         if not is_kept:
-            self.on_miss(given)
+            self.on_miss(given, self._cache.ledger(signature, codegen))
         with clock.held_up("loads" if is_kept else "compiles"), _collecting_seldom():
             return super()._compile_for_args(*arguments)
 

@@ -1,7 +1,7 @@
 """A kernel's two forms, and the choice between them.
 
-It is the ski-rental rule: go on with the slow form until it has cost a good part of what the fast
-one costs to get. That price is low for a kernel in the cache, and high for one to be compiled.
+It is the ski-rental rule: go on with the slow form until it has cost about what the fast one
+costs to get. That price is low for a kernel in the cache, and high for one to be compiled.
 """
 
 import functools
@@ -10,25 +10,22 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Mapping
 from types import FunctionType, ModuleType
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from ava.errors import unknown_name
 from ava.jit import clock
+from ava.jit.ledger import Ledger
 from ava.plugins.own_code import codes_within
 from ava.runtime.interrupts import is_interrupt, postponed
 
-# Set this variable to one of the forms, and no other is used.
-FORM_VARIABLE = "AVA_KERNELS"
+_FORM_VARIABLE = "AVA_KERNELS"
 _FORMS = ("interpreted", "compiled")
 _SECONDS_PER_STEP = 1e-6
 _STEPS_PER_NUMBER = 2
 # The interpreting that a process does before it imports numba and looks into the cache.
 _SECONDS_BEFORE_LOADING = 0.3
-# Then a kernel that is not there gets this long for each byte of its code and its callees'.
-_SECONDS_PER_BYTE = 2e-4
-_LEAST_SECONDS_BEFORE_COMPILING = 0.2
 
 
 class NotCompiledError(Exception):
@@ -41,32 +38,44 @@ def _size_of(*arguments: Any) -> float:
     return _STEPS_PER_NUMBER * sum(arrays) + sum(tuples)
 
 
+class Costs(NamedTuple):
+    """What the choice of form goes by. Rough figures will do.
+
+    Attributes
+    ----------
+    steps
+        Estimates a call's steps from its arguments. With None, no call is interpreted.
+    patience
+        The seconds of interpreting that earn the compiling: at most as long as that takes.
+    only_indexes
+        Whether it and its callees only index, slice and loop over the arrays that it is given. The
+        interpreter then gets them as memoryviews, which is three times as fast.
+    """
+
+    steps: Callable[..., float] | None = _size_of
+    patience: float = 0.5
+    only_indexes: bool = False
+
+
 class Kernel:
-    """`options` are numba's. `size` estimates a call's steps; with None, all is compiled."""
+    """A function, with numba's `options` for it."""
 
-    _seconds_of_all: ClassVar[float] = 0.0
+    _has_numba: ClassVar[bool] = False
+    _seconds_of_all: ClassVar[float] = 0.0  # interpreted, in this process
 
-    def __init__(
-        self,
-        function: Any,
-        options: Mapping[str, object],
-        size: Callable[..., float] | None = _size_of,
-        only_indexes: bool = False,
-    ) -> None:
+    def __init__(self, function: Any, options: Mapping[str, object], costs: Costs) -> None:
         functools.update_wrapper(self, function)
         self._function: FunctionType = function
         self._options = options
-        self._size = size
-        self._only_indexes = only_indexes
-        self._seconds = 0.0  # interpreted, since it was last compiled
-        self._may_be_compiled = True  # false from a miss in the cache until compiling pays
+        self._costs = costs
+        self._ledger: Ledger | None = None  # from a miss in the cache until compiling pays
 
     def __call__(self, *arguments: Any) -> Any:
         if self._tries_compiled(arguments):
             try:
                 return self.compiled(*arguments)
             except NotCompiledError:
-                self._may_be_compiled = False
+                pass
             except SystemError as error:
                 if is_interrupt(error):
                     raise KeyboardInterrupt from None
@@ -88,44 +97,41 @@ class Kernel:
             return _compiler().dispatcher(function, self._options, self._consent_to_compiling)
 
     def _tries_compiled(self, arguments: tuple[Any, ...]) -> bool:
-        if _chosen_form() == "interpreted":
-            return self._size is None
-        if not _compiler.cache_info().currsize:
+        if form := chosen_form():
+            return form == "compiled" or self._costs.steps is None
+        if not Kernel._has_numba:
             return Kernel._seconds_of_all + self._expected(arguments) > _SECONDS_BEFORE_LOADING
-        self._may_be_compiled = self._may_be_compiled or self._pays_to_compile(arguments)
-        return self._may_be_compiled
+        if self._ledger is not None and self._pays_to_compile(arguments, self._ledger):
+            self._ledger = None
+        return self._ledger is None
 
-    def _consent_to_compiling(self, arguments: tuple[Any, ...]) -> None:
-        if not self._pays_to_compile(arguments):
+    def _consent_to_compiling(self, arguments: tuple[Any, ...], ledger: Ledger) -> None:
+        if not chosen_form() and not self._pays_to_compile(arguments, ledger):
+            self._ledger = ledger
             raise NotCompiledError
-        self._seconds = 0.0
 
-    def _pays_to_compile(self, arguments: tuple[Any, ...]) -> bool:
-        return self._seconds + self._expected(arguments) > self._seconds_before_compiling
+    def _pays_to_compile(self, arguments: tuple[Any, ...], ledger: Ledger) -> bool:
+        return ledger.seconds + self._expected(arguments) > self._costs.patience
 
     def _expected(self, arguments: tuple[Any, ...]) -> float:
         """The seconds that this call would take, interpreted."""
-        if self._size is None or _chosen_form() == "compiled":
-            return np.inf
-        return self._size(*arguments) * _SECONDS_PER_STEP
-
-    @functools.cached_property
-    def _seconds_before_compiling(self) -> float:
-        reached = [self]
-        for caller in reached:  # the list grows on the way
-            reached += {callee for _, callee in caller._callees()} - set(reached)
-        codes = (code for each in reached for code in codes_within(each._function.__code__))
-        length = sum(len(code.co_code) for code in codes)
-        return _LEAST_SECONDS_BEFORE_COMPILING + _SECONDS_PER_BYTE * length
+        return (
+            np.inf
+            if self._costs.steps is None
+            else self._costs.steps(*arguments) * _SECONDS_PER_STEP
+        )
 
     def _interpret(self, arguments: tuple[Any, ...]) -> Any:
         began = time.perf_counter()
         # Compiled code overflows in silence too.
         with clock.held_up("interprets"), np.errstate(all="ignore"):
-            result = self.interpreted(*_viewed(arguments) if self._only_indexes else arguments)
+            result = self.interpreted(
+                *_viewed(arguments) if self._costs.only_indexes else arguments
+            )
         seconds = time.perf_counter() - began
-        self._seconds += seconds
         Kernel._seconds_of_all += seconds
+        if self._ledger is not None:
+            self._ledger.add(seconds)
         return _as_numba_returns(result)
 
     def _callees(self) -> Iterator[tuple[str, "Kernel"]]:
@@ -142,24 +148,26 @@ class Kernel:
         return FunctionType(own.__code__, namespace, None, own.__defaults__, own.__closure__)
 
 
-@functools.cache
 def _compiler() -> ModuleType:
     with postponed():  # half an import cannot be finished later
         from ava.jit import compiling
 
+    Kernel._has_numba = True
     return compiling
 
 
 def time_users_numba() -> None:
     """If a plug-in uses numba, have the clock stand still while that compiles too."""
-    if "numba" in sys.modules:
+    if not Kernel._has_numba and "numba" in sys.modules:
         _compiler()
 
 
-def _chosen_form() -> str:
-    form = os.environ.get(FORM_VARIABLE, "")
+@functools.cache
+def chosen_form() -> str:
+    """Empty, unless the environment asks for one form alone."""
+    form = os.environ.get(_FORM_VARIABLE, "")
     if form and form not in _FORMS:
-        raise unknown_name(f"value of {FORM_VARIABLE}", form, _FORMS)
+        raise unknown_name(f"value of {_FORM_VARIABLE}", form, _FORMS)
     return form
 
 

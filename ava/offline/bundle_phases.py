@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ava.jit import kernel, kernel_of_size, subkernel
+from ava.jit import kernel, kernel_with, subkernel
 from ava.jit.coins import new_key, random_bits, uniform
 from ava.model import Floats, Instance, Ints, Mask
 from ava.model.budgets import spend
@@ -98,7 +98,9 @@ def _sums_before(opened: Floats, item: Ints) -> Floats:
     return before
 
 
-@kernel_of_size(lambda key, plan, edge, *_: 10 * len(edge) * (len(plan.opened) + len(plan.bundle)))
+@kernel_with(
+    steps=lambda key, plan, edge, *_: 10 * len(edge) * (len(plan.opened) + len(plan.bundle))
+)
 def _round(key: int, plan: _Plan, edge: Ints, leader: Ints, events: Ints) -> None:
     trials, items = edge.shape
     is_open = np.zeros(len(plan.opened), dtype=np.bool_)

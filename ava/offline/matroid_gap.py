@@ -5,7 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
-from ava.jit import kernel_of_size
+from ava.jit import kernel_with
 from ava.model import Floats, Instance, Ints
 from ava.model.interval import ratio
 from ava.offline.disambiguation import Method, make_unambiguous
@@ -66,7 +66,7 @@ def draw_bundles(
     return edge, leader
 
 
-@kernel_of_size(lambda rng, start, members, *rest: len(rest[-1]) * len(members))
+@kernel_with(steps=lambda rng, start, members, *rest: len(rest[-1]) * len(members))
 def _round(
     rng: np.random.Generator,
     start: Ints,

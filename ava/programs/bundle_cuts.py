@@ -11,7 +11,7 @@ The most violated A is a prefix of the N-edges in descending order of z_i / λ_i
 import numpy as np
 from scipy import sparse
 
-from ava.jit import kernel
+from ava.jit import kernel, kernel_with
 from ava.jit.arithmetic import stable_order, sum_in_order
 from ava.model import Floats, Instance, Ints, Mask
 from ava.programs.bundle_recovery import Sides
@@ -29,7 +29,7 @@ def violated_cuts(
     return found, sparse.csr_array((weight, edge, start), shape=shape)
 
 
-@kernel
+@kernel_with(patience=4)
 def _separate(
     opener: Ints,
     opener_start: Ints,

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ava.arrays import group_by, spans
-from ava.jit import kernel
+from ava.jit import kernel, kernel_with
 from ava.jit.arithmetic import stable_order
 from ava.model import Floats, Instance, Ints, Mask
 
@@ -54,7 +54,7 @@ def recover(
     return _recover(*sides, instance.excess, mass, cap, skip)
 
 
-@kernel
+@kernel_with(patience=3)
 def _recover(
     opener: Ints,
     opener_start: Ints,

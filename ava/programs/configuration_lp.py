@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from ava.arrays import max_by
-from ava.jit import kernel_of_size
+from ava.jit import kernel_with
 from ava.jit.arithmetic import stable_order
 from ava.model import Floats, Instance, Ints
 from ava.model.interval import upheld
@@ -155,7 +155,10 @@ class _Pricer:
         return self._copies.repeat(Configurations(start, edge))
 
 
-@kernel_of_size(lambda opener, member, starts, *_: 5 * len(opener) * len(member) // len(starts))
+@kernel_with(
+    patience=1,
+    steps=lambda opener, member, starts, *_: 5 * len(opener) * len(member) // len(starts),
+)
 def _best_configurations(
     opener: Ints,
     member: Ints,

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.optimize import Bounds, minimize
 
 from ava.arrays import max_by, or_one, sum_by
-from ava.jit import kernel
+from ava.jit import kernel_with
 from ava.jit.arithmetic import sum_in_order
 from ava.model import Floats, Instance, Ints
 
@@ -129,7 +129,7 @@ def best_edges(instance: Instance, score: Floats) -> Ints:
     return edge
 
 
-@kernel
+@kernel_with(patience=1.5)
 def _dual_pass(
     start: Ints,
     buyer: Ints,

@@ -79,7 +79,7 @@ def write_allocation_report(result: Result, source: str, path: Path) -> None:
             with replacing(path) as scratch:
                 figure.savefig(scratch, format=path.suffix[1:].lower(), dpi=150)
             return
-        image = style.save(figure, None)
+        image = style.data_uri(style.as_png(figure))
     who = (
         "Each buyer"
         if len(table) <= _BUYERS_DRAWN

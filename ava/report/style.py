@@ -9,7 +9,7 @@ import warnings
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
@@ -215,13 +215,27 @@ def as_png(figure: Figure) -> bytes:
     return stream.getvalue()
 
 
-def save(figure: Figure, stem: Path | None) -> str:
-    """Write `stem`.png and `stem`.pdf, if a stem is given. Returns the PNG as a data URI."""
+class Rendered(NamedTuple):
+    png: bytes
+    pdf: bytes
+
+
+def render(figure: Figure) -> Rendered:
     png = as_png(figure)
-    if stem is not None:
-        with replacing(stem.with_name(f"{stem.name}.png")) as scratch:
-            scratch.write_bytes(png)
-        figure.set_layout_engine(None)  # keep the PNG's layout; working it out is half of a save
-        with replacing(stem.with_name(f"{stem.name}.pdf")) as scratch:
-            figure.savefig(scratch, format="pdf", metadata={"CreationDate": None})
+    figure.set_layout_engine(None)  # keep the PNG's layout; working it out is half of a save
+    pdf = io.BytesIO()
+    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    return Rendered(png, pdf.getvalue())
+
+
+def save(figure: Figure | Rendered, stem: Path) -> str:
+    """Write `stem`.png and `stem`.pdf. Returns the PNG as a data URI."""
+    rendered = render(figure) if isinstance(figure, Figure) else figure
+    for suffix, content in rendered._asdict().items():
+        with replacing(stem.with_name(f"{stem.name}.{suffix}")) as scratch:
+            scratch.write_bytes(content)
+    return data_uri(rendered.png)
+
+
+def data_uri(png: bytes) -> str:
     return "data:image/png;base64," + base64.b64encode(png).decode()

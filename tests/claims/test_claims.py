@@ -1,4 +1,5 @@
 import json
+import os
 import re
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from ava import catalog
 from ava.claims import (
     budget_lemmas,
     general_costs,
+    judging,
     lemmas,
     offline,
     offline_rounding,
@@ -270,17 +272,31 @@ def test_a_wrong_algorithm_or_construction_fails_its_claim(
     assert symptom in finding["measured"]
 
 
-def test_a_failed_claim_sets_exit_status_1(tmp_path, monkeypatch):
+def judge_without_single_buyer(claim_id, context, emit):
+    """Runs in the worker, which a fault planted in the test's own process would not reach."""
+    algorithm("single_buyer", nothing)(pytest.MonkeyPatch())
+    emit((judge(CLAIMS[claim_id], context), None))
+
+
+@pytest.mark.parametrize(
+    ("in_worker", "verdicts"),
+    [
+        (judge_without_single_buyer, ["confirmed", "failed"]),
+        (lambda *_: os._exit(1), ["failed", "failed"]),
+    ],
+    ids=["wrong", "crashes"],
+)
+def test_a_failed_claim_sets_exit_status_1(in_worker, verdicts, tmp_path, monkeypatch):
     from typer.testing import CliRunner
 
     from ava.cli import app
 
-    algorithm("single_buyer", nothing)(monkeypatch)
+    monkeypatch.setattr(judging, "_judge_and_report", in_worker)
     result = CliRunner().invoke(
         app, ["reproduce", "--only", "single_buyer", "clique", "--out", str(tmp_path)]
     )
     assert result.exit_code == 1
-    assert pd.read_csv(tmp_path / "claims.csv")["verdict"].tolist() == ["confirmed", "failed"]
+    assert pd.read_csv(tmp_path / "claims.csv")["verdict"].tolist() == verdicts
 
 
 def test_a_report_on_the_claims_of_version_0_1_is_redrawn_with_its_headline(command, tmp_path):

@@ -12,8 +12,9 @@ import pytest
 
 import ava
 from ava import catalog
-from ava.jit import clock, kernel, kernel_of_size
+from ava.jit import clock, forms, kernel, kernel_with
 from ava.jit.forms import Kernel
+from ava.jit.ledger import Ledger
 
 README_EXAMPLE = "ava.solve(ava.Instance.from_matrix([[9], [3], [2]], rho=5)).value"
 
@@ -26,12 +27,13 @@ def test_small_work_does_not_even_import_numba():
 
 
 @pytest.fixture
-def empty_cache(monkeypatch):
+def empty_cache(monkeypatch, tmp_path, use_form):
+    """No kernel is found in it, and their ledgers start from nothing."""
     from ava.jit.cache import KernelCache
 
-    monkeypatch.delenv("AVA_KERNELS", raising=False)
+    use_form("")
     monkeypatch.setattr(KernelCache, "_read", lambda *_: None)
-    monkeypatch.setattr(KernelCache, "save_overload", lambda *_: None)
+    monkeypatch.setattr(KernelCache, "_path", lambda _, types, __: tmp_path / str(types[0]))
 
 
 def double(x):
@@ -39,30 +41,41 @@ def double(x):
 
 
 def test_a_large_call_is_compiled_at_once_and_a_small_one_of_other_types_is_not(empty_cache):
-    doubled = kernel_of_size(lambda x: x)(double)
+    doubled = kernel_with(steps=lambda x: x)(double)
     assert (doubled(3), doubled.compiled.signatures) == (6, [])
     assert (doubled(10**9), len(doubled.compiled.signatures)) == (2 * 10**9, 1)
     assert (doubled(1.5), len(doubled.compiled.signatures)) == (3.0, 1)
 
 
-def test_small_calls_add_up_to_earn_the_compiling(empty_cache):
+def test_small_calls_add_up_to_earn_the_compiling_even_in_other_processes(empty_cache):
     doubled = kernel(double)
+    assert (doubled.compiled.signatures, doubled(3), doubled.compiled.signatures) == ([], 6, [])
     while not doubled.compiled.signatures:
         assert doubled(3) == 6
-    assert doubled(4) == 8
+    later = kernel_with(steps=lambda x: 20_000)(double)  # the ledger's file is a tick behind
+    assert (later.compiled.signatures, later(4), len(later.compiled.signatures)) == ([], 8, 1)
+
+
+def test_a_ledger_that_cannot_be_written_still_counts(tmp_path):
+    ledger = Ledger(tmp_path / "no such folder" / "ledger")
+    ledger.add(0.5)
+    ledger.add(0.25)
+    assert ledger.seconds == 0.75
 
 
 def test_an_unknown_form_is_refused(monkeypatch):
     monkeypatch.setenv("AVA_KERNELS", "compile")
     with pytest.raises(ava.InputError, match=r'AVA_KERNELS.*"compiled"'):
-        kernel(double)(1)
+        forms.chosen_form.__wrapped__()
 
 
-def test_the_clock_counts_a_hundredth_of_interpreting_and_nothing_of_compiling(monkeypatch):
+def test_the_clock_counts_a_hundredth_of_interpreting_and_nothing_of_compiling(
+    monkeypatch, use_form
+):
     real = [0.0]
     monkeypatch.setattr(time, "perf_counter", lambda: real[0])
     monkeypatch.setattr(clock, "own_clock", clock.Clock())
-    monkeypatch.setenv("AVA_KERNELS", "interpreted")
+    use_form("interpreted")
 
     def takes_long():
         real[0] += 300
@@ -126,7 +139,7 @@ def online(policy, budgets=0, horizon=150, **parameters):
 
 
 def online_bound(seed):
-    source = ava.generate("iid", items=3, buyers=1, degree=1, seed=seed)
+    source = ava.generate("iid_walk", drift=seed / 10)
     return ava.bound(source, "online_bound", horizon=3)
 
 
@@ -151,19 +164,19 @@ RUNS = QUICK_RUNS | {
 }
 
 
-def in_form(form, run, seed, monkeypatch):
-    monkeypatch.setenv("AVA_KERNELS", form)
+def in_form(form, run, seed, use_form):
+    use_form(form)
     return run(seed)
 
 
 @pytest.mark.parametrize("name", QUICK_RUNS)
-def test_both_forms_give_the_same_digits(name, monkeypatch):
-    results = [in_form(form, RUNS[name], 0, monkeypatch) for form in ("interpreted", "compiled")]
+def test_both_forms_give_the_same_digits(name, use_form):
+    results = [in_form(form, RUNS[name], 0, use_form) for form in ("interpreted", "compiled")]
     assert results[0] == results[1]
 
 
 @pytest.mark.slow
-def test_both_forms_of_every_kernel_give_the_same_digits(monkeypatch):
+def test_both_forms_of_every_kernel_give_the_same_digits(monkeypatch, use_form):
     interpreted = set()
     interpret = Kernel._interpret
     monkeypatch.setattr(
@@ -171,13 +184,13 @@ def test_both_forms_of_every_kernel_give_the_same_digits(monkeypatch):
     )
     for name, run in RUNS.items():
         for seed in (1, 2):
-            expected = in_form("compiled", run, seed, monkeypatch)
-            assert in_form("interpreted", run, seed, monkeypatch) == expected, name
+            expected = in_form("compiled", run, seed, use_form)
+            assert in_form("interpreted", run, seed, use_form) == expected, name
     callees = {callee for each in all_kernels() for _, callee in each._callees()}
     assert {each.__name__ for each in all_kernels() - callees - interpreted} == {"demand"}
 
 
-def test_an_interpreted_kernel_returns_pythons_numbers(monkeypatch):
-    monkeypatch.setenv("AVA_KERNELS", "interpreted")
+def test_an_interpreted_kernel_returns_pythons_numbers(use_form):
+    use_form("interpreted")
     returned = kernel(lambda numbers: (numbers[0], numbers[0] > 0))(np.ones(1))
     assert list(map(type, returned)) == [float, bool]

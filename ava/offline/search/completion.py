@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ava.jit import kernel_of_size
+from ava.jit import kernel_with
 from ava.offline.search.best_choice import best_choice
 from ava.offline.search.dual import Dual
 from ava.offline.search.knapsack_workspace import KnapsackWorkspace
 from ava.offline.search.subproblem import Subproblem
 
 
-@kernel_of_size(lambda problem, *_: 6 * problem.load.size, only_indexes=True)
+@kernel_with(patience=3, steps=lambda problem, *_: 6 * problem.load.size, only_indexes=True)
 def complete(
     problem: Subproblem, dual: Dual, workspace: KnapsackWorkspace, enough: float, first_buyer: int
 ) -> int:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ava.jit import kernel
+from ava.jit import kernel_with
 from ava.model import Floats, Ints
 from ava.offline.search.pool import Pool, empty_pool, inherit_pool
 from ava.offline.search.subproblem import Subproblem
@@ -65,7 +65,7 @@ def first_dual(problem: Subproblem, price: Floats, scale: Floats) -> Dual:
     return Dual(price, price, scale, price, none, none, tight_row, empty_pool(problem), scalars)
 
 
-@kernel
+@kernel_with(patience=1.5)
 def inherit_dual(problem: Subproblem, outer: Dual) -> Dual:
     items = len(problem.outer_item)
     degree = np.zeros(items)

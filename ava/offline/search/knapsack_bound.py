@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ava.jit import kernel_of_size, subroutine
+from ava.jit import kernel_with, subroutine
 from ava.model import Floats
 from ava.offline.search.best_choice import SEVERAL_ROWS, Choice, best_choice
 from ava.offline.search.dual import (
@@ -52,7 +52,7 @@ class StoppingRule(NamedTuple):
     known_bound: float  # from the outer problem; it says how exact the first step must be
 
 
-@kernel_of_size(lambda problem, *_: 60 * problem.load.size, only_indexes=True)
+@kernel_with(patience=8, steps=lambda problem, *_: 150 * problem.load.size, only_indexes=True)
 def tighten_bound(
     problem: Subproblem, dual: Dual, workspace: KnapsackWorkspace, stop: StoppingRule
 ) -> tuple[bool, int]:

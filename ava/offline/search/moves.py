@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ava.jit import inlined, kernel, kernel_of_size
+from ava.jit import inlined, kernel, kernel_with
 from ava.jit.coins import random_bits, uniform
 from ava.model import Floats, Ints, Mask
 
@@ -106,7 +106,9 @@ def refresh(row: Floats, tally: Floats) -> None:
             row[j, r, ENERGY] = _energy(row, j, r, row[j, r, SLACK])
 
 
-@kernel_of_size(lambda options, state, temperature, key, steps: 2 * steps, only_indexes=True)
+@kernel_with(
+    patience=2, steps=lambda options, state, temperature, key, steps: 2 * steps, only_indexes=True
+)
 def anneal(options: Options, state: State, temperature: float, key: int, steps: int) -> int:
     """Try moves at one temperature for about `steps` steps, and return the steps taken.
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ava.jit import kernel, kernel_of_size, subroutine
+from ava.jit import kernel, kernel_with, subroutine
 from ava.model import Floats, Ints, Mask
 from ava.offline.search.best_choice import Choice, best_choice
 from ava.offline.search.dual import Dual
@@ -39,7 +39,7 @@ class Probes(NamedTuple):
     others: Ints  # room for a list of edges
 
 
-@kernel_of_size(lambda problem, *_: 30 * problem.load.size, only_indexes=True)
+@kernel_with(patience=4, steps=lambda problem, *_: 30 * problem.load.size, only_indexes=True)
 def probe(
     problem: Subproblem, dual: Dual, workspace: KnapsackWorkspace, cutoff: float, most_work: int
 ) -> tuple[Statuses, float, int]:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ava.arrays import sum_by
-from ava.jit import kernel
+from ava.jit import kernel_with
 from ava.model import Floats, Instance, Ints
 from ava.model.referee import SUMMATION_ERROR
 from ava.offline.search.units import common_unit
@@ -75,7 +75,7 @@ def whole_problem(instance: Instance, rows: BuyerRows, order: Ints) -> Subproble
     )
 
 
-@kernel
+@kernel_with(patience=1.5)
 def restrict(outer: Subproblem, status: Statuses) -> Subproblem:
     """The edges that are free in `status`, less those whose item is taken by an edge that is in."""
     rows = outer.room.shape[1]

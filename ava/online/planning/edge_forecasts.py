@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ava.arrays import Floats
-from ava.jit import kernel, kernel_of_size
+from ava.jit import kernel, kernel_with
 from ava.online.planning.tables import Ledger, Tables, change_in_worth
 
 
@@ -32,7 +32,7 @@ class EdgeForecasts(NamedTuple):
         _blend(self.chance[stage], self.profit[stage], seen, weight)
 
 
-@kernel_of_size(lambda ledger, tables, stage, held: 10 * ledger.change.size * len(held))
+@kernel_with(steps=lambda ledger, tables, stage, held: 10 * ledger.change.size * len(held))
 def _profits(ledger: Ledger, tables: Tables, stage: int, held: Floats) -> Floats:
     """Rows × edges × runs, with −∞ where another account cannot pay."""
     rows, edges = ledger.change.shape

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ava.arrays import Floats, Ints, group_by
-from ava.jit import kernel_of_size, subroutine
+from ava.jit import kernel_with, subroutine
 from ava.model import Distribution
 from ava.online.planning.edge_forecasts import EdgeForecasts
 from ava.online.planning.tables import Ledger, Tables, locate
@@ -34,7 +34,7 @@ class BuyerEdges(NamedTuple):
         return cls(edge, start, distribution.probability[types.item])
 
 
-@kernel_of_size(lambda tables, *_: tables.worth.size * tables.worth.shape[-1] ** 2)
+@kernel_with(steps=lambda tables, *_: tables.worth.size * tables.worth.shape[-1] ** 2)
 def fill_tables(tables: Tables, ledger: Ledger, own: BuyerEdges, forecasts: EdgeForecasts) -> None:
     stages, rows, buyers, points = tables.worth.shape
     system = np.zeros((points, points + 1))

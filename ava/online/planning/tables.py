@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ava.arrays import Floats, Ints
-from ava.jit import kernel_of_size, subkernel
+from ava.jit import kernel_with, subkernel
 from ava.model import Instance
 
 
@@ -67,7 +67,7 @@ def change_in_worth(
     return _worth_of(worth, (held + change) / top) - _worth_of(worth, held / top)
 
 
-@kernel_of_size(lambda sequences, time, ledger, *_: 10 * sequences.size * ledger.opening.size)
+@kernel_with(steps=lambda sequences, time, ledger, *_: 10 * sequences.size * ledger.opening.size)
 def sell(sequences: Ints, time: int, ledger: Ledger, tables: Tables, held: Floats) -> Ints:
     """Give each arrival to the highest bid above 0: its value plus the changes in worth.
 

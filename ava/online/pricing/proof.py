@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ava.arrays import Floats, Ints, max_by, or_one
-from ava.jit import inlined, kernel_of_size
+from ava.jit import inlined, kernel_with
 from ava.model import Distribution
 from ava.online.pricing.market import FluidPlan, Offers, Prices
 
@@ -91,8 +91,8 @@ def bound_at(
     return total * (1 + _ROUNDING_PER_TERM * (horizon * types.n_edges + 100))
 
 
-@kernel_of_size(
-    lambda grid, price, period: len(period) * price.shape[1] * len(grid.item) * grid.cells
+@kernel_with(
+    steps=lambda grid, price, period: len(period) * price.shape[1] * len(grid.item) * grid.cells
 )
 def _most_profit(grid: _Grid, price: Floats, period: Ints) -> float:
     """At least the buyer's profit V_0(0)."""
