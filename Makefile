@@ -6,7 +6,7 @@ unexport PYTHONDONTWRITEBYTECODE
 PYTEST_FLAGS := -q -n 2 --dist worksteal
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest $(PYTEST_FLAGS)
 
-.PHONY: run test test-slow test-all test-oldest lint docs wheel results
+.PHONY: run test test-slow test-all test-oldest coverage lint docs wheel results
 
 run: .venv/run.ready
 	$(BIN)/ava reproduce
@@ -25,6 +25,15 @@ test-oldest:
 	$(PYTHON) .ci/oldest_versions.py > .venv/oldest/pins.txt
 	.venv/oldest/bin/python -m pip install -q --no-compile -c .venv/oldest/pins.txt -e ".[dev]"
 	OPENBLAS_NUM_THREADS=1 .venv/oldest/bin/pytest $(PYTEST_FLAGS)
+
+# Only an interpreted kernel shows its lines, so the cache starts empty. Some tests of timing may
+# fail at this pace, and the report is made all the same.
+coverage: .venv/dev.ready
+	rm -rf build/coverage
+	-NUMBA_CACHE_DIR=$(CURDIR)/build/coverage/kernels PYTHONPATH=$(CURDIR)/.ci/coverage \
+		OPENBLAS_NUM_THREADS=1 $(BIN)/coverage run -m pytest $(PYTEST_FLAGS)
+	$(BIN)/coverage combine --quiet
+	$(BIN)/coverage report
 
 lint: .venv/dev.ready
 	$(BIN)/ruff check .
