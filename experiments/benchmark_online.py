@@ -6,6 +6,7 @@ Each distribution has 50 types and 10 buyers. All policies meet the same arrival
 """
 
 import argparse
+import os
 import resource
 import sys
 from pathlib import Path
@@ -80,4 +81,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    os.environ.setdefault("AVA_KERNELS", "compiled")
     main()

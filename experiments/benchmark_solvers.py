@@ -18,6 +18,7 @@ from pathlib import Path
 from statistics import fmean, geometric_mean
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ.setdefault("AVA_KERNELS", "compiled")
 
 from solver_cases import LARGE, MEDIUM, SMALL, Assignment, Case
 from solver_curves import draw_curves
@@ -98,7 +99,7 @@ def proofs(arguments: argparse.Namespace) -> None:
                 f"{geometric_mean(shares):.2g}" if shares else "",
             ]
         )
-    times = ["Time of `search`", "Over the best peer's"]
+    times = ["Time of `search`", "Time ÷ fastest peer's time"]
     print_table(["Instances", "Draws", *SOLVERS.values(), *times], rows)
     missed = sum(own == math.inf for own, _ in proof_times(runs, list(runs)))
     print(f"Instances that a peer proves and search does not: {missed}\n")
@@ -141,9 +142,11 @@ def assignment(arguments: argparse.Namespace) -> None:
         (f"`search`, {arguments.seconds:g} s", costs),
         ("CPLEX, 120 s", [int(reference["cplex_120s"]) for reference in references]),
     ]:
-        excess = [c / int(r["best_known"]) - 1 for c, r in zip(own, references, strict=True)]
-        rows.append([solver, str(sum(e <= 0 for e in excess)), f"{fmean(excess):.3%}"])
-    print_table(["Solver", f"Best-known costs, of {len(costs)}", "Mean excess"], rows)
+        above = [c / int(r["best_known"]) - 1 for c, r in zip(own, references, strict=True)]
+        rows.append([solver, str(sum(e <= 0 for e in above)), f"{fmean(above):.3%}"])
+    print_table(
+        ["Solver", f"Best-known costs, of {len(costs)}", "Mean cost above the best known"], rows
+    )
     print(f"Optima that search proves: {proven}\n")
 
 

@@ -20,6 +20,7 @@ from functools import partial
 from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ.setdefault("AVA_KERNELS", "compiled")
 
 import numpy as np
 import pandas as pd
@@ -220,5 +221,8 @@ if __name__ == "__main__":
         "--data", type=Path, default=Path(os.environ.get("AVA_DATA", "../shared/data"))
     )
     arguments = parser.parse_args()
-    for name in arguments.parts or parts:
-        parts[name](arguments.data)
+    if len(arguments.parts) == 1:
+        parts[arguments.parts[0]](arguments.data)
+    else:  # each in a process of its own, since one part's leftovers slow down the next
+        for name in arguments.parts or parts:
+            subprocess.run([sys.executable, __file__, name, "--data", arguments.data], check=True)

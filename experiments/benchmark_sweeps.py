@@ -72,5 +72,6 @@ def main(folder: Path) -> None:
 
 if __name__ == "__main__":
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    os.environ.setdefault("AVA_KERNELS", "compiled")
     with tempfile.TemporaryDirectory() as scratch:
         main(Path(scratch))

@@ -10,6 +10,7 @@ import numpy as np
 
 from ava.arrays import max_by
 from ava.errors import SolverError
+from ava.jit.clock import working_time
 from ava.model import TOLERANCE, Floats, Instance, Ints
 from ava.model.interval import upheld
 from ava.programs.highs import LARGEST_COUNT, Outcome
@@ -95,7 +96,7 @@ class _Ilp:
         self.best = _first_answer(types, supply, start)
         self.plain_bound = self.best.bound
         self.is_careful = False
-        self.began = time.perf_counter()
+        self.began = working_time()
         self.model = self._build(np.flatnonzero(usable_edges(types, supply)))
 
     def _build(self, edges: Ints) -> IlpModel:
@@ -148,7 +149,7 @@ class _Ilp:
         program, seconds = self.model.program, self.limits.seconds
         if self.best.value > 0:
             self.model.start_from(self.best.copies[self.model.edges])
-        used = time.perf_counter() - self.began
+        used = working_time() - self.began
         left = None if seconds is None else seconds - used
         return program.solve(left, leave_when=self.interrupted.is_set)
 
