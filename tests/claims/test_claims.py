@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import ava.experiment
+import ava
 from ava import catalog
 from ava.claims import (
     budget_lemmas,
@@ -79,22 +79,16 @@ def algorithm(name, wrong):
     return swap
 
 
-def swept(group, target):
-    """Make the claim's sweep run another function."""
+def swept(target):
+    """Make the claim's sweep run another algorithm."""
 
-    def change(experiment):
-        for entry in experiment.config[group]:
-            for key in (
-                "beta",
-                "formulation",
-                "lp_draws",
-                *(() if "nothing" in target else ("alpha", "disambiguate")),
-            ):
-                entry.pop(key, None)
-            entry["_target_"] = target
-        return experiment
+    def swap(monkeypatch):
+        def run(experiment, *overrides, **options):
+            return ava.run(experiment, *overrides, f"algorithm._target_={target}", **options)
 
-    return altered(ava.experiment, "load_experiment", change)
+        monkeypatch.setattr("ava.claims.context.run", run)
+
+    return swap
 
 
 def halved_alpha(name):
@@ -189,8 +183,8 @@ FAULTS = [
         altered(guarantees, "offline_yield", lambda gamma: gamma / 2),
         "less than 32",
     ),
-    ("offline_constant", swept("algorithm", "tests.claims.wrong.earns_nothing"), "refutes"),
-    ("budgets", swept("algorithm", "tests.claims.wrong.ignores_budgets"), "infeasible"),
+    ("offline_constant", swept("tests.claims.wrong.earns_nothing"), "refutes"),
+    ("budgets", swept("tests.claims.wrong.ignores_budgets"), "infeasible"),
     (
         "budgets",
         altered(budget_lemmas, "bundle_lp", lambda lp: replace(lp, value=0.3 * lp.value)),
