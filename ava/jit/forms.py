@@ -82,9 +82,6 @@ class Kernel:
                 raise
         return self._interpret(arguments)
 
-    def __reduce__(self) -> str:
-        return self._function.__qualname__
-
     @functools.cached_property
     def interpreted(self) -> Callable[..., Any]:
         return self._calling(lambda callee: callee.interpreted)

@@ -28,7 +28,7 @@ from ava.offline import gain_rounding
 from ava.offline.bundle_phases import Rounding
 from ava.offline.committed_bundling import Bundling
 from ava.online import online_rounding
-from ava.theory import guarantees
+from ava.theory import guarantees, optimisers
 
 NOT_SIMPLY_CONFIRMED = {
     "budgets": "open",
@@ -245,6 +245,14 @@ FAULTS = [
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("claims")
+
+
+@pytest.fixture(autouse=True)
+def forgotten_ratios():
+    """A ratio that was worked out under a planted fault must not reach another test."""
+    optimisers.proven_ratio.cache_clear()
+    yield
+    optimisers.proven_ratio.cache_clear()
 
 
 SWEEPING = {"offline_constant", "budgets", "adversarial", "iid_lower_bound", "expost_upper_bound"}
