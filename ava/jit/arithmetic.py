@@ -3,7 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ava.jit import inlined, interpreted_as, kernel, subkernel
+from ava.jit import inlined, interpreted_as, kernel_with, subkernel
+
+# Up to this length numba keeps ties in their order.
+_SORTED_BY_INSERTION = 15
 
 
 @subkernel
@@ -15,10 +18,22 @@ def sum_in_order(numbers: NDArray[np.float64]) -> float:
     return total
 
 
-@kernel
-def stable_order(keys: NDArray[np.float64]) -> NDArray[np.int64]:
-    """The two default sorts break ties differently."""
-    return np.argsort(keys, kind="mergesort")
+@kernel_with(steps=None)
+def _numbas_order(keys: NDArray[np.float64]) -> NDArray[np.int64]:
+    return np.argsort(keys)
+
+
+def _same_order(keys: NDArray[np.float64]) -> NDArray[np.int64]:
+    if len(keys) <= _SORTED_BY_INSERTION or len(np.unique(keys)) == len(keys):
+        return np.argsort(keys, kind="stable")
+    return _numbas_order(keys)
+
+
+@interpreted_as(_same_order)
+@inlined
+def rising_order(keys: NDArray[np.float64]) -> NDArray[np.int64]:
+    """Ties fall as in numba's quicksort, since the results of a seed rest on that."""
+    return _numbas_order(keys)
 
 
 @interpreted_as(int)

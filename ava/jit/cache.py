@@ -30,6 +30,7 @@ class KernelCache(NullCache):
     def __init__(self, kernel: Dispatcher) -> None:
         self._kernel = kernel
         self._function = kernel.py_func
+        self._ledgers: dict[Any, Ledger] = {}
 
     @functools.cached_property
     def _codec(self) -> Any:
@@ -44,7 +45,8 @@ class KernelCache(NullCache):
 
     def ledger(self, signature: Any, codegen: Any) -> Ledger:
         """It is kept beside the entry that it may earn."""
-        return Ledger(self._codec and self._path(signature, codegen).with_suffix(".ledger"))
+        file = self._codec and self._path(signature, codegen).with_suffix(".ledger")
+        return self._ledgers.setdefault(signature, Ledger(file))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from ava.jit import kernel, kernel_with
-from ava.jit.arithmetic import stable_order, sum_in_order
+from ava.jit.arithmetic import rising_order, sum_in_order
 from ava.model import Floats, Instance, Ints, Mask
 from ava.programs.bundle_recovery import Sides
 
@@ -46,7 +46,7 @@ def _separate(
         openers = opener[opener_start[j] : opener_start[j + 1]]
         members = member[member_start[j] : member_start[j + 1]]
         members = members[mass[members] > 0]
-        members = members[stable_order(-mass[members] / cap[members])]
+        members = members[rising_order(-mass[members] / cap[members])]
         for first, last in _violated_ranges(openers[mass[openers] > 0], members, excess, mass, cap):
             inside = members[first:last]
             reach = -sum_in_order(excess[inside] * cap[inside])
@@ -70,7 +70,7 @@ def _violated_ranges(
 
     The prefix alone would do, but where P-edges are few it takes many more rounds.
     """
-    openers = openers[stable_order(excess[openers])]
+    openers = openers[rising_order(excess[openers])]
     rooms = excess[openers]
     paid_below, open_below = np.zeros(len(rooms) + 1), np.zeros(len(rooms) + 1)
     for k, p in enumerate(openers):

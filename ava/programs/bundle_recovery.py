@@ -12,7 +12,7 @@ import numpy as np
 
 from ava.arrays import group_by, spans
 from ava.jit import kernel, kernel_with
-from ava.jit.arithmetic import stable_order
+from ava.jit.arithmetic import rising_order
 from ava.model import Floats, Instance, Ints, Mask
 
 
@@ -72,8 +72,8 @@ def _recover(
         openers, members = openers[mass[openers] > 0], members[mass[members] > 0]
         if len(members) == 0:
             continue
-        openers = openers[stable_order(-excess[openers])]
-        members = members[stable_order(excess[members])]
+        openers = openers[rising_order(-excess[openers])]
+        members = members[rising_order(excess[members])]
         height, width = mass[members] / cap[members], -excess[members] * cap[members]
         is_capped = mass[openers] < height.max() * (1 - 1e-9)
         for p in openers[is_capped]:

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from ava.arrays import max_by
 from ava.jit import kernel_with
-from ava.jit.arithmetic import stable_order
+from ava.jit.arithmetic import rising_order
 from ava.model import Floats, Instance, Ints
 from ava.model.interval import upheld
 from ava.model.sharing import shared
@@ -178,7 +178,7 @@ def _best_configurations(
         own = own[value[own] > item_price[item[own]]]
         wanted_end[j] += len(own)
         rate = (value[own] - item_price[item[own]]) / margin[own]
-        for k, e in enumerate(own[stable_order(rate)]):
+        for k, e in enumerate(own[rising_order(rate)]):
             wanted[member_start[j] + k] = e
     start, edge, bounds = [0], [0][:0], [0.0][:0]
     chosen = np.empty(len(member), dtype=np.bool_)

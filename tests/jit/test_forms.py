@@ -6,15 +6,18 @@ import os
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 import ava
 from ava import catalog
 from ava.jit import clock, forms, kernel, kernel_with
+from ava.jit.arithmetic import rising_order
 from ava.jit.forms import Kernel
-from ava.jit.ledger import Ledger
 
 README_EXAMPLE = "ava.solve(ava.Instance.from_matrix([[9], [3], [2]], rho=5)).value"
 
@@ -47,20 +50,38 @@ def test_a_large_call_is_compiled_at_once_and_a_small_one_of_other_types_is_not(
     assert (doubled(1.5), len(doubled.compiled.signatures)) == (3.0, 1)
 
 
-def test_small_calls_add_up_to_earn_the_compiling_even_in_other_processes(empty_cache):
-    doubled = kernel(double)
-    assert (doubled.compiled.signatures, doubled(3), doubled.compiled.signatures) == ([], 6, [])
-    while not doubled.compiled.signatures:
-        assert doubled(3) == 6
-    later = kernel_with(steps=lambda x: 20_000)(double)  # the ledger's file is a tick behind
-    assert (later.compiled.signatures, later(4), len(later.compiled.signatures)) == ([], 8, 1)
+@pytest.fixture
+def takes_70_ms(monkeypatch):
+    """Makes a kernel whose interpreted calls take so long, on a clock that is otherwise still."""
+    real = [0.0]
+    monkeypatch.setattr(forms, "time", SimpleNamespace(perf_counter=lambda: real[0]))
+
+    def slowly(x):
+        real[0] += 0.07
+        return 2 * x
+
+    def make():
+        doubled = kernel_with(patience=0.345)(double)
+        doubled.interpreted = slowly
+        assert doubled.compiled.signatures == []
+        return doubled
+
+    return make
 
 
-def test_a_ledger_that_cannot_be_written_still_counts(tmp_path):
-    ledger = Ledger(tmp_path / "no such folder" / "ledger")
-    ledger.add(0.5)
-    ledger.add(0.25)
-    assert ledger.seconds == 0.75
+def calls_until_compiled(doubled):
+    return next(n for n in range(1, 20) if doubled(3) == 6 and doubled.compiled.signatures)
+
+
+def test_small_calls_add_up_to_earn_the_compiling_over_several_processes(empty_cache, takes_70_ms):
+    earlier = takes_70_ms()
+    assert (earlier(1), earlier(2), earlier(3)) == (2, 4, 6)
+    assert calls_until_compiled(takes_70_ms()) == 4
+
+
+def test_they_earn_it_even_where_nothing_can_be_written(empty_cache, takes_70_ms, tmp_path):
+    tmp_path.rmdir()
+    assert calls_until_compiled(takes_70_ms()) == 6
 
 
 def test_an_unknown_form_is_refused(monkeypatch):
@@ -108,12 +129,20 @@ def test_no_kernel_uses_what_numpy_and_numba_work_out_differently():
             and ast.unparse(node) not in ("math.exp", "math.log")
         )
 
-    # The others are always compiled, or sort stably.
+    # The others are always compiled, or stand in for these.
     exact = [k for k in all_kernels() if not k.__module__.endswith((".demand", ".arithmetic"))]
     bodies = [ast.parse(inspect.getsource(k.__wrapped__)).body[0].body for k in exact]
     nodes = [node for body in bodies for statement in body for node in ast.walk(statement)]
     assert len(exact) > 90
     assert [ast.unparse(node) for node in nodes if is_suspect(node)] == []
+
+
+@given(st.lists(st.sampled_from([0.0, 1.0, 2.0, np.inf]) | st.floats(), max_size=20))
+@example([1.0] * 15)
+@example([1.0] * 16)
+def test_both_forms_break_a_sorts_ties_alike(keys):
+    keys = np.array(keys)
+    assert rising_order.interpreted(keys).tolist() == rising_order.compiled(keys).tolist()
 
 
 def figures(result):
