@@ -25,7 +25,7 @@ MARKET = """
 import ava
 assert ava.solve(ava.generate("market", items=200, buyers=10, seed={seed})).optimal
 """
-QUICK_TESTS = [sys.executable, "-m", "pytest", "-qn2", "--dist", "worksteal", "-m", "not slow"]
+QUICK_TESTS = [sys.executable, "-m", "pytest", "-n", "2", "--dist", "worksteal", "-m", "not slow"]
 
 
 def cold_seconds(command: list[str], checkout: Path = ROOT, **variables: str) -> float:

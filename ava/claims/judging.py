@@ -20,8 +20,8 @@ from ava.workers.supervisor import Supervisor, supervise
 
 Judgement = dict[str, Any]
 
-# It takes longest by far, so the others run beside it.
-_STARTS_FIRST = "budgets"
+# The slow ones start first, so that no core waits for one of them in the end.
+_START_FIRST = ("budgets", "offline_constant", "adversarial", "gain_rounding")
 
 
 def judge_all(
@@ -32,7 +32,7 @@ def judge_all(
     The claims of one file take turns, since they may share a sweep.
     """
     by_file = defaultdict(list)
-    for claim in sorted(claims, key=lambda claim: claim.id != _STARTS_FIRST):
+    for claim in sorted(claims, key=lambda claim: claim.id not in _START_FIRST):
         by_file[claim.check.__module__].append(claim)
     cores = context.jobs or joblib.cpu_count()
     # A sweep runs beside other claims, and on every core it would only compile the same twice.

@@ -46,7 +46,7 @@ class Costs(NamedTuple):
     steps
         Estimates a call's steps from its arguments. With None, no call is interpreted.
     patience
-        The seconds of interpreting that earn the compiling: at most as long as that takes.
+        The seconds of interpreting that earn the compiling: about as long as that takes.
     only_indexes
         Whether it and its callees only index, slice and loop over the arrays that it is given. The
         interpreter then gets them as memoryviews, which is three times as fast.

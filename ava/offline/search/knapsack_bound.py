@@ -52,7 +52,7 @@ class StoppingRule(NamedTuple):
     known_bound: float  # from the outer problem; it says how exact the first step must be
 
 
-@kernel_with(patience=8, steps=lambda problem, *_: 150 * problem.load.size, only_indexes=True)
+@kernel_with(patience=11, steps=lambda problem, *_: 150 * problem.load.size, only_indexes=True)
 def tighten_bound(
     problem: Subproblem, dual: Dual, workspace: KnapsackWorkspace, stop: StoppingRule
 ) -> tuple[bool, int]:
