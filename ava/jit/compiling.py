@@ -1,4 +1,4 @@
-"""A kernel's compiled form. Only large work imports this, and with it numba."""
+"""A kernel's compiled form. Small work never imports this, and with it numba."""
 
 import contextlib
 import gc
