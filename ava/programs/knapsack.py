@@ -125,7 +125,7 @@ def _extend(
         load = reals[_LOAD, parent] + flips * weight
         gain = reals[_GAIN, parent] + flips * profit
         is_kept = (gain > richest) & (gain - price * load > least_net)
-        richest = gain if gain > richest else richest
+        richest = max(richest, gain)  # a conditional would be compiled as a branch
         kept -= unsigned(is_kept & (load == heaviest))
         heaviest = load if is_kept else heaviest
         reals[_LOAD, kept] = load
