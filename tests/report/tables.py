@@ -1,5 +1,9 @@
+import io
+
 import numpy as np
 import pandas as pd
+
+import ava
 
 
 def results(**columns):
@@ -24,3 +28,12 @@ def results(**columns):
     table = pd.DataFrame(defaults | columns)
     table.attrs = {"instance_parameters": [], "algorithm_parameters": parameters, "pending": 0}
     return table
+
+
+def read_back(table):
+    return pd.read_csv(io.StringIO(table.to_csv(index=False)))
+
+
+def means(table):
+    points = ava.summarise(table)
+    return {(p.instance_label, p.algorithm_label): p.value for p in points.itertuples()}

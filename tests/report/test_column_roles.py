@@ -1,6 +1,5 @@
 """A table that ava has made says which columns are parameters, so that nothing is guessed."""
 
-import io
 import json
 import math
 
@@ -8,6 +7,7 @@ import pandas as pd
 import pytest
 
 import ava
+from tests.report.tables import means, read_back
 
 THIRD, SEVENTH = 1 / 3, 1 / 7  # too many digits to look as if a person had chosen them
 
@@ -36,15 +36,6 @@ def stored(tmp_path):
         return ava.load_results(folder)
 
     return load
-
-
-def read_back(table):
-    return pd.read_csv(io.StringIO(table.to_csv(index=False)))
-
-
-def means(table):
-    points = ava.summarise(table)
-    return {(p.instance_label, p.algorithm_label): p.value for p in points.itertuples()}
 
 
 HANDLINGS = {

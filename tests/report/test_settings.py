@@ -1,7 +1,5 @@
 """The summary of a table that has been filtered, joined or read back."""
 
-import io
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ava
-from tests.report.tables import results
+from tests.report.tables import means, read_back, results
 
 
 def sweep(name, instance=None, seed=0, draws=2, **parameters):
@@ -29,15 +27,6 @@ def sweep(name, instance=None, seed=0, draws=2, **parameters):
     table["offers"] = value * 7
     table.attrs = {"instance_parameters": [*instance], "algorithm_parameters": [*parameters]}
     return table
-
-
-def read_back(table):
-    return pd.read_csv(io.StringIO(table.to_csv(index=False)))
-
-
-def means(table):
-    points = ava.summarise(table)
-    return {(p.instance_label, p.algorithm_label): p.value for p in points.itertuples()}
 
 
 RUNS = [
