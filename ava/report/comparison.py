@@ -11,6 +11,7 @@ from ava.errors import InputError, notice
 from ava.io.writing import write_table
 from ava.report import sections
 from ava.report.discrepancies import discrepancies, provenance_table
+from ava.report.figure_sections import figure_sections
 from ava.report.folders import Folder, read_folders
 from ava.report.notices import result_warnings
 from ava.report.page import Section, write_page
@@ -133,7 +134,7 @@ def _write(found: Comparison, folders: Sequence[Folder], out: Path) -> None:
         *sections.warning_sections(found.table),
         Section("What differs between the runs", found.notes or [unchanged]),
         _differences_section(found.differences),
-        *sections.figure_sections(found.table, asked, out / "figures"),
+        *figure_sections(found.table, asked, out / "figures"),
         *_unpaired_sections(found),
         Section(
             "Summary",

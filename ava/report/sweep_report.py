@@ -9,6 +9,7 @@ import pandas as pd
 from ava.errors import notice
 from ava.io.writing import write_table
 from ava.report import sections
+from ava.report.figure_sections import figure_sections
 from ava.report.page import Section, write_page
 from ava.report.statistics import paired_differences, summarise
 from ava.sweep.results.store import lost_manifest, read_manifest
@@ -28,7 +29,7 @@ def write_sweep_report(folder: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
     content = [
         *_unfinished(table.attrs["pending"]),
         *sections.warning_sections(table),
-        *sections.figure_sections(table, config["figures"], folder / "figures"),
+        *figure_sections(table, config["figures"], folder / "figures"),
         *_differences(table),
         Section("Summary", ["results.csv has a row for each instance."], table=shown),
         about_section(manifest, folder),

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import ava
-from ava.report import sections
+from ava.report import comparison
 from ava.report.notices import result_warnings
 
 FORMAT_1 = Path(__file__).parents[1] / "sweep" / "format_1"
@@ -62,7 +62,7 @@ def runs(tmp_path_factory):
 @pytest.fixture
 def compare(tmp_path, monkeypatch):
     """Leaves out the figures, which take most of the time."""
-    monkeypatch.setattr(sections, "figure_sections", lambda *arguments: [])
+    monkeypatch.setattr(comparison, "figure_sections", lambda *arguments: [])
     return lambda *folders, out=tmp_path / "out": ava.compare(*folders, out=out)
 
 

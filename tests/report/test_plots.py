@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 
 import ava
 from ava.report import style
+from ava.report.figure_sections import figure_sections
 from ava.report.figure_specs import FigureSpec, parse_figure_specs
 from ava.report.panels import ratio_figure
-from ava.report.sections import figure_sections
 from ava.report.settings import labelled
 from tests.report.tables import results
 

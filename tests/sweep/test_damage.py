@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ava
-from ava.report import sections
+from ava.report import sweep_report
 from ava.report.sweep_report import write_sweep_report
 from ava.sweep.results import store
 from tests.sweep.tables import quietly, table
@@ -109,7 +109,7 @@ def test_no_damage_ends_in_a_traceback(whole, tmp_path_factory, name, data):
     damage(data.draw(st.sampled_from(parts)), data)
     (copy / name).write_text("".join(json.dumps(part) + "\n" for part in parts))
     with pytest.MonkeyPatch.context() as patch, contextlib.suppress(ava.InputError):
-        patch.setattr(sections, "figure_sections", lambda *arguments: [])  # they are slow
+        patch.setattr(sweep_report, "figure_sections", lambda *arguments: [])  # they are slow
         write_sweep_report(copy)
         ava.compare(whole, copy, out=copy.parent / "both")
     if name != "plan.json" and not (name == "manifest.json" and "format_version" in parts[0]):
