@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ava.arrays import Floats
+from ava.arrays import Floats, Ints
 from ava.model.allocation import Allocation
 from ava.model.display import Card, number, violation_facts
 from ava.model.edges import TOLERANCE
@@ -60,6 +60,9 @@ class Result:
         Whatever else the algorithm reports, by name.
     is_plug_in
         Whether the algorithm is your own, and not a shipped one.
+    arrival_order
+        For an online policy in `ava.solve`, the numbers of the items of ``allocation.instance`` in
+        the order in which they arrived in that trial. None otherwise.
     """
 
     algorithm: str
@@ -76,6 +79,7 @@ class Result:
     details: Mapping[str, Any] = field(default_factory=dict)
     is_plug_in: bool = False
     guarantee_status: GuaranteeStatus | None = None
+    arrival_order: Ints | None = None
 
     @property
     def value(self) -> float:

@@ -78,9 +78,10 @@ def run_online(
         error = sampling_error(values, source, horizon)
     else:
         error = SamplingError(0.0 if is_certain else standard_error(values))
-    allocation = None
+    allocation = arrival_order = None
     if arrivals is not None and keep_allocation:
         allocation = Allocation(arrivals.instance, arrivals.item_edges(tally.kept_edge))
+        arrival_order = tally.kept_order
     guarantees = {} if tally.violations else _guarantees(driver, types)
     result = Result(
         algorithm=name or name_of_function(policy),
@@ -93,6 +94,7 @@ def run_online(
         guarantee=guarantees.get("online_optimum" if setting.is_iid else "optimum"),
         guarantees=guarantees,
         details={**driver.details, **error.details},
+        arrival_order=arrival_order,
     )
     return result.credited_to(is_plug_in=driver.is_plug_in)
 
@@ -105,6 +107,7 @@ class _Tally:
         self.trials = 0
         self.violations: tuple[str, ...] = ()
         self.kept_edge = np.zeros(0, dtype=np.int64)
+        self.kept_order: Ints | None = None
         self._kept_value = -np.inf
         self._types = types
 
@@ -120,6 +123,7 @@ class _Tally:
             self.violations = _explain(self._types, edge[row], int(fault[row]))
         if cheats[row] or values[row] > self._kept_value:
             self._kept_value = values[row]
+            self.kept_order = None if positions is None else positions[row].copy()
             in_item_order = slice(None) if positions is None else np.argsort(positions[row])
             self.kept_edge = edge[row][in_item_order]
 
