@@ -118,6 +118,10 @@ def prepare(experiment: Experiment) -> tuple[Plan, Path]:
     plan = make_plan(experiment)
     with errors_in(experiment.place):
         parse_figure_specs(experiment.presentation["figures"], experiment.parameter_names)
+        if experiment.style is not None:
+            from ava.report.styles import configured_style  # matplotlib is slow to import
+
+            configured_style(experiment.style)
     if experiment.out is not None:
         return plan, experiment.out
     name = experiment.name

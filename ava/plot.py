@@ -1,5 +1,6 @@
-"""Plots of a sweep's table. Each draws on the Axes `ax`, or on a new figure, and returns it."""
+"""Plots of results. Each draws on the Axes `ax`, or on a new figure, and returns it."""
 
-from ava.report.plots import plane, profile, ratio
+from ava.report.plots import box, plane, profile, ratio, slack, time
+from ava.report.styles import style
 
-__all__ = ["plane", "profile", "ratio"]
+__all__ = ["box", "plane", "profile", "ratio", "slack", "style", "time"]

@@ -14,7 +14,7 @@ import pandas as pd
 import ava
 from ava.errors import UnsupportedError
 from ava.io.writing import write_table
-from ava.report import style
+from ava.report import legends, style
 from ava.report.page import Section, write_page
 
 ADWORDS_COLUMNS = {"item": "Keyword", "buyer": "Advertiser", "value": "Bid Value"}
@@ -92,7 +92,7 @@ def draw(table: pd.DataFrame) -> style.Figure:
         handle = ax.errorbar(rows["rho"], rows["mean"], 2 * rows["stderr"], **look)
         entries.append((handle, name + " (may overshoot)" * name.startswith("bicriteria")))
     ax.set(xlabel="threshold ρ", ylabel="mean value", ylim=(0, None))
-    style.legend_below(figure, entries)
+    legends.legend_below(figure, entries)
     return figure
 
 

@@ -16,7 +16,7 @@ import pandas as pd
 
 import ava
 from ava.io.writing import write_table
-from ava.report import style
+from ava.report import legends, style
 from ava.report.marks import Entries
 from ava.report.page import Section, write_page
 
@@ -84,7 +84,7 @@ def draw(table: pd.DataFrame, slacks: dict[tuple[str, str], np.ndarray]) -> styl
         style.log_scale(ax, "y")
     axes[0, 0].set_ylabel("loss, in % of the natural LP")
     axes[1, 0].set_ylabel("slack, in predicted clicks")
-    style.legend_below(figure, entries)
+    legends.legend_below(figure, entries)
     return figure
 
 

@@ -10,26 +10,26 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ava.claims.claim import Chart
-from ava.report import style
+from ava.report import legends, lettering, style
 
 
 def draw_charts(charts: Sequence[Chart]) -> Figure:
     """The charts side by side."""
-    figure = style.new_figure(3.5)
-    for chart, ax in zip(charts, figure.subplots(1, len(charts), squeeze=False)[0], strict=True):
+    figure, axes = style.panel_grid(len(charts), 3.0)
+    for chart, ax in zip(charts, axes, strict=True):
         table = pd.DataFrame(chart.rows).replace(np.inf, np.nan)
         is_numeric = pd.api.types.is_numeric_dtype(table[chart.x])
         (_draw_along if is_numeric else _draw_strips)(ax, chart, table)
-        ax.set(xlabel=chart.x, ylabel=chart.y_label)
+        lettering.name_axes(ax, chart.x, chart.y_label)
         for which in chart.log:
             style.log_scale(ax, which)
-        columns = 2 if len(charts) > 1 else 4
-        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=columns, columnspacing=1.2)
+    entries = [list(zip(*ax.get_legend_handles_labels(), strict=True)) for ax in axes]
+    legends.add_legends(list(zip(axes, entries, strict=True)))
     return figure
 
 
 def _look(number: int) -> dict[str, Any]:
-    return {"color": style.PALETTE[number], "marker": style.MARKERS[number], "ms": 5}
+    return {"color": style.PALETTE[number], "marker": style.MARKERS[number], "ms": style.scaled(5)}
 
 
 def _draw_along(ax: Axes, chart: Chart, table: pd.DataFrame) -> None:
@@ -70,7 +70,6 @@ def _draw_strips(ax: Axes, chart: Chart, table: pd.DataFrame) -> None:
         ax.hlines(
             *lines.drop_duplicates().to_numpy().T, ls="--", color=style.INK, lw=1.2, label=name
         )
-    labels = [style.wrap(kind, 10) for kind in kinds]
-    ax.set_xticks(range(len(kinds)), labels, size=8 if len(kinds) < 7 else 6.5)
+    lettering.name_columns(ax, list(kinds))
     ax.set_xlim(-0.5, len(kinds) - 0.5)
     ax.grid(False, axis="x")

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ava.claims.claim import AlphaRange, RatioRange
-from ava.report import style
+from ava.report import legends, lettering, style, styles
 from ava.theory.guarantees import GAP_LOSS
 
 _BAND = "#cfe3f1"
@@ -17,35 +17,40 @@ _TRUTH = "the true ratio lies here"
 
 
 def draw_headline(ranges: Sequence[RatioRange]) -> Figure:
-    """A bar for each variant, with the instance behind its left end named on the right."""
+    """A bar for each variant, with the instance behind its left end named where there is room."""
     ranges = sorted(ranges, key=lambda row: -row.proven)
     figure = style.new_figure(0.42 * len(ranges) + 0.9)
     ax = figure.add_subplot()
     entries = []
     for y, row in enumerate(ranges):
-        [bar] = ax.plot([row.worst, row.proven], [y, y], color=_BAND, lw=9, solid_capstyle="butt")
-        [worst] = ax.plot(row.worst, y, "D", color=style.RED, ms=6)
-        [proven] = ax.plot(row.proven, y, "|", color=style.INK, ms=15, mew=2.2)
+        [bar] = ax.plot(
+            [row.worst, row.proven], [y, y], color=_BAND, lw=style.scaled(9), solid_capstyle="butt"
+        )
+        [worst] = ax.plot(row.worst, y, "D", color=style.RED, ms=style.scaled(6))
+        [proven] = ax.plot(
+            row.proven, y, "|", color=style.INK, ms=style.scaled(15), mew=style.scaled(2.2)
+        )
         entries += [(worst, _WORST), (bar, _TRUTH), (proven, _PROVEN)]
         _label(ax, row.worst, y, style.RED, is_left=True)
         _label(ax, row.proven, y, style.INK)
         if row.paper is not None:
-            [paper] = ax.plot(row.paper, y, "|", color=style.GREY, ms=10, mew=1.2)
+            [paper] = ax.plot(row.paper, y, "|", color=style.GREY, ms=style.scaled(10))
             entries.append((paper, "the paper's proof, if weaker"))
             _label(ax, row.paper, y, style.GREY)
     hardness = ax.axvline(GAP_LOSS, ls=":", color=style.BLUE, zorder=1)
     entries.append((hardness, "e/(e−1): NP-hard to beat"))
     rows = range(len(ranges))
-    ax.set_yticks(rows, [row.variant for row in ranges])
-    instances = ax.secondary_yaxis("right")
-    instances.set_yticks(rows, [row.instance for row in ranges], size=8, color=style.RED)
-    instances.tick_params(length=0)
-    instances.spines["right"].set_visible(False)
+    lettering.name_rows(ax, rows, [row.variant for row in ranges], styles.current().width / 3)
+    if not styles.current().is_narrow:
+        instances = ax.secondary_yaxis("right")
+        instances.set_yticks(rows, [row.instance for row in ranges], size="small", color=style.RED)
+        instances.tick_params(length=0)
+        instances.spines["right"].set_visible(False)
     ax.set(xlabel="optimum / expected value (1 is best)", ylim=(len(ranges) - 0.4, -0.6))
     ax.set_xlim(1, 1.8 * max(row.paper or row.proven for row in ranges))
     ax.grid(False, axis="y")
     style.log_scale(ax, "x")
-    style.legend_below(figure, entries)
+    legends.legend_below(figure, entries)
     return figure
 
 
@@ -53,9 +58,9 @@ def _label(ax: Axes, x: float, y: int, colour: str, is_left: bool = False) -> No
     ax.annotate(
         f"{round(x, 2):g}",
         (x, y),
-        xytext=(-7 if is_left else 6, 0),
+        xytext=(style.scaled(-7 if is_left else 5), 0),
         textcoords="offset points",
-        size=8.5,
+        size="small",
         color=colour,
         ha="right" if is_left else "left",
         va="center",
@@ -64,10 +69,9 @@ def _label(ax: Axes, x: float, y: int, colour: str, is_left: bool = False) -> No
 
 def draw_alpha_ranges(ranges: Sequence[AlphaRange]) -> Figure:
     """A panel for each variant."""
-    figure, cells = style.panel_grid(len(ranges), 2.9)
+    figure, axes = style.panel_grid(len(ranges), 2.9)
     entries = []
-    for curves, cell in zip(ranges, cells, strict=True):
-        ax = figure.add_subplot(cell)
+    for curves, ax in zip(ranges, axes, strict=True):
         top = 3.5 * min(curves.proven)
         # An infinite ratio is drawn above the panel, so that the band reaches the top.
         low, high = np.minimum([curves.worst, curves.proven], 10 * top)
@@ -77,6 +81,7 @@ def draw_alpha_ranges(ranges: Sequence[AlphaRange]) -> Figure:
         default = ax.axvline(curves.default, ls=":", color=style.GREY)
         entries += [(worst, _WORST), (band, _TRUTH), (proven, _PROVEN), (default, "the paper's α")]
         ax.set(xlabel="α", ylabel="optimum / expected value", xlim=(0, 1), ylim=(0, top))
-        ax.set_title(curves.variant, size=9.5)
-    style.legend_below(figure, entries)
+        lettering.entitle(ax, curves.variant)
+    style.name_outer_axes(axes)
+    legends.legend_below(figure, entries)
     return figure

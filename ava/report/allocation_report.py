@@ -98,7 +98,7 @@ def write_allocation_report(result: Result, source: str, path: Path) -> None:
 
 
 def _draw(table: pd.DataFrame, resources: tuple[str, ...]) -> "Figure":
-    from ava.report import style
+    from ava.report import legends, lettering, style
 
     figure, y = style.new_figure(0.26 * len(table) + 1.3), np.arange(len(table))
     earned, average, *budgets = figure.subplots(1, 2 + len(resources), sharey=True)
@@ -112,6 +112,7 @@ def _draw(table: pd.DataFrame, resources: tuple[str, ...]) -> "Figure":
         ax.barh(
             y, (100 * table[f"used:{name}"] / table[f"budget:{name}"]).fillna(0), color=style.ORANGE
         )
-        ax.set(xlabel=style.wrap(f"% of {name} used", 24), xlim=(0, 105))
-    style.legend_below(figure, [(bars, "average"), (marks, "threshold ρ")])
+        lettering.name_axes(ax, x=f"% of {name} used")
+        ax.set_xlim(0, 105)
+    legends.legend_below(figure, [(bars, "average"), (marks, "threshold ρ")])
     return figure

@@ -1,33 +1,26 @@
-"""Chooses a report's figures, draws them, and says what each shows."""
+"""Chooses a report's figures and draws them."""
 
+import dataclasses
 import re
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ava.report import plots, style
-from ava.report.figure_specs import FigureSpec, parse_figure_specs
+from ava.report import captions, legends, style
+from ava.report.figure_specs import FigureSpec, stored_figure_specs
 from ava.report.page import Section
-from ava.report.panels import ratio_figure
+from ava.report.panels import panel_figure
 from ava.report.parameter_columns import swept
-from ava.report.profiles import draw_times, shared_values
+from ava.report.profiles import draw_profile, shared_values
 from ava.report.settings import labelled
-from ava.report.statistics import summarise
 
 _MOST_PANELS = 18
 _MOST_SERIES = 24
 _MOST_PROFILES = 12
-_OWN_FIGURES = re.compile(r"(ratio(_\d+)?|profile|time)\.(png|pdf)")
-_RATIO_CAPTION = (
-    "Measured ratios, with the guarantee where one covers the instances. "
-    "A plug-in's guarantee is only claimed."
-)
-_CAPTIONS = {
-    "plane": "The mean value as a share of the yardstick's upper end; 0 without a guarantee.",
-    "regret": "Regret is the mean yardstick less the mean value. Marks use the yardstick's upper "
-    "end. A regret of 0 or less has no place on these axes, and is left out.",
-}
+_OWN_FIGURES = re.compile(r"((ratio|box|time)(_\d+)?|profile)\.(png|pdf)")
+_RATIO_AGAINST_TIME = FigureSpec("time")
 
 
 def figure_sections(table: pd.DataFrame, asked: Any, folder: Path) -> list[Section]:
@@ -37,38 +30,62 @@ def figure_sections(table: pd.DataFrame, asked: Any, folder: Path) -> list[Secti
             file.unlink()
     if not (table["status"] == "ok").any():
         return []
+    specs = _fitting(stored_figure_specs(asked), table)
+    figures = [(spec, _shown(table, spec)) for spec in specs]
+    rivals = _rivals(table)
+    if rivals is not None and _RATIO_AGAINST_TIME not in specs:
+        figures.append((_RATIO_AGAINST_TIME, rivals))
+    counts: Counter[str] = Counter()
+    sections = []
     with style.house_style():
-        return _ratio_sections(table, asked, folder) + _ranking_sections(table, folder)
+        for spec, rows in figures:
+            name = spec.kind if spec.kind in ("box", "time") else "ratio"
+            counts[name] += 1
+            stem = name if counts[name] == 1 else f"{name}_{counts[name]}"
+            sections.append(_panel_section(rows, spec, folder / stem))
+        if rivals is not None and len(shared_values(rivals)) > 1:
+            sections.append(_profile_section(rivals, folder / "profile"))
+    return sections
 
 
-def _ratio_sections(table: pd.DataFrame, asked: Any, folder: Path) -> list[Section]:
-    # An override may have removed or fixed the parameter that a figure was meant to follow.
+def _fitting(specs: list[FigureSpec], table: pd.DataFrame) -> list[FigureSpec]:
+    """An override may have removed or fixed the parameter that a figure was meant to follow."""
     varying = swept(table)
     specs = [
         spec
-        for spec in parse_figure_specs(asked)
+        for spec in (_on_columns(spec, varying) for spec in specs)
         if len(set(spec.axes) & set(varying)) == len(spec.axes)
         and len(_shown(table, spec).dropna(subset=spec.axes))
     ]
-    if not specs and varying:
-        specs = [FigureSpec("lines", max(varying, key=lambda name: table[name].nunique()))]
-    sections = []
-    for number, spec in enumerate(specs or [FigureSpec("dots")], 1):
-        rows, notes = _fewer(labelled(_shown(table, spec), spec.axes))
-        stem = folder / ("ratio" if number == 1 else f"ratio_{number}")
-        image = style.save(ratio_figure(rows, spec), stem)
-        heading = f"Ratio against {' and '.join(spec.axes)}" if spec.axes else "Ratio by algorithm"
-        if spec.kind == "regret":
-            heading = heading.replace("Ratio", "Regret", 1)
-        caption = _CAPTIONS.get(spec.kind, _RATIO_CAPTION)
-        sections.append(Section(heading, notes, image, caption))
-    return sections
+    if specs:
+        return specs
+    if varying:
+        return [FigureSpec("lines", max(varying, key=lambda name: table[name].nunique()))]
+    return [FigureSpec("dots")]
+
+
+def _on_columns(spec: FigureSpec, columns: list[str]) -> FigureSpec:
+    """An axis may name its parameter with or without "instance." or "algorithm."."""
+
+    def column(axis: str | None) -> str | None:
+        if axis is None or axis in columns:
+            return axis
+        alike = [name for name in columns if axis.endswith(f".{name}") or name.endswith(f".{axis}")]
+        return alike[0] if len(alike) == 1 else axis
+
+    return dataclasses.replace(spec, x=column(spec.x), y=column(spec.y))
 
 
 def _shown(table: pd.DataFrame, spec: FigureSpec) -> pd.DataFrame:
     for column, label in spec.only.items():
         table = table[table[column] == str(label)]
     return table
+
+
+def _panel_section(table: pd.DataFrame, spec: FigureSpec, stem: Path) -> Section:
+    rows, notes = _fewer(labelled(table, spec.axes))
+    image = style.save(panel_figure(rows, spec), stem)
+    return Section(captions.heading(spec), notes, image, captions.caption(spec, rows))
 
 
 def _fewer(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
@@ -83,21 +100,16 @@ def _fewer(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     return rows[fits], [] if fits.all() else [note]
 
 
-def _ranking_sections(table: pd.DataFrame, folder: Path) -> list[Section]:
+def _rivals(table: pd.DataFrame) -> pd.DataFrame | None:
+    """The rows of the first yardstick, if they have a few algorithms to rank."""
     rows = labelled(table[table["yardstick"] == table["yardstick"].iloc[0]])
-    # Steps along a numeric parameter are no rivals: the ratio figure already shows their order.
     rivals = labelled(rows, swept(rows))["algorithm_label"].nunique()
     if rivals < 2 or rows["algorithm_label"].nunique() > _MOST_PROFILES:
-        return []
-    sections = []
-    if len(shared_values(rows)) > 1:
-        figure = style.new_figure(3.4)
-        style.legend_below(figure, style.take_legend(plots.profile(rows, figure.add_subplot())))
-        caption = "Higher and further left is better. A failed run never gets within any factor."
-        image = style.save(figure, folder / "profile")
-        sections.append(Section("Performance profile", image=image, caption=caption))
-    figure = style.new_figure(3.4)
-    style.legend_below(figure, draw_times(figure.add_subplot(), summarise(rows)))
-    caption = "One mark for each instance setting. A shared LP counts in full for each user."
-    image = style.save(figure, folder / "time")
-    return [*sections, Section("Ratio against time", image=image, caption=caption)]
+        return None
+    return rows
+
+
+def _profile_section(rows: pd.DataFrame, stem: Path) -> Section:
+    figure = style.new_figure(3.0)
+    legends.legend_below(figure, draw_profile(figure.add_subplot(), rows))
+    return Section("Performance profile", image=style.save(figure, stem), caption=captions.PROFILE)

@@ -4,8 +4,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
-from ava.report import style
+from ava.report import style, styles
+from ava.report.labels import Piece
 
 # Keyword arguments for `Axes.plot`, and the (handle, label) pairs of a legend.
 Look = dict[str, Any]
@@ -25,13 +29,25 @@ GUARANTEE_NAMES = {
     "refuted": "REFUTED guarantee",
 }
 TOO_FEW_TRIALS = "too few trials: may be far off"
-TOO_FEW_TRIALS_LOOK: Look = {"marker": "o", "ms": 13, "mfc": "none", "ls": "", "color": style.ALARM}
+TOO_FEW_DRAWS = "rough interval: too few draws"
+CONFIDENCE = "95% confidence"
+UNPROVEN = "the optimum is unproven"
 # A guarantee this many times the largest ratio is written out, not drawn.
 FAR = 25
 
 
 def axis_name(parameter: str) -> str:
-    return _AXIS_NAMES.get(parameter, parameter)
+    has_label = styles.current().labels.pieces(parameter) != [Piece(parameter)]
+    return parameter if has_label else _AXIS_NAMES.get(parameter, parameter)
+
+
+def short_number(number: float) -> str:
+    """A ratio, to about three digits.
+
+    >>> [short_number(x) for x in (1.0, 3.164, 31.96, 1234.5)]
+    ['1.00', '3.16', '32.0', '1,234']
+    """
+    return f"{number:,.{2 if number < 10 else 1 if number < 100 else 0}f}"
 
 
 def yardstick_name(points: pd.DataFrame) -> str:
@@ -53,6 +69,32 @@ def instance_names(points: pd.DataFrame) -> pd.Series:
 
 def has_too_few_trials(points: pd.DataFrame) -> pd.Series:
     return points.get("trials_needed", pd.Series(np.nan, points.index)).notna()
+
+
+def has_too_few_draws(points: pd.DataFrame) -> pd.Series:
+    return points.get("too_few_draws", pd.Series(False, points.index)).eq(True)
+
+
+def ring_too_few_trials(ax: Axes, x: Any, y: Any) -> Entries:
+    if not len(x):
+        return []
+    (rings,) = ax.plot(x, y, "o", ms=style.scaled(13), mfc="none", color=style.ALARM)
+    return [(rings, TOO_FEW_TRIALS)]
+
+
+def interval_entries(points: pd.DataFrame, low: str, high: str) -> Entries:
+    """The legend's entries for those kinds of interval that reach beyond `low` and `high`."""
+    slight = 1e-4 * points[high].abs()
+    is_seen = (points["ci_high"] - points[high] > slight) | (
+        points[low] - points["ci_low"] > slight
+    )
+    is_rough = has_too_few_draws(points)
+    kinds = [
+        (is_seen & ~is_rough, Patch(color=style.GREY, alpha=0.25, lw=0), CONFIDENCE),
+        (is_seen & is_rough, Line2D([], [], color=style.GREY, lw=style.scaled(0.9)), TOO_FEW_DRAWS),
+        (points[high] - points[low] > slight, Patch(color=style.GREY, alpha=0.7, lw=0), UNPROVEN),
+    ]
+    return [(handle, label) for flags, handle, label in kinds if flags.any()]
 
 
 def dwarfs(guarantee: float, points: pd.DataFrame, factor: float) -> bool:

@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 
-from ava.report import marks, style
+from ava.report import lettering, marks, style
 from ava.report.marks import Entries
 from ava.report.settings import INSTANCE_NUMBER
 
@@ -36,31 +35,7 @@ def draw_profile(ax: Axes, rows: pd.DataFrame) -> Entries:
             [1, *reached, end], [*height, height[-1]], where="post", label=label, **look
         )
         entries.append((line, label))
-    ax.set(xlabel="best value / own value", xlim=(1 / end**0.02, end))
-    ax.set(ylabel=f"share of the {len(values):,} instances", ylim=(-0.03, 1.03))
+    lettering.name_axes(ax, "best value / own value", f"share of the {len(values):,} instances")
+    ax.set(xlim=(1 / end**0.02, end), ylim=(-0.03, 1.03))
     style.log_scale(ax, "x")
-    return entries
-
-
-def draw_times(ax: Axes, points: pd.DataFrame) -> Entries:
-    """The ratio against the time, with one mark for each point of a summary."""
-    looks = marks.series_looks(points)
-    for look in looks.values():
-        look["linestyle"] = ""
-    entries: Entries = [(Line2D([], [], **look), label) for label, look in looks.items()]
-    drawn = points[np.isfinite(points["ratio_upper"]) & (points["ratio_upper"] > 0)]
-    drawn = drawn.assign(seconds=np.maximum(drawn["seconds"], 1e-5))
-    for label, part in drawn.groupby("algorithm_label", sort=False):
-        look = looks[str(label)]
-        low = np.maximum(part["ci_low"], part["ratio_lower"] / 2)
-        ax.vlines(part["seconds"], low, part["ci_high"], color=look["color"], alpha=0.4)
-        ax.plot(part["seconds"], part["ratio_upper"], ms=6, alpha=0.85, **look)
-    unsure = drawn[marks.has_too_few_trials(drawn)]
-    if len(unsure):
-        (rings,) = ax.plot(unsure["seconds"], unsure["ratio_upper"], **marks.TOO_FEW_TRIALS_LOOK)
-        entries.append((rings, marks.TOO_FEW_TRIALS))
-    ax.set(xlabel="seconds for one instance, all trials", ylabel=marks.ratio_name(points))
-    if len(drawn):
-        style.log_scale(ax, "x")
-        style.log_scale(ax, "y")
     return entries

@@ -1,10 +1,9 @@
-"""What all figures share: colours that stay with an algorithm, plain-text labels, and files."""
+"""What all figures share: colours that stay with an algorithm, panels, axes and files."""
 
 import base64
 import contextlib
 import io
 import math
-import textwrap
 import warnings
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,12 +11,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullFormatter
 
 from ava.io.files import replacing
+from ava.report import styles
+from ava.report.truetype import embed_truetype
 
 # Okabe and Ito's colour-blind-safe set, then some of Paul Tol's.
 BLUE = "#0072B2"
@@ -31,7 +33,7 @@ GREY = "#777777"
 ALARM = "#D7191C"
 PALETTE = (BLUE, RED, GREEN, ORANGE, PINK, SKY)
 # For users' algorithms. None is blue, since they mostly stand beside one of the roundings.
-_SPARE = ("#882255", "#999933", "#CC6677", "#117733", "#661100", "#AA4499")
+_SPARE = ("#AA4499", "#999933", "#CC6677", "#661100", "#555555")
 _OWN_COLOURS = {
     "bundle_rounding": BLUE,
     "online_rounding": BLUE,
@@ -44,7 +46,7 @@ _OWN_COLOURS = {
     "single_buyer": PINK,
     "bicriteria_greedy": SKY,
     "best_bundling": "#332288",
-    "gain_rounding": "#44AA99",
+    "gain_rounding": "#882255",
     "ilp": INK,
     "online_optimum": INK,
     "lookahead": "#332288",
@@ -52,45 +54,36 @@ _OWN_COLOURS = {
 }
 MARKERS = "osD^vP*X<>"
 LINES = ("-", "--", "-.", ":")
-WIDTH = 8.6
-_GRID = "#e6e6e6"
-# The ticks in each decade, for a logarithmic axis that spans more than a given factor.
-_LOG_STEPS = ((150, (1,)), (8, (1, 2, 5)), (2.2, (1, 1.5, 2, 3, 4, 5, 7)))
+# The inches that a page leaves for the panels.
+_PAGE_HEIGHT = 7.6
+_MOST_STACKED = 3
+# The ticks in each decade of a logarithmic axis, from many to few.
+_LOG_STEPS = ((1, 1.5, 2, 3, 5, 7), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,))
+_MOST_TICKS = 8
+_NEARLY_LINEAR = 2.5
 
 # A "$" in a user's name is a dollar sign.
-_PLAIN_TEXT = {"text.parse_math": False, "text.usetex": False}
-_SETTINGS = {
-    **_PLAIN_TEXT,
-    "font.size": 9.5,
-    "axes.titlesize": 10.5,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.formatter.useoffset": False,
-    "grid.color": _GRID,
-    "legend.frameon": False,
-    "lines.markersize": 4,
-    "pdf.fonttype": 42,
-}
+_PLAIN_TEXT: dict[Any, Any] = {"text.parse_math": False, "text.usetex": False}
 
 
 @contextlib.contextmanager
 def house_style() -> Iterator[None]:
-    """Figures are built and saved inside this."""
-    with mpl.rc_context(_SETTINGS), warnings.catch_warnings():  # type: ignore[arg-type]
+    """A report's figures are built and saved inside this, in the current style."""
+    with mpl.rc_context(styles.current().settings | _PLAIN_TEXT), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield
 
 
 @contextlib.contextmanager
-def plain_text(ax: Axes) -> Iterator[None]:
-    """Text that is put on `ax` inside this shows as it is written. Later text may be TeX."""
-    with mpl.rc_context(_PLAIN_TEXT):  # type: ignore[arg-type]
+def drawing_on(ax: Axes) -> Iterator[None]:
+    """What is drawn on `ax` inside this keeps its look, wherever the figure is saved."""
+    with mpl.rc_context(_PLAIN_TEXT), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # saving tells of them, once
         yield
-    for text in (ax.title, ax.xaxis.label, ax.yaxis.label):  # these were made with the Axes
-        if "$" in text.get_text():
-            text.set(parse_math=False, usetex=False)
+    for axes in ax.figure.axes:  # ticks are made on first use, and later ones copy the first
+        axes.xaxis.get_major_ticks(1)
+        axes.yaxis.get_major_ticks(1)
+    embed_truetype(ax.figure)
 
 
 def colours(algorithms: Iterable[str]) -> dict[str, str]:
@@ -113,45 +106,93 @@ def shade(colour: str, number: int) -> str:
     return to_hex(tuple(kept * part + (1 - kept) * (number % 2) for part in to_rgb(colour)))  # type: ignore[arg-type]
 
 
+def scaled(size: float) -> float:
+    """A height, or the size of a line or a mark, for the current style. `size` is for a screen."""
+    return size * styles.current().scale
+
+
 def new_figure(height: float) -> Figure:
-    return Figure(figsize=(WIDTH, height), layout="constrained")
+    return Figure(figsize=(styles.current().width, scaled(height)), layout="constrained")
 
 
-def new_axes(height: float, width: float = WIDTH) -> Axes:
+def new_axes(height: float, screen_width: float | None = None) -> Axes:
     """The Axes of a new pyplot figure, which a notebook or ``plt.show()`` displays.
 
     Call it outside any ``rc_context``, which would undo what a notebook's backend sets on loading.
     """
     from matplotlib import pyplot
 
-    ax = pyplot.figure(figsize=(width, height), layout="constrained").add_subplot()
+    style = styles.current()
+    width = style.width if style.is_for_paper else screen_width or style.width
+    ax = pyplot.figure(figsize=(width, scaled(height)), layout="constrained").add_subplot()
     ax.spines[["top", "right"]].set_visible(False)
-    ax.grid(color=_GRID)
+    ax.grid(color=styles.GRID)
     ax.set_axisbelow(True)
     return ax
 
 
-def panel_grid(count: int, height: float, abreast: int = 3) -> tuple[Figure, list[Any]]:
-    """A figure with a cell for each panel, at most `abreast` in a row."""
+def panel_grid(
+    count: int, height: float, abreast: int = 3, sharey: bool = False
+) -> tuple[Figure, list[Axes]]:
+    """A figure with `count` panels, at most `abreast` in a row, and fewer in a column's width."""
+    if styles.current().is_narrow:
+        abreast = 2 if count > _MOST_STACKED and abreast > 2 else 1
     columns = min(2 if count == 4 else count, abreast)
     rows = math.ceil(count / columns)
-    figure = new_figure(rows * height + 0.6)
-    grid = figure.add_gridspec(rows, columns)
-    return figure, [grid[divmod(k, columns)] for k in range(count)]
+    if styles.current().is_for_paper:
+        height = min(height, max(_PAGE_HEIGHT / scaled(rows), 0.6 * height))
+    figure = new_figure(rows * height + 0.1)
+    axes = list(figure.subplots(rows, columns, squeeze=False, sharey=sharey).ravel())
+    for spare in axes[count:]:
+        spare.remove()
+    return figure, axes[:count]
+
+
+def name_outer_axes(axes: Sequence[Axes]) -> None:
+    """Where all panels name an axis alike, only those at the left and at the bottom keep it."""
+    columns = axes[0].get_gridspec().ncols  # type: ignore[union-attr]
+    is_one_x = len({ax.get_xlabel() for ax in axes}) == 1
+    is_one_y = len({ax.get_ylabel() for ax in axes}) == 1
+    for number, ax in enumerate(axes):
+        if is_one_x and number + columns < len(axes):
+            ax.set_xlabel("")
+        if is_one_y and number % columns:
+            ax.set_ylabel("")
 
 
 def log_scale(ax: Axes, which: str) -> None:
     """A logarithmic axis with plain numbers. Call it once the data is drawn."""
     ax.set(**{f"{which}scale": "log"})
     axis = ax.xaxis if which == "x" else ax.yaxis
-    low, high = axis.get_view_interval()
-    steps = next((steps for span, steps in _LOG_STEPS if high / low > span), None)
-    axis.set_major_locator(LogLocator(subs=steps, numticks=12) if steps else MaxNLocator(5))
-    axis.set_major_formatter(FuncFormatter(lambda x, _: _tick(x)))
+    axis.set_major_locator(_LogTicks())
+    axis.set_major_formatter(FuncFormatter(_tick))
     axis.set_minor_formatter(NullFormatter())
 
 
-def _tick(x: float) -> str:
+class _LogTicks(Locator):
+    """Round numbers, as many as the axis has room for when it is drawn."""
+
+    def __call__(self) -> Any:
+        axis: Any = self.axis
+        low, high = sorted(axis.get_view_interval())
+        room = max(axis.get_tick_space(), 2)
+        if high < _NEARLY_LINEAR * low:
+            return MaxNLocator(min(room, 5), steps=[1, 2, 5, 10]).tick_values(low, high)
+        decades = np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+        for steps in _LOG_STEPS:
+            ticks = np.outer(10.0**decades, steps).ravel()
+            ticks = ticks[(low <= ticks) & (ticks <= high)]
+            if len(ticks) <= min(room, _MOST_TICKS):
+                return ticks
+        return ticks[:: math.ceil(len(ticks) / min(room, _MOST_TICKS))]
+
+    def nonsingular(self, v0: float, v1: float) -> tuple[float, float]:
+        positive = LogLocator()
+        positive.set_axis(self.axis)
+        return positive.nonsingular(v0, v1)
+
+
+def _tick(x: float, _place: int | None = None) -> str:
     if x >= 1e4 or 0 < x < 1e-3:
         lead, power = f"{x:.0e}".split("e")
         raised = str(int(power)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
@@ -160,58 +201,10 @@ def _tick(x: float) -> str:
     return f"{x:g}"
 
 
-def wrap(text: str, width: int) -> str:
-    """At most three lines of `text`."""
-    return "\n".join(textwrap.wrap(text, width, max_lines=3, placeholder="…")) or " "
-
-
-def _unique(entries: Sequence[tuple[Any, str]]) -> dict[str, Any]:
-    """The first handle of each label."""
-    handles: dict[str, Any] = {}
-    for handle, label in entries:
-        handles.setdefault(label, handle)
-    return handles
-
-
-def add_legend(ax: Axes, entries: Sequence[tuple[Any, str]], beside: bool) -> None:
-    """Extend the legend of `ax`. It goes `beside` the plot only where the figure makes room."""
-    handles = _unique([*take_legend(ax), *entries])
-    place: dict[str, Any] = {"loc": "best", "framealpha": 0.7, "edgecolor": "none"}
-    if beside:
-        place = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "frameon": False}
-        place["ncols"] = math.ceil(len(handles) / 20)
-    legend = ax.legend(list(handles.values()), ["-"] * len(handles), fontsize="small", **place)
-    # Set afterwards, as matplotlib hides a label that begins with an underscore.
-    for text, label in zip(legend.get_texts(), handles, strict=True):
-        text.set_text(wrap(label, 36))
-        text.set_label(label)
-
-
-def take_legend(ax: Axes) -> list[tuple[Any, str]]:
-    """Remove the legend of `ax`, and return its entries."""
-    legend = ax.get_legend()
-    if legend is None:
-        return []
-    labels = [str(text.get_label()) or text.get_text() for text in legend.get_texts()]
-    legend.remove()
-    return list(zip(legend.legend_handles, labels, strict=True))
-
-
-def legend_below(figure: Figure, entries: Sequence[tuple[Any, str]]) -> None:
-    """One legend for all panels."""
-    handles = _unique(entries)
-    if not handles:
-        return
-    columns = max(1, min(len(handles), 105 // (min(max(map(len, handles)), 45) + 8)))
-    figure.set_figheight(figure.get_figheight() + 0.2 * math.ceil(len(handles) / columns))
-    # The space keeps matplotlib from hiding a label that begins with an underscore.
-    texts = [" " + wrap(label, 45) for label in handles]
-    figure.legend(list(handles.values()), texts, loc="outside lower center", ncols=columns)
-
-
 def as_png(figure: Figure) -> bytes:
     stream = io.BytesIO()
-    figure.savefig(stream, format="png", dpi=150, metadata={"Software": None})
+    dpi = 300 if styles.current().is_for_paper else 150
+    figure.savefig(stream, format="png", dpi=dpi, metadata={"Software": None})
     return stream.getvalue()
 
 

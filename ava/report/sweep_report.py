@@ -8,7 +8,7 @@ import pandas as pd
 
 from ava.errors import notice
 from ava.io.writing import write_table
-from ava.report import sections
+from ava.report import sections, styles
 from ava.report.figure_sections import figure_sections
 from ava.report.page import Section, write_page
 from ava.report.statistics import paired_differences, summarise
@@ -16,8 +16,10 @@ from ava.sweep.results.store import lost_manifest, read_manifest
 from ava.sweep.results.table import load_results
 
 
-def write_sweep_report(folder: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Returns the table, and its summary as it is shown."""
+def write_sweep_report(
+    folder: Path, style_name: str | None = None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Returns the table, and its summary as it is shown. By default the style is the config's."""
     manifest = read_manifest(folder)
     config = manifest["config"]
     table = load_results(folder)
@@ -26,10 +28,12 @@ def write_sweep_report(folder: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
     points = summarise(table)
     write_table(points, folder / "summary.csv")
     shown = sections.summary_for_reading(points)
+    with styles.applied(styles.configured_style(manifest.get("style"), style_name)):
+        figures = figure_sections(table, config["figures"], folder / "figures")
     content = [
         *_unfinished(table.attrs["pending"]),
         *sections.warning_sections(table),
-        *figure_sections(table, config["figures"], folder / "figures"),
+        *figures,
         *_differences(table),
         Section("Summary", ["results.csv has a row for each instance."], table=shown),
         about_section(manifest, folder),

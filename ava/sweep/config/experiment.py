@@ -74,6 +74,8 @@ class Experiment:
         The result folder, if one was asked for.
     presentation
         The title, the description and the figures of the report.
+    style
+        That of the figures, as the config gives it, or None.
     parameter_names
         What a figure may have as an axis. An entry that an override has replaced still counts.
     configs
@@ -87,6 +89,7 @@ class Experiment:
     runner: RunnerSettings
     optimum: OptimumSettings
     presentation: Mapping[str, Any]
+    style: Any
     cells: tuple[Cell, ...]
     out: Path | None
     parameter_names: frozenset[str]

@@ -25,13 +25,13 @@ def refuse_unknown_keys(
     files: ConfigFiles, composition: Composition, config: dict[str, Any]
 ) -> None:
     """A top-level key is one of ours, or one that a `${…}` names."""
-    known = {*files.read(BASE).content, "runner", "hydra"}
+    known = {*files.read(BASE).content, "runner", "hydra", "style"}
     texts = [file.text for file in files.loaded.values()]
     texts += [override.text for override in itertools.chain(*composition.overrides)]
     # At the top level, `${.n}` names a top-level key too.
     texts += [value.replace("${.", "${") for value in config.values() if isinstance(value, str)]
     for key in config:
-        if key in known or _is_named(str(key), texts):
+        if key in known or is_named(str(key), texts):
             continue
         origin = composition.merged.origins.get(key)
         if origin is None:
@@ -49,7 +49,7 @@ def refuse_unknown_keys(
             )
 
 
-def _is_named(key: str, texts: Iterable[str]) -> bool:
+def is_named(key: str, texts: Iterable[str]) -> bool:
     for text in texts:
         for dots, head, continues in _REFERENCE.findall(text):
             if dots != "." and (key.startswith(head) if continues else key == head):
@@ -64,7 +64,7 @@ def _serves_other_files(key: str, origin: Path, files: ConfigFiles) -> bool:
     if block and re.search(r"(:|-) +&\w", block[0]):
         return True
     patterns = ["*/*.yaml"] if origin == files.experiment else ["*/*.yaml", "*.yaml", "*.yml"]
-    return files.folder is not None and _is_named(key, _texts(files.folder, patterns))
+    return files.folder is not None and is_named(key, _texts(files.folder, patterns))
 
 
 def _texts(folder: Path, patterns: list[str]) -> Iterator[str]:

@@ -49,6 +49,7 @@ def load_experiment(
             runner=overview.runner_settings(variants),
             optimum=overview.optimum_settings(variants),
             presentation=overview.presentation(variants),
+            style=overview.style(variants),
             cells=expand_grid(variants, codes),
             out=out or overview.hydra_folder(variants),
             parameter_names=parameter_names(variants, codes),

@@ -14,6 +14,7 @@ from ava.errors import InputError
 from ava.parameters import check_parameters
 from ava.sweep.config.experiment import OptimumSettings, RunnerSettings
 from ava.sweep.config.files import first_line
+from ava.sweep.config.known_keys import is_named
 from ava.sweep.config.points import Node, Point
 from ava.sweep.config.values import GROUPS, Sweep, as_list, distinct, plain
 from ava.sweep.config.variants import Variant
@@ -89,6 +90,13 @@ def presentation(variants: Sequence[Variant]) -> dict[str, Any]:
         else:
             shown[key] = " / ".join(map(str, given))
     return shown
+
+
+def style(variants: Sequence[Variant]) -> Any:
+    """The key `style`. One that a `${…}` names is the user's own, as earlier releases allowed."""
+    if is_named("style", map(str, configs(variants, resolve=False))):
+        return None
+    return _single_value(variants, "style")
 
 
 def as_yaml(shown: Sequence[dict[str, Any]]) -> str:

@@ -96,6 +96,7 @@ def _about(plan: Plan) -> dict[str, Any]:
         "name": experiment.name,
         "seed": seeds if len(seeds) > 1 else seeds[0],
         "config": {**first, **experiment.presentation, "runner": runner},
+        "style": experiment.style,
     }
     if others:
         about["other_configs"] = [config | {"runner": runner} for config in others]
