@@ -77,10 +77,10 @@ def box(table: pd.DataFrame, ax: Axes | None = None, *, guarantees: bool = True)
     matplotlib.axes.Axes
         The Axes that was drawn on.
     """
-    rows = with_pooled_optima(_rows(table, ax))
+    rows = _rows(table, ax)
     points = _summary(rows, [], guarantees)
     with _plot(ax, ratio_rows.height_for(points)) as (ax, entries):
-        entries += draw_boxes(ax, labelled(rows), points)
+        entries += draw_boxes(ax, rows, points)
         _entitle(ax, points)
     return ax
 
@@ -103,14 +103,14 @@ def time(table: pd.DataFrame, x: str | None = None, ax: Axes | None = None) -> A
     matplotlib.axes.Axes
         The Axes that was drawn on.
     """
-    rows = with_pooled_optima(_rows(table, ax))
+    rows = _rows(table, ax)
     axes = [] if x is None else [_numeric_axis(rows, x)]
     named = labelled(rows, axes)
     with _plot(ax, _HEIGHT) as (ax, entries):
         if axes:
             entries += draw_time_lines(ax, named, axes[0])
         else:
-            entries += draw_ratio_against_time(ax, named, summarise(rows))
+            entries += draw_ratio_against_time(ax, rows, summarise(rows))
         _entitle(ax, named.assign(yardstick="") if axes else named)
     return ax
 

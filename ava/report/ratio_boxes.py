@@ -11,12 +11,15 @@ from matplotlib.patches import Patch
 
 from ava.report import marks, ratio_rows, style
 from ava.report.marks import Entries, Look
+from ava.report.settings import labelled
+from ava.sweep.results.optima import with_pooled_optima
 
 _SETTING = ["instance_label", "yardstick", "algorithm_label"]
 
 
 def draw_boxes(ax: Axes, rows: pd.DataFrame, points: pd.DataFrame) -> Entries:
-    """Draw the `labelled` rows of which `points` is the summary. Return the legend's entries."""
+    """Draw the rows of which `points` is the summary, and return the legend's entries."""
+    rows = labelled(with_pooled_optima(rows))
     points = ratio_rows.lay_out(ax, points)
     ratios = {key: part.to_numpy() for key, part in rows.groupby(_SETTING)["ratio_upper"]}
     ends = []

@@ -8,7 +8,7 @@ from matplotlib.patches import Patch
 
 from ava.report import curves, lettering, marks, style
 from ava.report.marks import Entries
-from ava.report.settings import INSTANCE_NUMBER
+from ava.report.settings import INSTANCE_NUMBER, labelled
 
 # A logarithmic axis has no place for 0, which a coarse timer may give.
 _LEAST_SECONDS = 1e-6
@@ -55,8 +55,8 @@ def draw_time_lines(ax: Axes, rows: pd.DataFrame, x: str) -> Entries:
 
 
 def draw_ratio_against_time(ax: Axes, rows: pd.DataFrame, points: pd.DataFrame) -> Entries:
-    """Draw the `labelled` rows of which `points` is the summary. Return the legend's entries."""
-    times, name = _over_draws(rows, ["yardstick"])
+    """Draw the rows of which `points` is the summary, and return the legend's entries."""
+    times, name = _over_draws(labelled(rows), ["yardstick"])
     keys = ["instance_label", "algorithm_label", "yardstick"]
     points = points.merge(times[[*keys, "mean"]], on=keys)
     entries = curves.series_entries(points, joined=False)

@@ -9,7 +9,7 @@ import ava
 from ava.report import style
 from ava.report.figure_sections import figure_sections
 from ava.report.figure_specs import FigureSpec, parse_figure_specs
-from ava.report.panels import ratio_figure
+from ava.report.panels import panel_figure
 from ava.report.settings import labelled
 from tests.report.tables import results
 
@@ -145,9 +145,10 @@ def test_figures_survive_failures_zeros_and_hostile_names(value):
     status = np.where(np.isnan(value), "error", "ok")
     table = swept(value, status=status, algorithm=r"_$\bad{$", instance="$x^$", beta=0.5)
     specs = [FigureSpec("dots"), FigureSpec("plane", "alpha", "beta"), FigureSpec(x="alpha")]
+    specs = [FigureSpec("box"), FigureSpec("time"), FigureSpec("time", "alpha"), *specs]
     with style.house_style():
         for spec in specs:
-            figure = ratio_figure(labelled(table, spec.axes), spec)
+            figure = panel_figure(labelled(table, spec.axes), spec)
             figure.draw_without_rendering()
     assert figure.legends[0].get_texts()[0].get_text().strip() == r"_$\bad{$"
 
@@ -162,13 +163,13 @@ def test_a_report_ranks_rivals_and_not_the_steps_of_a_parameter(
     monkeypatch.setattr(style, "save", lambda figure, stem: stem.name)
     table = results(value=[1.0, 2, 3, 4], opt_upper=4.0, draw=[0, 1] * 2, **settings)
     drawn = [section.image for section in figure_sections(table, None, tmp_path)]
-    assert drawn == (["ratio", "profile", "time"] if is_ranked else ["ratio"])
+    assert drawn == (["ratio", "time", "profile"] if is_ranked else ["ratio"])
 
 
 def test_regret_is_drawn_on_log_axes_beside_the_slope_of_a_square_root():
     table = results(value=[8.0, 90, 1000], opt_upper=[10.0, 100, 1000], draw=0)
     table = table.assign(horizon=[10, 1000, 100_000])
-    [ax] = ratio_figure(labelled(table, ["horizon"]), FigureSpec("regret")).axes
+    [ax] = panel_figure(labelled(table, ["horizon"]), FigureSpec("regret")).axes
     measured, root = (line.get_xydata().tolist() for line in ax.lines)
     assert measured == [[10, 2], [1000, 10]]  # a regret of 0 is left out
     assert root == [[10, 2], [1000, 20]]
@@ -194,4 +195,4 @@ def test_a_figure_can_show_one_algorithm_against_two_yardsticks_together(tmp_pat
 @pytest.mark.parametrize(("only", "cause"), [("a", "is a mapping"), ({"seed": 1}, "seed")])
 def test_a_figures_filter_is_checked(only, cause):
     with pytest.raises(ava.InputError, match=cause):
-        parse_figure_specs([{"kind": "dots", "only": only}])
+        parse_figure_specs([{"kind": "dots", "only": only}], [])
