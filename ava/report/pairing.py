@@ -17,7 +17,7 @@ from ava.sweep.results.optima import exceeds
 Sameness = Literal["same", "unverified", "different"]
 _DIFFERENCE_COLUMNS = [
     *("instance", "yardstick", "folder", "algorithm", "against_folder", "against"),
-    *("pairs", "unverified", "failed", "difference", "ci_low", "ci_high"),
+    *("pairs", "unverified", "failed", "difference", "ci_low", "ci_high", "too_few_draws"),
 ]
 
 

@@ -1,5 +1,8 @@
 """The warnings and tables of a report on a table of results."""
 
+from typing import Any
+
+import numpy as np
 import pandas as pd
 
 from ava.report.notices import refutation_warnings, sampling_warning
@@ -39,26 +42,35 @@ def warning_sections(table: pd.DataFrame) -> list[Section]:
 
 def summary_for_reading(points: pd.DataFrame) -> pd.DataFrame:
     """A summary with short headings, and without the columns that say nothing."""
+    is_exact = np.allclose(points["ratio_lower"], points["ratio_upper"], atol=0, equal_nan=True)
+    has_one_draw = (points["instances"] == 1).all()
     is_idle = {
         "instance": True,
         "algorithm": True,
         "yardstick": (points["yardstick"] == "optimum").all(),
         "failed": not points["failed"].any(),
+        "ratio_lower": is_exact,
+        "ratio_median": has_one_draw,
+        "ratio_worst": has_one_draw,
         "guarantee_status": points["guarantee_status"].isna().all(),
+        "cpu_seconds": True,
     }
     shown = points.assign(guarantee_status=points["guarantee_status"].replace("refuted", "REFUTED"))
+    for name in ("too_few_draws", "ratio_median", "ratio_worst"):
+        column = shown.pop(name)
+        shown.insert(list(shown).index("guarantee"), name, column)
     shown["seconds"] = shown.pop("seconds")  # so that the status follows the guarantee
     headings = {
         "instance_label": "instance",
         "algorithm_label": "algorithm",
         "instances": "n",
         "ratio_lower": "ratio from",
-        "ratio_upper": "ratio to",
-        "ci_low": "95% from",
-        "ci_high": "95% to",
+        "ratio_upper": "ratio" if is_exact else "ratio to",
+        "ratio_median": "median",
+        "ratio_worst": "worst",
         "guarantee_status": "which is",
     }
-    return shown.drop(columns=[name for name in is_idle if is_idle[name]]).rename(columns=headings)
+    return _for_reading(shown, is_idle, headings)
 
 
 def differences_for_reading(differences: pd.DataFrame) -> pd.DataFrame:
@@ -74,7 +86,14 @@ def differences_for_reading(differences: pd.DataFrame) -> pd.DataFrame:
     headings = {
         "against_folder": "against folder",
         "difference": "difference, %",
-        "ci_low": "95% from",
-        "ci_high": "95% to",
     }
+    return _for_reading(shown, is_idle, headings)
+
+
+def _for_reading(
+    table: pd.DataFrame, is_idle: dict[str, Any], headings: dict[str, str]
+) -> pd.DataFrame:
+    is_idle = is_idle | {"too_few_draws": not table["too_few_draws"].any()}
+    headings = headings | {"ci_low": "95% from", "ci_high": "95% to", "too_few_draws": "draws"}
+    shown = table.assign(too_few_draws=np.where(table["too_few_draws"], "too few", ""))
     return shown.drop(columns=[name for name in is_idle if is_idle[name]]).rename(columns=headings)

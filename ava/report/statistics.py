@@ -15,6 +15,8 @@ from ava.sweep.results.optima import with_pooled_optima
 
 CONFIDENCE = 0.95
 _FIGURES = ["value", "ratio_lower", "ratio_upper", "ci_low", "ci_high", "guarantee", "seconds"]
+_LAST_FIGURES = ["ratio_worst", "ratio_median", "cpu_seconds"]
+ENOUGH_DRAWS = 10
 
 # The rows of one grid point, column by column.
 Columns = dict[str, np.ndarray]
@@ -37,6 +39,8 @@ def summarise(table: pd.DataFrame, axes: Sequence[str] = ()) -> pd.DataFrame:
     pandas.DataFrame
         One row for each instance setting, algorithm setting and yardstick. The ratio is the mean
         yardstick over the mean value, and ``ci_low`` and ``ci_high`` hold it with 95% confidence.
+        ``too_few_draws`` marks an interval that cannot be trusted. ``ratio_worst`` and
+        ``ratio_median`` are the largest and the median of the rows' own ``ratio_upper``.
         A setting with a failed row has no averages, only the count in ``failed``.
     """
     rows = checked(table)
@@ -44,6 +48,7 @@ def summarise(table: pd.DataFrame, axes: Sequence[str] = ()) -> pd.DataFrame:
     rows = labelled(with_pooled_optima(rows), axes)
     if "guarantee_status" not in rows:
         rows["guarantee_status"] = None
+    rows["cpu_seconds"] = pd.to_numeric(rows.get("cpu_seconds", math.nan), errors="coerce")
     keys = ["instance_label", "yardstick", "algorithm_label", *axes]
     names = ["instance", "algorithm", *keys]
     columns = {name: rows[name].to_numpy() for name in rows.columns}
@@ -55,14 +60,15 @@ def summarise(table: pd.DataFrame, axes: Sequence[str] = ()) -> pd.DataFrame:
     shown = [*names, "instances", "failed", *_FIGURES, "guarantee_status"]
     if "trials_needed" in rows:
         shown.append("trials_needed")
-    return pd.DataFrame(points, columns=shown).astype(dict.fromkeys(_FIGURES, float))
+    kinds = dict.fromkeys([*_FIGURES, *_LAST_FIGURES], float) | {"too_few_draws": bool}
+    return pd.DataFrame(points, columns=[*shown, *_LAST_FIGURES, "too_few_draws"]).astype(kinds)
 
 
 def _point(rows: Columns) -> dict[str, Any]:
     failed = int((rows["status"] != "ok").sum())
     point = {"instances": len(rows["status"]), "failed": failed} | _guarantee(rows)
     if failed:
-        return point
+        return point | {"too_few_draws": False}
     value = rows["value"].mean()
     lower = ratio(rows["opt_lower"].mean(), value)
     upper = ratio(rows["opt_upper"].mean(), value)
@@ -74,6 +80,10 @@ def _point(rows: Columns) -> dict[str, Any]:
         "ci_high": upper + _half_width(rows, rows["opt_upper"], upper),
         "seconds": rows["seconds"].mean(),
         "trials_needed": np.fmax.reduce(rows.get("trials_needed", [math.nan])),
+        "ratio_worst": rows["ratio_upper"].max(),
+        "ratio_median": np.median(rows["ratio_upper"]),
+        "cpu_seconds": rows["cpu_seconds"].mean(),
+        "too_few_draws": 1 < len(rows["value"]) < ENOUGH_DRAWS,
     }
 
 
@@ -152,6 +162,7 @@ def paired_difference(first: pd.DataFrame, second: pd.DataFrame) -> dict[str, fl
         "difference": gains.mean(),
         "ci_low": gains.mean() - half,
         "ci_high": gains.mean() + half,
+        "too_few_draws": 1 < len(gains) < ENOUGH_DRAWS,
     }
 
 

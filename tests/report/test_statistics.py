@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 from ava.report.page import latex_table
+from ava.report.sections import summary_for_reading
 from ava.report.settings import labelled
 from ava.report.statistics import paired_differences, regrets, summarise
 from tests.report.tables import results
@@ -23,6 +24,31 @@ def test_a_failed_row_is_not_averaged_round():
     ).iloc[0]
     assert point["failed"] == 1
     assert np.isnan(point["ratio_upper"])
+
+
+def test_the_worst_and_the_median_are_those_of_the_rows_upper_ratios():
+    table = results(value=[1.0, 10, 2, 4], opt_lower=[1.0, 10, 2, 4], opt_upper=[7.0, 10, 4, 12])
+    [point] = summarise(table).itertuples()
+    assert (point.ratio_worst, point.ratio_median) == (7, 2.5)
+    [point] = summarise(table.assign(value=[0.0, 10, 2, 4])).itertuples()
+    assert (point.ratio_worst, point.ratio_median) == (np.inf, 2.5)
+    failed = summarise(table.assign(status=["ok", "ok", "ok", "error"]))
+    assert failed[["ratio_worst", "ratio_median", "cpu_seconds"]].isna().all(axis=None)
+
+
+def test_cpu_time_is_averaged_only_if_every_row_has_it():
+    table = results(value=[1.0, 1], opt_upper=2.0)
+    assert summarise(table.assign(cpu_seconds=[1.0, 4]))["cpu_seconds"].tolist() == [2.5]
+    assert summarise(table.assign(cpu_seconds=[1.0, np.nan]))["cpu_seconds"].isna().all()
+    assert summarise(table)["cpu_seconds"].isna().all()
+
+
+def test_a_summary_for_reading_has_two_ratio_columns_only_where_they_differ():
+    table = results(value=[1.0, 2, 1], opt_upper=[3.0, 4, 5])
+    shown = summary_for_reading(summarise(table))
+    assert shown.loc[0, ["ratio", "median", "worst", "draws"]].tolist() == [3, 3, 5, "too few"]
+    shown = summary_for_reading(summarise(table.assign(opt_lower=2.0)))
+    assert shown.loc[0, ["ratio from", "ratio to"]].tolist() == [1.5, 3]
 
 
 def test_different_settings_are_not_averaged_together():
