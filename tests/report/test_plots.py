@@ -7,25 +7,13 @@ from matplotlib.figure import Figure
 
 import ava
 from ava.report import style
-from ava.report.figure_sections import figure_sections
-from ava.report.figure_specs import FigureSpec, parse_figure_specs
-from ava.report.panels import panel_figure
-from ava.report.settings import labelled
+from tests.report.drawn import curves, legend
 from tests.report.tables import results
 
 
 @pytest.fixture
 def ax():
     return Figure().add_subplot()
-
-
-def curves(ax):
-    drawn = (line for line in ax.lines if not line.get_label().startswith("_child"))
-    return {line.get_label(): line.get_xydata().tolist() for line in drawn}
-
-
-def legend(ax):
-    return [text.get_text().replace("\n", " ") for text in ax.get_legend().get_texts()]
 
 
 def swept(values, **columns):
@@ -138,61 +126,3 @@ def test_a_mistake_is_named_and_leaves_no_figure(call, message):
     with pytest.raises(ava.InputError, match=message):
         call(swept([2.0, 3]))
     assert pyplot.get_fignums() == []
-
-
-@pytest.mark.parametrize("value", [[1.0, 2.0], [0.0, 0.0], [np.nan, np.nan], [np.nan, 1.0]])
-def test_figures_survive_failures_zeros_and_hostile_names(value):
-    status = np.where(np.isnan(value), "error", "ok")
-    table = swept(value, status=status, algorithm=r"_$\bad{$", instance="$x^$", beta=0.5)
-    specs = [FigureSpec("dots"), FigureSpec("plane", "alpha", "beta"), FigureSpec(x="alpha")]
-    specs = [FigureSpec("box"), FigureSpec("time"), FigureSpec("time", "alpha"), *specs]
-    with style.house_style():
-        for spec in specs:
-            figure = panel_figure(labelled(table, spec.axes), spec)
-            figure.draw_without_rendering()
-    assert figure.legends[0].get_texts()[0].get_text().strip() == r"_$\bad{$"
-
-
-@pytest.mark.parametrize(
-    ("settings", "is_ranked"),
-    [({"alpha": [0.1, 0.1, 0.2, 0.2]}, False), ({"algorithm": list("aabb")}, True)],
-)
-def test_a_report_ranks_rivals_and_not_the_steps_of_a_parameter(
-    settings, is_ranked, tmp_path, monkeypatch
-):
-    monkeypatch.setattr(style, "save", lambda figure, stem: stem.name)
-    table = results(value=[1.0, 2, 3, 4], opt_upper=4.0, draw=[0, 1] * 2, **settings)
-    drawn = [section.image for section in figure_sections(table, None, tmp_path)]
-    assert drawn == (["ratio", "time", "profile"] if is_ranked else ["ratio"])
-
-
-def test_regret_is_drawn_on_log_axes_beside_the_slope_of_a_square_root():
-    table = results(value=[8.0, 90, 1000], opt_upper=[10.0, 100, 1000], draw=0)
-    table = table.assign(horizon=[10, 1000, 100_000])
-    [ax] = panel_figure(labelled(table, ["horizon"]), FigureSpec("regret")).axes
-    measured, root = (line.get_xydata().tolist() for line in ax.lines)
-    assert measured == [[10, 2], [1000, 10]]  # a regret of 0 is left out
-    assert root == [[10, 2], [1000, 20]]
-    assert (ax.get_xscale(), ax.get_yscale()) == ("log", "log")
-
-
-def test_a_figure_can_show_one_algorithm_against_two_yardsticks_together(tmp_path, monkeypatch):
-    table = pd.concat(
-        [
-            swept([2.0, 3]),
-            swept([4.0, 6], yardstick="online_optimum"),
-            swept([1.0, 1], algorithm="other"),
-        ]
-    )
-    figures = []
-    monkeypatch.setattr(style, "save", lambda figure, stem: figures.append(figure))
-    spec = {"kind": "lines", "x": "alpha", "only": {"algorithm": "a"}, "together": True}
-    figure_sections(table, [spec], tmp_path)
-    [ax] = figures[0].axes
-    assert sorted(curves(ax).values()) == [[[0.3, 2], [0.9, 3]], [[0.3, 4], [0.9, 6]]]
-
-
-@pytest.mark.parametrize(("only", "cause"), [("a", "is a mapping"), ({"seed": 1}, "seed")])
-def test_a_figures_filter_is_checked(only, cause):
-    with pytest.raises(ava.InputError, match=cause):
-        parse_figure_specs([{"kind": "dots", "only": only}], [])

@@ -46,7 +46,7 @@ def set_top_level(files: ConfigFiles, composition: Composition) -> dict[str, Any
     config, base = composition.merged.config, files.read(BASE).content
     for override in composition.overrides.top_level:
         # A new top-level key is checked later, against the `${…}` that may name it.
-        is_open = len(override.path) == 1 or override.path[0] in ("hydra", *GROUPS)
+        is_open = len(override.path) == 1 or override.path[0] in ("hydra", "style", *GROUPS)
         config = overridden(config, override, override.path, may_create=is_open)
         if override.key in base and override.key not in config:
             config = config | {override.key: base[override.key]}
