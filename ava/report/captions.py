@@ -37,10 +37,9 @@ def caption(spec: FigureSpec, rows: pd.DataFrame) -> str:
     ratio = f"The mean of {yardstick} divided by the algorithm's mean value, so 1 is best."
     sentences = {
         "lines": [ratio],
-        "dots": [ratio, "The number is that ratio."],
+        "dots": [ratio],
         "box": [
             f"On each draw, {yardstick} divided by the algorithm's value, so 1 is best.",
-            "The number is the worst draw's ratio.",
         ],
         "plane": [f"The algorithm's mean value, in per cent of {yardstick}, so 100 is best."],
         "regret": [

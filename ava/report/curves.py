@@ -54,7 +54,7 @@ def series_entries(points: pd.DataFrame, joined: bool = True) -> Entries:
         }
         for name, look in instances.items():
             looks[f"on {name}"] = look | {"color": style.INK, "linestyle": ""}
-    common = _hollow() | ({} if joined else {"linestyle": ""})
+    common: Look = _hollow() | ({} if joined else {"linestyle": ""})
     return [(Line2D([], [], **look | common), label) for label, look in looks.items()]
 
 
@@ -116,4 +116,6 @@ def scale_x(ax: Axes, along: pd.Series, log: bool) -> None:
     if along.min() > 0 and (log or along.max() >= _WIDE_X * along.min()):
         style.log_scale(ax, "x")
     elif (along % 1 == 0).all():
-        ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+        ax.xaxis.set_major_locator(
+            MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
+        )

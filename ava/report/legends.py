@@ -23,7 +23,7 @@ _SPACING = {
     "borderpad": 0.1,
     "borderaxespad": 0.3,
 }
-_WIDEST_ENTRY = 28
+_NARROWEST = 13
 # In inches.
 _MARGIN = 0.04
 
@@ -64,8 +64,8 @@ def _below(ax: Axes, entries: Sequence[Entry]) -> float:
     figure: Any = ax.figure
     is_alone = all(other.bbox.intervalx[0] == ax.bbox.intervalx[0] for other in figure.axes)
     across = figure.transSubfigure if is_alone else ax.transAxes
-    anchor = blended_transform_factory(across, ax.transAxes)
-    anchor += ScaledTranslation(0, -_depth_of_x_axis(ax), figure.dpi_scale_trans)
+    drop = ScaledTranslation(0, -_depth_of_x_axis(ax), figure.dpi_scale_trans)
+    anchor = blended_transform_factory(across, ax.transAxes) + drop
     inches = figure.bbox.width / figure.dpi if is_alone else lettering.room(ax)[0]
     place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": anchor}
     return _height(_legend(ax.legend, entries, inches - 2 * _MARGIN, **place))
@@ -78,15 +78,11 @@ def _legend(
     for handle, label in entries:
         handles.setdefault(label, handle)
     font = FontProperties(size="small")
-    em = font.get_size_in_points() / 72
-    beside = em * (_SPACING["handlelength"] + _SPACING["handletextpad"] + _SPACING["columnspacing"])
-    widest = min(inches - beside, _WIDEST_ENTRY * em)
-    texts = [lettering.typeset(label, widest, font) for label in handles]
-    widths = [beside + lettering.width_of(text, font, has_math) for text, has_math in texts]
+    texts, columns = _arranged(list(handles), inches, font)
     legend = make(
         list(handles.values()),
         ["-"] * len(handles),  # matplotlib would hide a label that begins with an underscore
-        ncols=_columns(widths, inches),
+        ncols=columns,
         prop=font,
         frameon=False,
         **_SPACING,
@@ -97,11 +93,28 @@ def _legend(
     return legend
 
 
-def _columns(widths: list[float], inches: float) -> int:
-    """The fewest columns that give the fewest rows. matplotlib fills them one after another."""
-    counts = range(1, len(widths) + 1)
-    fitting = [n for n in counts if sum(map(max, np.array_split(widths, n))) <= inches]
-    return min(fitting, key=lambda n: -(-len(widths) // n), default=1)
+def _arranged(
+    labels: list[str], inches: float, font: FontProperties
+) -> tuple[list[tuple[str, bool]], int]:
+    """The texts and the number of columns that take the fewest lines. A long label may wrap."""
+    em = font.get_size_in_points() / 72
+    beside = em * (_SPACING["handlelength"] + _SPACING["handletextpad"] + _SPACING["columnspacing"])
+    ways = []
+    for widest in (
+        inches - beside,
+        max(inches / 3 - beside, min(_NARROWEST * em, inches - beside)),
+    ):
+        texts = [lettering.typeset(label, widest, font) for label in labels]
+        widths = [beside + lettering.width_of(text, font, has_math) for text, has_math in texts]
+        lines = [1 + text.count("\n") for text, _ in texts]
+        cut = sum(text.endswith("…") for text, _ in texts)
+        for count in range(1, len(labels) + 1):  # matplotlib fills one column after another
+            if count == 1 or sum(map(max, np.array_split(widths, count))) <= inches:
+                ways.append(
+                    (cut, max(map(sum, np.array_split(lines, count))), sum(lines), count, texts)
+                )
+    *_, columns, texts = min(ways)
+    return texts, columns
 
 
 def _take_legend(ax: Axes) -> list[Entry]:

@@ -58,8 +58,7 @@ def name_columns(ax: Axes, names: Sequence[str]) -> None:
 
 def room(ax: Axes) -> tuple[float, float]:
     """The width and the height of `ax` in inches. A layout may yet change them a little."""
-    width, height = ax.bbox.size / ax.figure.dpi
-    return float(width), float(height)
+    return ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi
 
 
 def typeset(words: str, inches: float, font: FontProperties) -> tuple[str, bool]:

@@ -1,5 +1,6 @@
 """The words, lines and marks that the plots of a sweep share."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -32,8 +33,6 @@ TOO_FEW_TRIALS = "too few trials: may be far off"
 TOO_FEW_DRAWS = "rough interval: too few draws"
 CONFIDENCE = "95% confidence"
 UNPROVEN = "the optimum is unproven"
-# A guarantee this many times the largest ratio is written out, not drawn.
-FAR = 25
 
 
 def axis_name(parameter: str) -> str:
@@ -44,9 +43,11 @@ def axis_name(parameter: str) -> str:
 def short_number(number: float) -> str:
     """A ratio, to about three digits.
 
-    >>> [short_number(x) for x in (1.0, 3.164, 31.96, 1234.5)]
-    ['1.00', '3.16', '32.0', '1,234']
+    >>> [short_number(x) for x in (1.0, 3.164, 31.96, 1234.5, np.inf, np.nan)]
+    ['1.00', '3.16', '32.0', '1,234', '∞', '–']
     """
+    if not np.isfinite(number):
+        return "∞" if number > 0 else "–"
     return f"{number:,.{2 if number < 10 else 1 if number < 100 else 0}f}"
 
 
@@ -108,10 +109,12 @@ def series_looks(points: pd.DataFrame) -> dict[str, Look]:
     series = points[["algorithm", "algorithm_label"]].drop_duplicates()
     ranks = series.groupby("algorithm").cumcount()
     looks = {}
-    for number, (name, label, rank) in enumerate(series.assign(rank=ranks).to_numpy()):
+    own = {style.own_marker(name) for name in series["algorithm"]}
+    spare = itertools.cycle([mark for mark in style.MARKERS if mark not in own] or style.MARKERS)
+    for name, label, rank in series.assign(rank=ranks).to_numpy():
         looks[label] = {
             "color": style.shade(colours[name], rank // len(style.LINES)),
-            "marker": style.MARKERS[number % len(style.MARKERS)],
+            "marker": (style.own_marker(name) if rank == 0 else None) or next(spare),
             "linestyle": style.LINES[rank % len(style.LINES)],
         }
     return looks

@@ -23,6 +23,8 @@ from ava.report.time_plots import draw_ratio_against_time, draw_time_lines
 from ava.sweep.results.optima import with_pooled_optima
 
 _HEIGHT = 3.4
+# A guarantee this many times the largest ratio is named in the legend, and not drawn.
+_FAR = 25
 
 
 def ratio(
@@ -52,8 +54,8 @@ def ratio(
     points = _summary(rows, axes, guarantees)
     with _plot(ax, _HEIGHT if axes else ratio_rows.height_for(points)) as (ax, entries):
         if axes:
-            entries += draw_lines(ax, points, axes[0], marks.FAR)
-            entries += guarantee_notes([points], axes[0], marks.FAR)
+            entries += draw_lines(ax, points, axes[0], _FAR)
+            entries += guarantee_notes([points], axes[0], _FAR)
         else:
             entries += draw_dots(ax, points)
         _entitle(ax, points)

@@ -9,7 +9,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ava.report import marks, ratio_rows, style
+from ava.report import ratio_rows, style
 from ava.report.marks import Entries, Look
 from ava.report.settings import labelled
 from ava.sweep.results.optima import with_pooled_optima
@@ -31,16 +31,15 @@ def draw_boxes(ax: Axes, rows: pd.DataFrame, points: pd.DataFrame) -> Entries:
             continue
         _draw_box(ax, point, own)
         ends += [finite.min(), finite.max()]
-        worst = marks.short_number(finite.max())
         if len(finite) < len(own):
-            worst += f", and ∞ on {len(own) - len(finite)} of {len(own)}"
-        ratio_rows.write_after(ax, finite.max(), point.place, worst)
+            count = f"∞ on {len(own) - len(finite)} of {len(own)}"
+            ratio_rows.write_after(ax, finite.max(), point.place, count)
     entries: Entries = [
         (Line2D([], [], **_median_look(style.GREY)), "median"),
         (Patch(**_box_look(style.GREY)), "middle half"),
         (Line2D([], [], color=style.GREY, lw=style.scaled(1)), "best to worst draw"),
     ]
-    return entries + ratio_rows.finish(ax, points, pd.DataFrame({"ends": ends}, dtype=float))
+    return entries + ratio_rows.finish(ax, points, ends, "ratio_worst", "worst")
 
 
 def _median_look(colour: str) -> Look:

@@ -21,7 +21,7 @@ def draw_dots(ax: Axes, points: pd.DataFrame) -> Entries:
             ratio_rows.write_instead(ax, point)
     drawn = points[["ci_low", "ratio_lower", "ratio_upper", "ci_high"]]
     intervals = marks.interval_entries(points, "ratio_lower", "ratio_upper")
-    return intervals + ratio_rows.finish(ax, points, drawn)
+    return intervals + ratio_rows.finish(ax, points, drawn, "ratio_upper", "ratio")
 
 
 def _draw_ratio(ax: Axes, point: Any, is_rough: bool) -> None:
@@ -31,4 +31,3 @@ def _draw_ratio(ax: Axes, point: Any, is_rough: bool) -> None:
     ax.hlines(y, point.ci_low, end, color=colour, alpha=alpha, lw=style.scaled(width))
     ax.hlines(y, point.ratio_lower, point.ratio_upper, color=colour, lw=style.scaled(4))
     ax.plot(point.ratio_upper, y, "o", color=colour, ms=style.scaled(6))
-    ratio_rows.write_after(ax, end, y, marks.short_number(point.ratio_upper))

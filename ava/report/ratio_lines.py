@@ -90,10 +90,8 @@ def guarantee_notes(panels: list[pd.DataFrame], x: str, far: float) -> Entries:
     entries: Entries = []
     for (name, algorithm), ratios in unseen.items():
         least, most = (marks.short_number(end) for end in (min(ratios), max(ratios)))
-        text = f"{name} of {algorithm}: {least if least == most else f'{least} to {most}'}"
-        entries.append(
-            (Line2D([], [], ls="", marker=r"$\uparrow$", color=style.GREY, mew=0.2), text)
-        )
+        span = least if least == most else f"{least} to {most}"
+        entries.append((Line2D([], [], ls=""), f"off the scale: {name} of {algorithm}, {span}"))
     return entries
 
 

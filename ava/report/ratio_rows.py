@@ -5,11 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
+from numpy.typing import ArrayLike
 
 from ava.report import lettering, marks, style, styles
 from ava.report.marks import Entries, Look
 
-_ROW_HEIGHT = 0.28
+_ROW_HEIGHT = 0.26
+# A guarantee above this many times the largest ratio is only listed.
+_FAR = 3
 
 
 def height_for(points: pd.DataFrame) -> float:
@@ -51,49 +55,62 @@ def lay_out(ax: Axes, points: pd.DataFrame) -> pd.DataFrame:
     return points.assign(colour=[looks[label]["color"] for label in points["algorithm_label"]])
 
 
-def write_after(ax: Axes, x: float, place: int, text: str, colour: str = style.INK) -> None:
-    shift = (style.scaled(7), 0)
-    look: Look = {"va": "center_baseline", "size": "small", "color": colour}
-    ax.annotate(text, (x, place), xytext=shift, textcoords="offset points", **look)
+def write_after(ax: Axes, x: float, place: int, text: str) -> None:
+    """What a row's marks cannot show."""
+    look: Look = {"va": "center_baseline", "size": "small", "color": style.RED}
+    ax.annotate(text, (x, place), xytext=(4, 0), textcoords="offset points", **look)
 
 
 def write_instead(ax: Axes, point: Any) -> None:
     """For a row that has no finite ratio."""
-    text = f"{point.failed} of {point.instances} failed" if point.failed else "∞: nothing earned"
-    write_after(ax, 1, point.place, text, style.RED)
+    text = f"{point.failed} of {point.instances} failed" if point.failed else "nothing earned"
+    write_after(ax, 1, point.place, text)
 
 
-def finish(ax: Axes, points: pd.DataFrame, ratios: pd.DataFrame) -> Entries:
-    """Add the guarantees and the warnings, and fit the axis to them and to the drawn `ratios`."""
-    is_far = np.array([marks.dwarfs(ratio, points, marks.FAR) for ratio in points["guarantee"]])
-    entries: Entries = []
-    for point, far in zip(points.itertuples(), is_far, strict=True):
-        if not np.isnan(point.guarantee):
-            entries += _draw_guarantee(ax, point, far)
+def finish(ax: Axes, points: pd.DataFrame, drawn: ArrayLike, column: str, heading: str) -> Entries:
+    """Add guarantees and warnings, fit the axis to the `drawn` ratios, and list `column`."""
+    finite = np.array(drawn, float).ravel()
+    finite = finite[np.isfinite(finite) & (finite > 0)]
+    low, high = finite.min(initial=1.0), finite.max(initial=1.02)
+    near = points[points["guarantee"] <= _FAR * high]
+    entries = [_mark_guarantee(ax, point) for point in near.itertuples()]
     unsure = points[marks.has_too_few_trials(points) & np.isfinite(points["ratio_upper"])]
     entries += marks.ring_too_few_trials(ax, unsure["ratio_upper"], unsure["place"])
-    measured = ratios.replace([np.inf, 0], np.nan)
-    low = np.nanmin([1, *measured.min()])
-    high = np.nanmax([1.05, *measured.max()])
-    span = np.nanmax([high, points["guarantee"][~is_far].max()]) / low
-    # The numbers and the far guarantees are written to the right of the marks.
-    end = max(high * span ** (0.7 if is_far.any() else 0.25), low * span**1.05)
-    ax.set_xlim(low / span**0.05, end)
+    high = max([high, *near["guarantee"]])
+    margin = (high / low) ** 0.06
+    ax.set_xlim(low / margin, high * margin)
     style.log_scale(ax, "x")
+    columns = {heading: [marks.short_number(ratio) for ratio in points[column]]}
+    if points["guarantee"].notna().any():
+        columns["guarantee"] = [_guarantee_text(point) for point in points.itertuples()]
+    _list_beside(ax, points["place"].tolist(), columns)
     return entries
 
 
-def _draw_guarantee(ax: Axes, point: Any, is_far: bool) -> Entries:
+def _mark_guarantee(ax: Axes, point: Any) -> tuple[Any, str]:
     looks: dict[str, Look] = {
         "proven": {"marker": "|", "ms": style.scaled(11), "mew": style.scaled(1.6)},
         "claimed": {"marker": "d", "ms": style.scaled(7), "mfc": "white"},
         "refuted": {"marker": "X", "ms": style.scaled(9), "mew": 0, "color": style.ALARM},
     }
-    look = {"color": style.INK} | looks[point.guarantee_status]
-    if is_far:
-        text = f"{point.guarantee_status} {point.guarantee:,.0f} →"
-        edge: Look = {"transform": ax.get_yaxis_transform(), "ha": "right", "va": "center_baseline"}
-        ax.text(1, point.place, text, size="small", color=look["color"], **edge)
-        return []
+    look: Look = {"color": style.INK} | looks[point.guarantee_status]
     (mark,) = ax.plot(point.guarantee, point.place, ls="", **look)
-    return [(mark, marks.GUARANTEE_NAMES[point.guarantee_status])]
+    return mark, marks.GUARANTEE_NAMES[point.guarantee_status]
+
+
+def _guarantee_text(point: Any) -> str:
+    doubt = {"claimed": "claimed ", "refuted": "REFUTED "}.get(str(point.guarantee_status), "")
+    return doubt + marks.short_number(point.guarantee)
+
+
+def _list_beside(ax: Axes, places: list[int], columns: dict[str, list[str]]) -> None:
+    """Columns of numbers to the right of the rows, as in a forest plot."""
+    font = FontProperties(size="small")
+    right = 0.0
+    for heading, texts in columns.items():
+        right += 5 + 72 * max(lettering.width_of(text, font) for text in (heading, *texts))
+        look: Look = {"textcoords": "offset points", "ha": "right", "size": "small"}
+        ax.annotate(heading, (1, 1), (right, 2), "axes fraction", style="italic", **look)
+        beside = ax.get_yaxis_transform()
+        for place, text in zip(places, texts, strict=True):
+            ax.annotate(text, (1, place), (right, 0), beside, va="center_baseline", **look)

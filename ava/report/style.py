@@ -15,7 +15,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullLocator
 
 from ava.io.files import replacing
 from ava.report import styles
@@ -53,6 +53,8 @@ _OWN_COLOURS = {
     "dual_descent": PINK,
 }
 MARKERS = "osD^vP*X<>"
+# A shipped algorithm's marker goes with its colour, so that both stay with it.
+_MARKER_OF = dict(zip(dict.fromkeys(_OWN_COLOURS.values()), MARKERS, strict=False))
 LINES = ("-", "--", "-.", ":")
 # The inches that a page leaves for the panels.
 _PAGE_HEIGHT = 7.6
@@ -94,6 +96,10 @@ def colours(algorithms: Iterable[str]) -> dict[str, str]:
         spare = [c for c in _SPARE[first:] + _SPARE[:first] if c not in chosen.values()]
         chosen[name] = _OWN_COLOURS.get(name) or (spare or [_SPARE[first]])[0]
     return chosen
+
+
+def own_marker(algorithm: str) -> str | None:
+    return _MARKER_OF.get(_OWN_COLOURS.get(algorithm, ""))
 
 
 def shade(colour: str, number: int) -> str:
@@ -166,7 +172,7 @@ def log_scale(ax: Axes, which: str) -> None:
     axis = ax.xaxis if which == "x" else ax.yaxis
     axis.set_major_locator(_LogTicks())
     axis.set_major_formatter(FuncFormatter(_tick))
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_minor_locator(NullLocator())
 
 
 class _LogTicks(Locator):
@@ -175,16 +181,25 @@ class _LogTicks(Locator):
     def __call__(self) -> Any:
         axis: Any = self.axis
         low, high = sorted(axis.get_view_interval())
-        room = max(axis.get_tick_space(), 2)
         if high < _NEARLY_LINEAR * low:
-            return MaxNLocator(min(room, 5), steps=[1, 2, 5, 10]).tick_values(low, high)
-        decades = np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-        for steps in _LOG_STEPS:
-            ticks = np.outer(10.0**decades, steps).ravel()
-            ticks = ticks[(low <= ticks) & (ticks <= high)]
-            if len(ticks) <= min(room, _MOST_TICKS):
-                return ticks
-        return ticks[:: math.ceil(len(ticks) / min(room, _MOST_TICKS))]
+            locators = (MaxNLocator(count, steps=[1, 2, 5, 10]) for count in (5, 3, 2))
+            choices = [np.array(locator.tick_values(low, high)) for locator in locators]
+        else:
+            decades = 10.0 ** np.arange(math.floor(math.log10(low)), math.log10(high) + 1)
+            choices = [np.outer(decades, steps).ravel() for steps in _LOG_STEPS]
+            choices += [decades[::step] for step in range(2, len(decades))]
+        choices = [ticks[(low <= ticks) & (ticks <= high)] for ticks in choices]
+        choices = [ticks for ticks in choices if len(ticks) > 1] or [np.array([low, high])]
+        return next((ticks for ticks in choices if self._fit(ticks, high / low)), choices[-1])
+
+    def _fit(self, ticks: np.ndarray, span: float) -> bool:
+        axis: Any = self.axis
+        is_across = axis.axis_name == "x"
+        pixels = axis.axes.bbox.width if is_across else axis.axes.bbox.height
+        least_gap = pixels * np.diff(np.log(ticks)).min() / math.log(span)
+        em = axis.get_major_ticks(1)[0].label1.get_size() * axis.figure.dpi / 72
+        letters = max(len(_tick(tick)) for tick in ticks) if is_across else 1.5
+        return len(ticks) <= _MOST_TICKS and least_gap >= (0.6 * letters + 0.7) * em
 
     def nonsingular(self, v0: float, v1: float) -> tuple[float, float]:
         positive = LogLocator()

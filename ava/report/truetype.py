@@ -9,12 +9,12 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.backends.backend_pdf import PdfPages
-from matplotlib.figure import FigureBase
+from matplotlib.figure import Figure, SubFigure
 
 SETTINGS: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42}
 
 
-def embed_truetype(figure: FigureBase) -> None:
+def embed_truetype(figure: Figure | SubFigure) -> None:
     """Every way of saving a figure goes through its canvas."""
     canvas = figure.canvas
     if "print_figure" not in vars(canvas):

@@ -14,3 +14,6 @@ algorithm:
   - greedy
   - single_buyer
   - bicriteria_greedy
+figures:
+  - {kind: dots}
+  - {kind: box}

@@ -28,19 +28,19 @@ def box_of(ax):
 def test_a_box_has_the_quartiles_and_reaches_the_worst_draw(ax):
     ava.plot.box(results(value=[60.0, 30, 20, 15, 1], opt_upper=60.0), ax)
     assert box_of(ax) == [1, 2, 3, 4, 60]
-    assert [text.get_text() for text in ax.texts] == ["60.0"]
+    assert [text.get_text() for text in ax.texts] == ["worst", "60.0"]
 
 
 def test_a_draw_that_earns_nothing_counts_in_the_box_and_is_named(ax):
     ava.plot.box(results(value=[60.0, 30, 20, 0, 0], opt_upper=60.0), ax)
     assert box_of(ax) == [1, 2, 3, 3, 3]
-    assert [text.get_text() for text in ax.texts] == ["3.00, and ∞ on 2 of 5"]
+    assert [text.get_text() for text in ax.texts] == ["∞ on 2 of 5", "worst", "∞"]
 
 
 def test_a_setting_with_a_failed_draw_gets_no_box(ax):
     ava.plot.box(results(value=[1, np.nan], opt_upper=2.0, status=["ok", "timeout"]), ax)
     assert not ax.patches
-    assert [text.get_text() for text in ax.texts] == ["1 of 2 failed"]
+    assert [text.get_text() for text in ax.texts] == ["1 of 2 failed", "worst", "–"]
 
 
 def test_boxes_of_several_instance_settings_stand_under_their_names(ax):

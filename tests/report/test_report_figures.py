@@ -121,8 +121,8 @@ def test_a_far_guarantee_is_named_once_and_takes_no_room():
     table = pd.concat([swept([5.0, 6], instance=name, **proven) for name in "ij"])
     figure = panels_of(table, FigureSpec(x="alpha"))
     assert [ax.get_ylim()[1] < 3 for ax in figure.axes] == [True, True]
-    texts = [text.get_text() for text in figure.legends[0].get_texts()]
-    assert texts == ["a", "proven guarantee of a: 32.0 to 50.0"]
+    texts = [text.get_label() for text in figure.legends[0].get_texts()]
+    assert texts == ["a", "off the scale: proven guarantee of a, 32.0 to 50.0"]
 
 
 def test_a_reference_curve_goes_into_the_panel_of_its_instance():
