@@ -1,0 +1,2 @@
+_target_: ava.generators.stars.blocked_star
+items: 200
