@@ -36,3 +36,10 @@ def run_algorithm(
     own = dict(parameters)
     time_limit = own.pop("time_limit", time_limit)
     return run_offline(algorithm, instance, own, time_limit=time_limit, **common)
+
+
+def guarantees_by_yardstick(algorithm: Callable[..., Any], result: Result) -> dict[str, float]:
+    """An offline algorithm has at most one guarantee, and that is against the optimum."""
+    if is_online(algorithm):
+        return dict(result.guarantees)
+    return {} if result.guarantee is None else {"optimum": result.guarantee}

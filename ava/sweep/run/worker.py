@@ -10,7 +10,7 @@ from types import ModuleType
 from typing import Any, NamedTuple, cast
 
 from ava.errors import InputError
-from ava.evaluate.dispatch import run_algorithm
+from ava.evaluate.dispatch import guarantees_by_yardstick, run_algorithm
 from ava.evaluate.yardsticks import measure_yardstick
 from ava.generators.calling import NOT_REPEATING, call_generator
 from ava.model import Distribution, Result
@@ -146,9 +146,7 @@ def _run(
     )
     if not result.feasible and not result.bicriteria:
         return failure(task, "infeasible", "; ".join(result.violations[:3]))
-    guarantees = dict(result.guarantees)
-    if not guarantees and result.guarantee is not None:  # an offline algorithm has only the one
-        guarantees["optimum"] = result.guarantee
+    guarantees = guarantees_by_yardstick(algorithm, result)
     record = _summary(result) | {"guarantees": guarantees, "is_plug_in": result.is_plug_in}
     if not isinstance(source, Distribution):
         # A single trial of anything random has no standard error.
