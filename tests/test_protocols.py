@@ -8,7 +8,8 @@ import pytest
 
 import ava
 from ava import Distribution, Instance, catalog
-from ava.model.sharing import Stopwatch, shared
+from ava.model.sharing import shared
+from ava.model.timing import Stopwatch
 from ava.online.online_greedy import OnlineGreedy
 from tests.oracles import assert_mean
 
@@ -250,7 +251,7 @@ def test_commands_take_an_algorithm_from_the_working_folder(command, tmp_path):
 
 def test_a_shared_step_is_keyed_by_all_its_arguments_and_charged_once_a_run(monkeypatch):
     clock = [0.0]
-    monkeypatch.setattr("ava.model.sharing.working_time", lambda: clock[0])
+    monkeypatch.setattr("ava.model.timing.working_time", lambda: clock[0])
 
     @shared
     def step(source, mask, scale=1):
@@ -264,7 +265,7 @@ def test_a_shared_step_is_keyed_by_all_its_arguments_and_charged_once_a_run(monk
     assert step(Distribution(types, [1, 2]), mask) is not first
     assert step(Distribution(types, [1, 1]), ~mask) is not first
     assert step(Distribution(types, [1, 1]), mask, 2) is not first
-    stopwatch = Stopwatch()
-    for _ in range(3):
-        step(Distribution(types, [1, 1]), mask)
+    with Stopwatch() as stopwatch:
+        for _ in range(3):
+            step(Distribution(types, [1, 1]), mask)
     assert stopwatch.seconds == pytest.approx(1)

@@ -2,12 +2,16 @@
 
 import contextlib
 import functools
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from typing import Literal
 
 from ava.errors import notice
+
+if sys.platform != "win32":
+    import resource
 
 # What a process is doing. In all but the last, it is held up by a kernel.
 Stage = Literal["interprets", "loads", "compiles", "works"]
@@ -27,6 +31,24 @@ def _announce(stage: Stage) -> None:
         announce_compiling()
 
 
+class _Dial:
+    """Follows a timer, at a pace that can be changed."""
+
+    def __init__(self, timer: Callable[[], float]) -> None:
+        self._timer = timer
+        # The last change of pace: the timer's reading, the dial's, and the pace from there on.
+        self._change = (timer(), 0.0, 1.0)
+
+    def now(self) -> float:
+        since, reading, pace = self._change
+        return reading + pace * (self._timer() - since)
+
+    def set_pace(self, new_pace: float) -> None:
+        since, reading, pace = self._change
+        moment = self._timer()
+        self._change = (moment, reading + pace * (moment - since), new_pace)
+
+
 class Clock:
     """Runs at the pace of the slowest stage that is under way, in any thread."""
 
@@ -34,12 +56,18 @@ class Clock:
         self.observer: Callable[[Stage], None] = lambda stage: None
         self._lock = threading.RLock()
         self._under_way: list[Stage] = ["works"]
-        # The last change of pace: the real time, the reading, and the pace from there on.
-        self._change = (time.perf_counter(), 0.0, 1.0)
+        self._wall = _Dial(time.perf_counter)
+        self._cpu = _Dial(time.process_time)
+        self._cpu_left_out = 0.0
 
     def now(self) -> float:
-        since, reading, pace = self._change
-        return reading + pace * (time.perf_counter() - since)
+        return self._wall.now()
+
+    def cpu_now(self) -> float:
+        return self._cpu.now() + children_cpu_time() - self._cpu_left_out
+
+    def leave_out_cpu(self, seconds: float) -> None:
+        self._cpu_left_out += seconds
 
     def enter(self, stage: Stage) -> None:
         with self._lock:
@@ -55,7 +83,8 @@ class Clock:
 
     def _set_pace(self) -> None:
         pace = min(_PACE[stage] for stage in self._under_way)
-        self._change = (time.perf_counter(), self.now(), pace)
+        self._wall.set_pace(pace)
+        self._cpu.set_pace(pace)
 
 
 own_clock = Clock()
@@ -65,6 +94,19 @@ own_clock.observer = _announce
 def working_time() -> float:
     """This process's clock, in seconds."""
     return own_clock.now()
+
+
+def cpu_time() -> float:
+    """The same clock in CPU seconds: those of all threads, and of the children that have ended."""
+    return own_clock.cpu_now()
+
+
+def children_cpu_time() -> float:
+    """The CPU seconds of the child processes that were waited for. Windows does not tell."""
+    if sys.platform == "win32":
+        return 0.0
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)  # os.times has only hundredths
+    return usage.ru_utime + usage.ru_stime
 
 
 @contextlib.contextmanager

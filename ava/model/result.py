@@ -63,6 +63,9 @@ class Result:
     arrival_order
         For an online policy in `ava.solve`, the numbers of the items of ``allocation.instance`` in
         the order in which they arrived in that trial. None otherwise.
+    cpu_seconds
+        The mean CPU time of one trial. A preparation, such as an LP, counts in full for each trial
+        that uses it. Compiling and refereeing do not count.
     """
 
     algorithm: str
@@ -80,6 +83,7 @@ class Result:
     is_plug_in: bool = False
     guarantee_status: GuaranteeStatus | None = None
     arrival_order: Ints | None = None
+    cpu_seconds: float = math.nan
 
     @property
     def value(self) -> float:

@@ -10,7 +10,7 @@ from ava import catalog
 from ava.errors import InputError, notice
 from ava.model import Allocation, Instance, Result
 from ava.model.result import standard_error
-from ava.model.sharing import Stopwatch
+from ava.model.timing import Stopwatch, TrialStopwatch
 from ava.model.validation import check_magnitudes
 from ava.offline.protocol import Answer, Sampler
 from ava.offline.tally import Tally
@@ -46,10 +46,13 @@ def run_offline(
     has_rng = is_random(algorithm)
     if not has_rng:
         trials = 1
+    trial_stopwatch = TrialStopwatch()
 
     def call(rng: np.random.Generator) -> Answer[Allocation | Sampler]:
         answers = count_answers()
-        returned = algorithm(instance, **arguments, **({"rng": rng} if has_rng else {}))
+        with Stopwatch() as preparation:
+            returned = algorithm(instance, **arguments, **({"rng": rng} if has_rng else {}))
+        trial_stopwatch.add_preparation(preparation)
         try:
             answer = _as_answer(returned, instance, has_rng)
         except InputError as error:
@@ -57,25 +60,26 @@ def run_offline(
         # A user's algorithm may have called a solver, and dropped its word of Ctrl-C.
         return replace(answer, interrupted=True) if count_answers() > answers else answer
 
-    stopwatch = Stopwatch()
-    rng = generator_for(seed, "call", 0)
-    untouched = rng.bit_generator.state
-    answer = call(rng)
-    is_prepared_once = False
-    calls = trials
-    if isinstance(answer.allocation, Sampler):
-        is_prepared_once = rng.bit_generator.state == untouched
-        calls = 1 if is_prepared_once else min(int(answer.allocation.preparations), trials)
+    with Stopwatch() as stopwatch:
+        rng = generator_for(seed, "call", 0)
+        untouched = rng.bit_generator.state
+        answer = call(rng)
+        is_prepared_once = False
+        calls = trials
+        if isinstance(answer.allocation, Sampler):
+            is_prepared_once = rng.bit_generator.state == untouched
+            calls = 1 if is_prepared_once else min(int(answer.allocation.preparations), trials)
 
-    tally = Tally(instance, trials)
-    for number, share in enumerate(np.array_split(np.arange(trials), calls)):
-        if number > 0:
-            answer = call(generator_for(seed, "call", number))
-        tally.add(answer, generator_for(seed, "trials", number), len(share))
-        if answer.interrupted:
-            note_answer()
-            notice(f"Ctrl-C ended this solve: the result is the best that {name} had found so far.")
-            break
+        tally = Tally(instance, trials, trial_stopwatch)
+        for number, share in enumerate(np.array_split(np.arange(trials), calls)):
+            if number > 0:
+                answer = call(generator_for(seed, "call", number))
+            tally.add(answer, generator_for(seed, "trials", number), len(share))
+            if answer.interrupted:
+                break
+    if answer.interrupted:
+        note_answer()
+        notice(f"Ctrl-C ended this solve: the result is the best that {name} had found so far.")
     # Trials that follow one call of the algorithm have its coins in common.
     samples = tally.values[0] if is_prepared_once else np.array([v.mean() for v in tally.values])
     stderr = standard_error(samples) if has_rng else 0.0

@@ -9,6 +9,7 @@ from ava.errors import InputError, SolverError, notice
 from ava.model import TOLERANCE, Allocation, Floats, Instance, Ints, Result, Verdict, referee
 from ava.model.interval import upheld
 from ava.model.referee import referee_trials
+from ava.model.timing import TrialStopwatch
 from ava.offline.protocol import Answer, Sampler
 from ava.runtime.progress import report_trials
 
@@ -32,10 +33,11 @@ class Tally:
         For each answer, the values of its trials.
     """
 
-    def __init__(self, instance: Instance, planned: int) -> None:
+    def __init__(self, instance: Instance, planned: int, stopwatch: TrialStopwatch) -> None:
         self.values: list[Floats] = []
         self._instance = instance
         self._planned = planned
+        self._stopwatch = stopwatch
         self._done = 0
         self._bounds: list[float] = []
         self._guarantees: list[float | None] = []
@@ -48,6 +50,7 @@ class Tally:
         """Referee the answer's allocation, or `trials` draws from its sampler."""
         batches = self._batches(answer.allocation, rng, trials)
         self.values.append(np.concatenate([self._referee(edge, answer) for edge in batches]))
+        self._stopwatch.end_trials(trials)
         self._guarantees.append(answer.guarantee)
         self._is_interrupted |= answer.interrupted
         if answer.upper_bound is not None:
@@ -76,6 +79,7 @@ class Tally:
             guarantee=self._weakest_guarantee(),
             overshoot=self._overshoot if is_bicriteria else None,
             details=details,
+            cpu_seconds=self._stopwatch.cpu_seconds,
         ).credited_to(is_plug_in=is_plug_in)
 
     def _checked_bound(self, name: str, verdict: Verdict, is_plug_in: bool) -> float | None:
@@ -105,7 +109,8 @@ class Tally:
         size = max(1, _BATCH_CELLS // max(1, items))
         for done in range(0, trials, size):
             count = min(size, trials - done)
-            edge = np.asarray(allocation.draw(rng, count))
+            with self._stopwatch:
+                edge = np.asarray(allocation.draw(rng, count))
             if edge.shape != (count, items) or edge.dtype.kind not in "iu":
                 raise InputError(
                     f"a Sampler must draw whole numbers in the shape {(count, items)}, trials × "

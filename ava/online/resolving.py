@@ -15,6 +15,7 @@ from ava.jit import kernel
 from ava.model import Distribution, Floats, Instance, Ints
 from ava.model.budgets import affords, spend
 from ava.model.sharing import shared
+from ava.model.timing import SharedStep
 from ava.online.compiled import CompiledPolicy, Edges
 from ava.online.protocol import Setting
 from ava.parameters import OpenFraction
@@ -104,16 +105,15 @@ class _Planner:
         self._step = step
         expected = distribution.probability * horizon
         self._lp = NaturalLp(self._types, expected, np.arange(self._types.n_edges))
-        self._plans: dict[bytes, _Plan] = {}
+        self._plans: dict[bytes, SharedStep[_Plan]] = {}
 
     def plan(self, remaining: int, slack: Floats, left: Floats) -> _Plan:
         key = np.concatenate([[remaining], slack, left.ravel()]).tobytes()
-        if key in self._plans:
-            return self._plans[key]
-        plan = self._new_plan(remaining, slack, left)
-        if len(self._plans) * self._types.n_edges < _PLANS_KEPT_CELLS:
-            self._plans[key] = plan
-        return plan
+        if key not in self._plans:
+            if len(self._plans) * self._types.n_edges >= _PLANS_KEPT_CELLS:
+                return self._new_plan(remaining, slack, left)
+            self._plans[key] = SharedStep(lambda: self._new_plan(remaining, slack, left))
+        return self._plans[key].use()
 
     def _new_plan(self, remaining: int, slack: Floats, left: Floats) -> _Plan:
         types = self._types

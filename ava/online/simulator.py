@@ -11,7 +11,8 @@ from ava.model import Allocation, Arrivals, Distribution, Floats, Instance, Ints
 from ava.model.merging import merge_identical
 from ava.model.referee import referee_edges, referee_prefixes
 from ava.model.result import standard_error
-from ava.model.sharing import Stopwatch, shared
+from ava.model.sharing import shared
+from ava.model.timing import Stopwatch, TrialStopwatch
 from ava.model.validation import check_magnitudes
 from ava.online.driver import Driver, needs_distribution
 from ava.online.protocol import Setting
@@ -46,33 +47,35 @@ def run_online(
     The arrivals depend on `seed` alone, so policies that are compared see the same ones.
     """
     check_magnitudes(source if isinstance(source, Instance) else source.types)
-    stopwatch = Stopwatch()
-    if isinstance(source, Distribution):
-        arrivals = None
-        types = source.types
-        horizon = horizon_of(source, horizon)
-        setting = Setting(types.rho, types.budget, horizon, source, is_iid=True)
-    else:
-        arrivals = _as_arrivals(source, policy, seed)
-        types = arrivals.types
-        horizon = len(arrivals.sequence)
-        frequencies = _frequencies(arrivals) if needs_distribution(policy) else None
-        setting = Setting(types.rho, types.budget, horizon, frequencies)
-    driver = Driver(policy, setting, parameters or {})
-    is_certain = arrivals is not None and order == "given" and not driver.is_random
-    if is_certain:
-        trials = 1
+    trial_stopwatch = TrialStopwatch()
+    with Stopwatch() as stopwatch:
+        if isinstance(source, Distribution):
+            arrivals = None
+            types = source.types
+            horizon = horizon_of(source, horizon)
+            setting = Setting(types.rho, types.budget, horizon, source, is_iid=True)
+        else:
+            arrivals = _as_arrivals(source, policy, seed)
+            types = arrivals.types
+            horizon = len(arrivals.sequence)
+            frequencies = _frequencies(arrivals) if needs_distribution(policy) else None
+            setting = Setting(types.rho, types.budget, horizon, frequencies)
+        driver = Driver(policy, setting, parameters or {})
+        is_certain = arrivals is not None and order == "given" and not driver.is_random
+        if is_certain:
+            trials = 1
 
-    tally = _Tally(types)
-    rng = generator_for(seed, "policy")
-    for sequences, positions in _batches(arrivals or source, horizon, order, trials, seed):
-        edge = np.empty_like(sequences)
-        for row, sequence in enumerate(sequences):
-            report_trials(tally.trials + row, trials)
-            edge[row] = driver.start(rng)(types, sequence)
-        tally.add(sequences, positions, edge)
+        tally = _Tally(types)
+        rng = generator_for(seed, "policy")
+        for sequences, positions in _batches(arrivals or source, horizon, order, trials, seed):
+            edge = np.empty_like(sequences)
+            with trial_stopwatch:
+                for row, sequence in enumerate(sequences):
+                    report_trials(tally.trials + row, trials)
+                    edge[row] = driver.start(rng)(types, sequence)
+                    trial_stopwatch.end_trials(1)
+            tally.add(sequences, positions, edge)
     values = np.concatenate(tally.values)
-    seconds = stopwatch.seconds
 
     if isinstance(source, Distribution):
         error = sampling_error(values, source, horizon)
@@ -88,13 +91,14 @@ def run_online(
         values=values,
         stderr=error.stderr,
         samples=len(values),
-        seconds=seconds,
+        seconds=stopwatch.seconds,
         allocation=allocation,
         violations=tally.violations,
         guarantee=guarantees.get("online_optimum" if setting.is_iid else "optimum"),
         guarantees=guarantees,
         details={**driver.details, **error.details},
         arrival_order=arrival_order,
+        cpu_seconds=trial_stopwatch.cpu_seconds,
     )
     return result.credited_to(is_plug_in=driver.is_plug_in)
 

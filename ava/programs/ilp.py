@@ -1,6 +1,7 @@
 """Solves AVA-ILP: HiGHS gets a relaxation, and every point that it finds is refereed."""
 
 import contextlib
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -10,7 +11,7 @@ import numpy as np
 
 from ava.arrays import max_by
 from ava.errors import SolverError
-from ava.jit.clock import working_time
+from ava.jit.clock import children_cpu_time, own_clock, working_time
 from ava.model import TOLERANCE, Floats, Instance, Ints
 from ava.model.interval import upheld
 from ava.programs.highs import LARGEST_COUNT, Outcome
@@ -218,14 +219,21 @@ def _solve_in_own_process(
     deadline = None if limits.seconds is None else time.time() + limits.seconds
     best = _first_answer(types, supply, start)
     unnamed = replace(types, item_labels=None, buyer_labels=None)
+    cpu_before, start_up = children_cpu_time(), math.inf
     with contextlib.closing(ChildProcess()) as child:
         child.start(_solve_and_report, unnamed, supply, limits, start, deadline)
         while not best.is_final and not interrupted.is_set():
             if deadline is not None and time.time() > deadline + _GRACE_SECONDS:
                 break
             with contextlib.suppress(TimeoutError):
-                best = child.receive(_GRACE_SECONDS)
-                emit(best)
+                message = child.receive(_GRACE_SECONDS)
+                if isinstance(message, IlpAnswer):
+                    best = message
+                    emit(best)
+                else:
+                    start_up = message
+    # Starting Python and importing HiGHS would put a step into a plot of time against size.
+    own_clock.leave_out_cpu(min(start_up, children_cpu_time() - cpu_before))
     return best
 
 
@@ -235,7 +243,9 @@ def _solve_and_report(
     limits: IlpLimits,
     start: Ints | None,
     deadline: float | None,
-    emit: Callable[[IlpAnswer], None],
+    emit: Callable[[IlpAnswer | float], None],
 ) -> None:
+    """Emits the CPU time that this process took to start, and then each better answer."""
+    emit(time.process_time())
     limits = replace(limits, seconds=None if deadline is None else deadline - time.time())
     emit(_Ilp(types, supply, limits, start, emit, threading.Event()).solve())

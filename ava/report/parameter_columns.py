@@ -26,7 +26,7 @@ _NEVER_PARAMETERS = {
     *("instance_seed", "trials", "ratio_lower", "ratio_upper", "message", "overshoot"),
     *("guarantee_status", "trials_needed", "sharper_guarantee", "bundling_guarantee"),
     *("alpha_used", "lp_value", "lp_bound", "bundling_bound", "expected_value", "states"),
-    *("instance_digest", "instance_number", "instance_label", "algorithm_label"),
+    *("instance_digest", "instance_number", "instance_label", "algorithm_label", "cpu_seconds"),
     *(ROLES, "index", "Unnamed: 0"),
 }
 # The columns that describe an instance and have no part in its `instance_seed`.
@@ -101,6 +101,8 @@ def _known_parameters(rows: pd.DataFrame, stated: Stated) -> Parameters:
     # An older table has its parameters here. Those of a table appended to it come at the end.
     between = columns[columns.index("algorithm") : columns.index("yardstick")]
     by_place = set() if stated.is_complete else set(between) - _NEVER_PARAMETERS
+    if not stated.is_complete and "cpu_seconds" in between and "seconds" not in between:
+        by_place.add("cpu_seconds")  # the name was free when that table was written
     found = Parameters([], [])
     for name in (name for name in named.names if name in rows) if stated.has_attrs else columns:
         if (name in named.instance) != (name in named.algorithm):

@@ -2,7 +2,7 @@ import ava
 
 
 def table(folder):
-    return ava.load_results(folder).drop(columns="seconds")
+    return ava.load_results(folder).drop(columns=["seconds", "cpu_seconds"])
 
 
 def quietly(experiment, *overrides, out):

@@ -69,6 +69,7 @@ _RUN = {
     "samples": _is_count,
     "trials": _is_count,
     "seconds": _is_number,
+    "cpu_seconds?": _is_number,
     "overshoot": (_is_number, _NONE),
     "details": {"*": _is_number},
     "guarantees": {"*": _is_number},

@@ -35,6 +35,7 @@ _OUTCOME = (
     "bicriteria",
     "overshoot",
     "guarantee_status",
+    "cpu_seconds",
 )
 
 
@@ -110,7 +111,7 @@ def _tabulate(planned: list[Row], records: Records) -> tuple[pd.DataFrame, list[
         cells.append(naming | instance | algorithm | outcome | own)
     names = dict.fromkeys([*fixed, *(key for row in cells for key in row)])
     table = pd.DataFrame(cells, columns=list(names))
-    for name in (*_FIGURES, "seconds", "samples", "opt_stderr", "overshoot"):
+    for name in (*_FIGURES, "seconds", "cpu_seconds", "samples", "opt_stderr", "overshoot"):
         table[name] = table[name].astype(float)
     table["bicriteria"] = table["overshoot"].notna()
     rows = [row for row, _ in finished]
@@ -172,6 +173,7 @@ def _outcome(row: Row, records: Records) -> dict[str, Any] | None:
     if run["status"] == "ok":
         kept = ("value", "stderr", "samples", "trials", "seconds", "overshoot", "details")
         outcome |= {key: run[key] for key in kept}
+        outcome["cpu_seconds"] = run.get("cpu_seconds")  # older records have none
         outcome["guarantee"] = run["guarantees"].get(row["yardstick"])
     if yardstick is not None and yardstick["status"] == "ok":
         outcome |= _own_interval(yardstick, run)

@@ -164,6 +164,7 @@ def _summary(result: Result) -> Record:
         "samples": result.samples,
         "trials": result.trials,
         "seconds": result.seconds,
+        "cpu_seconds": result.cpu_seconds,
         "overshoot": result.overshoot,
         "details": details,
     }
