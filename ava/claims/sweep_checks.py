@@ -1,5 +1,6 @@
 """What claims read from the table of a sweep."""
 
+import numpy as np
 import pandas as pd
 
 from ava.claims.context import at_most, doubt
@@ -22,8 +23,12 @@ def by_series(
 ) -> tuple[list[dict[str, float]], list[str]]:
     """A sweep's ratios and their error bars as a chart's rows, and the names of its series."""
     rows: dict[float, dict[str, float]] = {}
-    for name, along, ratio, high in zip(
-        series, points[x], points["ratio_upper"], points["ci_high"], strict=True
+    # A chart's bars are symmetric and the interval is not, so they take its longer side.
+    reach = np.maximum(
+        points["ci_high"] - points["ratio_upper"], points["ratio_lower"] - points["ci_low"]
+    )
+    for name, along, ratio, bar in zip(
+        series, points[x], points["ratio_upper"], reach, strict=True
     ):
-        rows.setdefault(along, {x_label: along}).update({name: ratio, f"{name} ±": high - ratio})
+        rows.setdefault(along, {x_label: along}).update({name: ratio, f"{name} ±": bar})
     return list(rows.values()), list(dict.fromkeys(series))

@@ -3,13 +3,15 @@
 import pandas as pd
 
 from ava.online.rare_types import too_few_trials
+from ava.report.intervals import ENOUGH_DRAWS
 from ava.report.settings import labelled
+from ava.report.statistics import summarise
 
 
 def result_warnings(table: pd.DataFrame) -> list[str]:
-    """Refuted guarantees and too few trials, each as a line for `notice`."""
-    sampling = sampling_warning(table)
-    return [*refutation_warnings(table), *([sampling] if sampling else [])]
+    """Refuted guarantees, too few trials and too few draws, each as a line for `notice`."""
+    doubts = [sampling_warning(table), draws_warning(table)]
+    return [*refutation_warnings(table), *filter(None, doubts)]
 
 
 def refutation_warnings(table: pd.DataFrame) -> list[str]:
@@ -38,4 +40,14 @@ def sampling_warning(table: pd.DataFrame) -> str | None:
     return (
         f"{too_few_trials(needed.max())} This concerns {needed.count():,} of {len(table):,} rows, "
         "which the column trials_needed marks."
+    )
+
+
+def draws_warning(table: pd.DataFrame) -> str | None:
+    is_marked = summarise(table)["too_few_draws"]
+    if not is_marked.any():
+        return None
+    return (
+        f"The draws are too few to trust {is_marked.sum():,} of the summary's {len(is_marked):,} "
+        f"confidence intervals. Ask for instances={ENOUGH_DRAWS} or more."
     )

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ava.report.notices import refutation_warnings, sampling_warning
+from ava.report.notices import draws_warning, refutation_warnings, sampling_warning
 from ava.report.page import Section
 from ava.report.settings import labelled
 
@@ -15,10 +15,16 @@ HOW_TO_READ = (
     "is the ratio; marks show its upper end. Confidence is 95%, between instances where there "
     "are several and otherwise between trials."
 )
+HOW_TO_READ_PAIRS = (
+    "Wins, ties and losses of the first setting, on all instances that both have run. The "
+    "difference is the first's value less the second's, in per cent of the yardstick, with a "
+    "paired t interval. p is that of Wilcoxon's signed-rank test. It has Holm's correction for "
+    "the number of pairs, and the interval has none."
+)
 
 
 def warning_sections(table: pd.DataFrame) -> list[Section]:
-    """Refuted guarantees, failed rows and too few trials."""
+    """Refuted guarantees, failed rows, too few trials and too few draws."""
     sections = []
     rows = labelled(table)
     names = {"instance_label": "instance", "algorithm_label": "algorithm"}
@@ -37,6 +43,8 @@ def warning_sections(table: pd.DataFrame) -> list[Section]:
         sections.append(Section("Failures", [text], table=shown, badge="failed"))
     if warning := sampling_warning(table):
         sections.append(Section("Too few trials", [warning]))
+    if warning := draws_warning(table):
+        sections.append(Section("Too few draws", [warning]))
     return sections
 
 
@@ -86,6 +94,8 @@ def differences_for_reading(differences: pd.DataFrame) -> pd.DataFrame:
     headings = {
         "against_folder": "against folder",
         "difference": "difference, %",
+        "instances": "n",
+        "p_value": "p",
     }
     return _for_reading(shown, is_idle, headings)
 

@@ -6,20 +6,25 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
+from ava.model import TOLERANCE
 from ava.model.interval import ratio
+from ava.report.intervals import (
+    DISTINCT_INSTANCE,
+    Columns,
+    Confidence,
+    differ_too_rarely,
+    ratio_confidence,
+    regret_confidence,
+    t_quantile,
+)
 from ava.report.parameter_columns import axis_column
-from ava.report.settings import INSTANCE_NUMBER, checked, labelled
+from ava.report.settings import checked, labelled
+from ava.report.units import distinct_instances
 from ava.sweep.results.optima import with_pooled_optima
 
-CONFIDENCE = 0.95
 _FIGURES = ["value", "ratio_lower", "ratio_upper", "ci_low", "ci_high", "guarantee", "seconds"]
 _LAST_FIGURES = ["ratio_worst", "ratio_median", "cpu_seconds"]
-ENOUGH_DRAWS = 10
-
-# The rows of one grid point, column by column.
-Columns = dict[str, np.ndarray]
 
 
 def summarise(table: pd.DataFrame, axes: Sequence[str] = ()) -> pd.DataFrame:
@@ -49,6 +54,7 @@ def summarise(table: pd.DataFrame, axes: Sequence[str] = ()) -> pd.DataFrame:
     if "guarantee_status" not in rows:
         rows["guarantee_status"] = None
     rows["cpu_seconds"] = pd.to_numeric(rows.get("cpu_seconds", math.nan), errors="coerce")
+    rows[DISTINCT_INSTANCE] = distinct_instances(rows)
     keys = ["instance_label", "yardstick", "algorithm_label", *axes]
     names = ["instance", "algorithm", *keys]
     columns = {name: rows[name].to_numpy() for name in rows.columns}
@@ -70,20 +76,16 @@ def _point(rows: Columns) -> dict[str, Any]:
     if failed:
         return point | {"too_few_draws": False}
     value = rows["value"].mean()
-    lower = ratio(rows["opt_lower"].mean(), value)
-    upper = ratio(rows["opt_upper"].mean(), value)
     return point | {
         "value": value,
-        "ratio_lower": lower,
-        "ratio_upper": upper,
-        "ci_low": max(lower - _half_width(rows, rows["opt_lower"], lower), 0.0),
-        "ci_high": upper + _half_width(rows, rows["opt_upper"], upper),
+        "ratio_lower": ratio(rows["opt_lower"].mean(), value),
+        "ratio_upper": ratio(rows["opt_upper"].mean(), value),
+        **ratio_confidence(rows)._asdict(),
         "seconds": rows["seconds"].mean(),
         "trials_needed": np.fmax.reduce(rows.get("trials_needed", [math.nan])),
         "ratio_worst": rows["ratio_upper"].max(),
         "ratio_median": np.median(rows["ratio_upper"]),
         "cpu_seconds": rows["cpu_seconds"].mean(),
-        "too_few_draws": 1 < len(rows["value"]) < ENOUGH_DRAWS,
     }
 
 
@@ -92,18 +94,15 @@ def regrets(rows: pd.DataFrame, x: str) -> pd.DataFrame:
 
     `rows` are `labelled`, and have one instance setting and one yardstick.
     """
+    rows = rows.assign(**{DISTINCT_INSTANCE: distinct_instances(rows)})
     points = []
     for (label, along), part in rows.groupby(["algorithm_label", x], sort=False):
         if (part["status"] != "ok").any():
             continue
         point = {name: part[name].to_numpy() for name in part.columns}
-        value = point["value"].mean()
-        lower = point["opt_lower"].mean() - value
-        upper = point["opt_upper"].mean() - value
-        low = lower - value * _half_width(point, point["opt_lower"], 1.0)
-        high = upper + value * _half_width(point, point["opt_upper"], 1.0)
-        points.append((label, along, upper, low, high))
-    return pd.DataFrame(points, columns=["algorithm_label", x, "regret", "ci_low", "ci_high"])
+        regret = point["opt_upper"].mean() - point["value"].mean()
+        points.append((label, along, regret, *regret_confidence(point)))
+    return pd.DataFrame(points, columns=["algorithm_label", x, "regret", *Confidence._fields])
 
 
 def _guarantee(rows: Columns) -> dict[str, Any]:
@@ -116,29 +115,6 @@ def _guarantee(rows: Columns) -> dict[str, Any]:
         return {}
     status = "proven" if (statuses == "proven").all() else "claimed"
     return {"guarantee": rows["guarantee"].max(), "guarantee_status": status}
-
-
-def _half_width(rows: Columns, optimum: np.ndarray, estimate: float) -> float:
-    """By the delta method: between instances where there are several, else between trials."""
-    value = rows["value"]
-    count = len(optimum)
-    if not math.isfinite(estimate) or value.mean() == 0:
-        return 0.0
-    if count > 1:
-        error = (optimum - estimate * value).std(ddof=1) / math.sqrt(count)
-        # Draws of one distribution share one estimate of its online optimum, and so its error.
-        if rows["yardstick"][0] == "online_optimum" and np.ptp(rows["opt_lower"]) == 0:
-            error = math.hypot(error, rows["opt_stderr"][0])
-    else:
-        # The two means share their arrivals, so treating them as independent errs on the wide side.
-        error = math.hypot(rows["opt_stderr"][0], estimate * rows["stderr"][0])
-        count = int(rows["samples"][0])
-    return 0.0 if error == 0 else t_quantile(count) * error / value.mean()
-
-
-def t_quantile(samples: int, confidence: float = CONFIDENCE) -> float:
-    """The factor of a two-sided interval; NaN for one sample."""
-    return float(stdtrit(samples - 1, (1 + confidence) / 2)) if samples > 1 else math.nan
 
 
 def paired_difference(first: pd.DataFrame, second: pd.DataFrame) -> dict[str, float]:
@@ -156,13 +132,14 @@ def paired_difference(first: pd.DataFrame, second: pd.DataFrame) -> dict[str, fl
         half = t_quantile(len(gains)) * gains.std(ddof=1) / math.sqrt(len(gains))
     else:
         half = _half_width_of_one_pair(first.iloc[0], second.iloc[0]) / yardstick[0]
+    untied = (np.abs(gains) > TOLERANCE).sum()
     return {
         "pairs": len(gains),
         "failed": int((~is_ok).sum()),
         "difference": gains.mean(),
         "ci_low": gains.mean() - half,
         "ci_high": gains.mean() + half,
-        "too_few_draws": 1 < len(gains) < ENOUGH_DRAWS,
+        "too_few_draws": bool(is_ok.all() and differ_too_rarely(len(gains), untied)),
     }
 
 
@@ -170,20 +147,3 @@ def _half_width_of_one_pair(first: pd.Series, second: pd.Series) -> float:
     """Between trials. The two runs may share their coins, so their errors are simply added."""
     sides = [side for side in (first, second) if side["stderr"] != 0]
     return sum(t_quantile(side["samples"]) * side["stderr"] for side in sides)
-
-
-def paired_differences(table: pd.DataFrame) -> pd.DataFrame:
-    """Each algorithm setting against the first, on the instances that both have run."""
-    differences = []
-    for (instance, yardstick), part in labelled(table).groupby(
-        ["instance_label", "yardstick"], sort=False
-    ):
-        by_draw = part.set_index(INSTANCE_NUMBER)
-        (against, first), *others = by_draw.groupby("algorithm_label", sort=False)
-        for algorithm, second in others:
-            shared = first.index.intersection(second.index)
-            if len(shared):
-                names = {"instance": instance, "yardstick": yardstick}
-                names |= {"algorithm": algorithm, "against": against}
-                differences.append(names | paired_difference(first.loc[shared], second.loc[shared]))
-    return pd.DataFrame(differences)

@@ -1,6 +1,7 @@
 """Writes a sweep's tables, figures and report from its result folder."""
 
 import json
+import os
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,12 @@ from ava.io.writing import write_table
 from ava.report import sections, styles
 from ava.report.figure_sections import figure_sections
 from ava.report.page import Section, write_page
-from ava.report.statistics import paired_differences, summarise
+from ava.report.pairwise import COLUMNS, has_rivals, pairwise
+from ava.report.statistics import summarise
 from ava.sweep.results.store import lost_manifest, read_manifest
 from ava.sweep.results.table import load_results
+
+_MOST_PAIRED_SETTINGS = 500
 
 
 def write_sweep_report(
@@ -34,7 +38,7 @@ def write_sweep_report(
         *_unfinished(table.attrs["pending"]),
         *sections.warning_sections(table),
         *figures,
-        *_differences(table),
+        *_pairwise(table, points, folder / "pairwise.csv"),
         Section("Summary", ["results.csv has a row for each instance."], table=shown),
         about_section(manifest, folder),
     ]
@@ -49,16 +53,34 @@ def _unfinished(pending: int) -> list[Section]:
     return [Section("Unfinished", [text])] if pending else []
 
 
-def _differences(table: pd.DataFrame) -> list[Section]:
-    differences = paired_differences(table)
-    if differences.empty:
+def _pairwise(table: pd.DataFrame, points: pd.DataFrame, path: Path) -> list[Section]:
+    """Writes the pairs to `path`, and shows them if the settings are rivals."""
+    is_ours = _is_free_for_pairs(path)
+    if not is_ours:
+        notice(f"{path}: is not ava's, so it is left as it is. Move it to get ava's own.")
+    if points["algorithm_label"].nunique() > _MOST_PAIRED_SETTINGS:
+        if is_ours:
+            path.unlink(missing_ok=True)
+        text = (
+            f"More than {_MOST_PAIRED_SETTINGS} algorithm settings make too many pairs to list. "
+            "Call ava.pairwise on the rows that matter."
+        )
+        return [Section("Pairwise comparison", [text])]
+    pairs = pairwise(table)
+    if is_ours:
+        write_table(pairs, path)
+    if pairs.empty or not has_rivals(table):
         return []
-    shown = sections.differences_for_reading(differences)
-    against = "the setting under “against”"
-    if shown["against"].nunique() == 1:
-        against = shown.pop("against").iloc[0]
-    text = f"Each value less that of {against} on the same instance, in per cent of the yardstick."
-    return [Section("Paired differences", [text], table=shown)]
+    shown = sections.differences_for_reading(pairs)
+    return [Section("Pairwise comparison", [sections.HOW_TO_READ_PAIRS], table=shown)]
+
+
+def _is_free_for_pairs(path: Path) -> bool:
+    """Earlier releases wrote no such file, so a folder of theirs may hold the user's own."""
+    if not path.is_file():
+        return not os.path.lexists(path)
+    with path.open("rb") as file:
+        return file.readline().startswith(",".join(COLUMNS).encode())
 
 
 def about_section(manifest: dict[str, Any], folder: Path) -> Section:

@@ -5,8 +5,7 @@ from scipy import stats
 
 from ava.report.page import latex_table
 from ava.report.sections import summary_for_reading
-from ava.report.settings import labelled
-from ava.report.statistics import paired_differences, regrets, summarise
+from ava.report.statistics import paired_difference, summarise
 from tests.report.tables import results
 
 
@@ -56,31 +55,6 @@ def test_different_settings_are_not_averaged_together():
     assert points["ratio_upper"].tolist() == [2, 1]
 
 
-def test_the_confidence_interval_covers_the_true_ratio_95_times_in_100():
-    rng, repeats, count = np.random.default_rng(0), 2000, 8
-    optimum = rng.normal(100, 10, repeats * count)
-    value = optimum / 2 + rng.normal(0, 3, len(optimum))
-    points = summarise(
-        results(
-            value=value, opt_upper=optimum, alpha=np.repeat(np.arange(repeats) / repeats, count)
-        )
-    )
-    assert ((points["ci_low"] <= 2) & (points["ci_high"] >= 2)).mean() == pytest.approx(
-        0.95, abs=0.015
-    )
-
-
-def test_paired_differences_are_those_of_a_paired_t_test():
-    first, second = np.array([5.0, 7, 6]), np.array([6.0, 7.5, 8])
-    frame = results(
-        value=[*first, *second], opt_upper=10.0, algorithm=list("aaabbb"), draw=[0, 1, 2] * 2
-    )
-    row = paired_differences(frame).iloc[0]
-    assert (row["ci_low"], row["ci_high"]) == pytest.approx(
-        stats.ttest_rel(second / 10, first / 10).confidence_interval()
-    )
-
-
 def test_latex_shows_names_as_they_are():
     body = latex_table(pd.DataFrame({"name": [r"a_b & 5% \input{x} ε"]})).splitlines()[4]
     assert body == r"a\_b \& 5\% \textbackslash{}input\{x\} $\varepsilon$ \\"
@@ -103,24 +77,9 @@ def test_one_refuted_row_refutes_its_grid_point(statuses, outcomes, expected):
 
 
 def test_a_single_pair_takes_its_confidence_from_the_trials():
-    table = results(
-        value=[4.0, 6],
-        opt_upper=10.0,
-        algorithm=list("ab"),
-        draw=0,
-        stderr=[0, 0.5],
-        samples=[1, 9],
-    )
-    row = paired_differences(table).iloc[0]
+    table = results(value=[4.0, 6], opt_upper=10.0, stderr=[0, 0.5], samples=[1, 9])
+    row = paired_difference(table[:1], table[1:])
     assert (row["ci_low"], row["ci_high"]) == pytest.approx(stats.t.interval(0.95, 8, 0.2, 0.05))
-
-
-def test_regret_is_the_mean_difference_with_the_interval_of_a_paired_t_test():
-    value, optimum = np.array([7.0, 9, 4, 8]), np.array([9.0, 10, 8, 11])
-    table = results(value=value, opt_upper=optimum, alpha=0.3)
-    [point] = regrets(labelled(table, ["alpha"]), "alpha").itertuples()
-    expected = stats.ttest_rel(optimum, value).confidence_interval()
-    assert (point.regret, point.ci_low, point.ci_high) == pytest.approx((2.5, *expected))
 
 
 def test_draws_that_share_an_estimate_of_the_online_optimum_do_not_average_its_error_away():

@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 
 import ava
 from ava.model.digest import instance_digest
+from ava.report.pairwise import pairwise
 from ava.report.profiles import shared_values
 from ava.report.settings import labelled
-from ava.report.statistics import paired_differences
 from tests.sweep.tables import quietly
 
 SHARED_RNG = np.random.default_rng(0)
@@ -240,7 +240,7 @@ def test_the_table_shows_a_generators_defaults_and_no_other_column_gives_way(tmp
     assert set(table["alpha"].dropna()) == {0.4}
     # The default and the written 6 have other seeds, so they are four draws of one setting.
     assert ava.summarise(table)["instances"].tolist() == [4, 4, 2, 2]
-    assert paired_differences(table)["pairs"].tolist() == [4, 2]
+    assert pairwise(table)["instances"].tolist() == [6]
 
 
 def test_joined_tables_pair_no_rows_on_different_instances(tmp_path, monkeypatch):
@@ -249,5 +249,5 @@ def test_joined_tables_pair_no_rows_on_different_instances(tmp_path, monkeypatch
         monkeypatch.setenv("SECOND_VALUE", second)
         sweep = {"instance": from_environment, "algorithm": algorithm}
         tables.append(ava.run(sweep, out=tmp_path / algorithm, jobs=1, report=False))
-    assert paired_differences(pd.concat(tables))["algorithm"].tolist() == ["ilp"]
+    assert pairwise(pd.concat(tables))["second"].tolist() == ["ilp"]
     assert shared_values(labelled(pd.concat(tables[:2]))).empty

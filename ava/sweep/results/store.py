@@ -26,6 +26,7 @@ SWEEP_FILES = (
     "results.csv",
     "results.parquet",
     "summary.csv",
+    "pairwise.csv",
     "report.html",
     "figures",
 )
