@@ -12,7 +12,9 @@ from ava.io.writing import write_table
 from ava.report import sections
 from ava.report.discrepancies import discrepancies, provenance_table
 from ava.report.figure_sections import figure_sections
+from ava.report.fixed_parameters import settings_section
 from ava.report.folders import Folder, read_folders
+from ava.report.latex import write_latex_tables
 from ava.report.notices import result_warnings
 from ava.report.page import Section, write_page
 from ava.report.pairing import Pairing
@@ -111,8 +113,9 @@ def _path(given: object) -> Path:
 
 
 def _refuse_overlap(out: Path, inputs: Sequence[Path]) -> None:
+    places = (out, out / "figures", out / "tables")
     for path in inputs:
-        if any(place.resolve().is_relative_to(path.resolve()) for place in (out, out / "figures")):
+        if any(place.resolve().is_relative_to(path.resolve()) for place in places):
             raise InputError(
                 f"{out}: the comparison would be written into {path}, which it only reads. "
                 "Choose another --out."
@@ -128,6 +131,7 @@ def _write(found: Comparison, folders: Sequence[Folder], out: Path) -> None:
     tables = (found.table, points, found.differences, found.unpaired)
     for name, table in zip(_TABLES, tables, strict=True):
         write_table(table, out / name)
+    write_latex_tables(out, {"summary": points, "differences": found.differences}, found.table)
     unchanged = "The folders show no difference in code, package versions or machines."
     asked = folders[0].manifest["config"]["figures"]
     content = [
@@ -141,6 +145,7 @@ def _write(found: Comparison, folders: Sequence[Folder], out: Path) -> None:
             ["These averages, like the figures, cover all of a folder's rows, paired or not."],
             table=sections.summary_for_reading(points),
         ),
+        settings_section(found.table),
         Section(
             "Provenance",
             ["A folder records the machine and the versions of its latest run."],

@@ -1,7 +1,6 @@
 """One self-contained HTML page, and tables as text. Whatever a user wrote stays text."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,13 +16,6 @@ MOST_TABLE_ROWS = 5000
 # A table of more than LONG_TABLE_ROWS is folded to its first FOLDED_ROWS.
 LONG_TABLE_ROWS = 30
 FOLDED_ROWS = 12
-
-_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-_LATEX |= {mark: "\\" + mark for mark in "&%$#_{}"} | {"[": "{[}", "*": "{*}", "–": "--", "\n": " "}
-_LATEX |= {mark: f"${mark}$" for mark in "<>|"} | {"−": "$-$", "²": "$^2$", "Σ": r"$\Sigma$"}
-_LATEX |= {"α": r"$\alpha$", "β": r"$\beta$", "γ": r"$\gamma$", "ε": r"$\varepsilon$"}
-_LATEX |= {"κ": r"$\kappa$", "ρ": r"$\rho$", "≤": r"$\le$", "≥": r"$\ge$", "≈": r"$\approx$"}
-_LATEX |= {"×": r"$\times$", "·": r"$\cdot$", "±": r"$\pm$", "→": r"$\to$", "∞": r"$\infty$"}
 
 
 @dataclass
@@ -73,22 +65,3 @@ def cell_text(value: Any) -> str:
     if math.isinf(value):
         return "∞" if value > 0 else "−∞"
     return f"{value:,.0f}" if 1e4 <= abs(value) < 1e15 else f"{value:.4g}"
-
-
-def latex_table(frame: pd.DataFrame, widths: Sequence[str] | None = None) -> str:
-    """A tabular that needs no package."""
-
-    def line(cells: Sequence[Any]) -> str:
-        escaped = (re.sub(r"(?s).", lambda m: _LATEX.get(m[0], m[0]), cell_text(c)) for c in cells)
-        return " & ".join(escaped) + r" \\"
-
-    numeric = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
-    columns = [f"p{{{w}}}" for w in widths] if widths else ["r" if n else "l" for n in numeric]
-    body = [line(row) for row in frame.itertuples(index=False)]
-    head = [
-        rf"\begin{{tabular}}{{{''.join(columns)}}}",
-        r"\hline",
-        line(list(frame.columns)),
-        r"\hline",
-    ]
-    return "\n".join([*head, *body, r"\hline", r"\end{tabular}", ""])
