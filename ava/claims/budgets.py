@@ -21,8 +21,8 @@ from ava.theory import guarantees, optimisers
 
 
 @claim(
-    "Theorem 4.7, Appendix D",
-    "With K budgets and small bids, Algorithm 4.1 stays feasible and loses a factor O(K).",
+    "Theorem 4.7, Lemma D.3",
+    "With K budgets and small bids, Algorithm 4.1 is an O(K)-approximation.",
     "α = 1/(3K), budgets checked in Phase II",
     "open",
 )
@@ -76,6 +76,7 @@ def budgets(context: Context) -> Finding:
             ratio_chart([*offline, *online, *spent], "LP or OPT / mean value", "what γ promises"),
             Chart(rows, "budgets K", "OPT / mean value, at random", sizes),
         ],
+        brief=f"ratio {spent[-1].measured:.0f} with one budget",
     )
 
 

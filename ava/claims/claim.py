@@ -65,7 +65,10 @@ class AlphaRange:
 
 @dataclass(frozen=True)
 class Finding:
-    """`checks` says, for each condition in words, whether it held."""
+    """`checks` says, for each condition in words, whether it held.
+
+    `brief` is the one measurement for the table of verdicts, unless `measured` is that short.
+    """
 
     measured: str
     method: str
@@ -73,6 +76,7 @@ class Finding:
     charts: Sequence[Chart] = ()
     ranges: Sequence[RatioRange] = ()
     alpha_ranges: Sequence[AlphaRange] = ()
+    brief: str = ""
 
 
 @dataclass(frozen=True)

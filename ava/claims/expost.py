@@ -26,14 +26,14 @@ def _horizon_sweep(context: Context, instance: str, algorithm: str) -> pd.DataFr
 
 @claim(
     "Appendix A",
-    "Under adversarial arrivals the ratio grows like T, and greedy is T-competitive.",
+    "Under adversarial arrivals the best competitive ratio grows like T.",
     "OPT = T + 1 − ε",
     "corrected",
 )
 def adversarial(context: Context) -> Finding:
     """No policy can take any of the first T − 1 items, so each earns 1 + εT at most. The items
     add up to T + ε, not the printed T + 1 − ε, which leaves the conclusion as it is. With ε = 1/T
-    the ratio is T/2.
+    the ratio is T/2. Greedy is T-competitive.
     """
     horizon, eps = 20, 0.001
     example = constructions.adversarial(horizon, eps, context.seed())
@@ -69,12 +69,13 @@ def adversarial(context: Context) -> Finding:
         },
         [Chart(rows, "horizon T", "OPT / value", ["greedy"], ["T"], log="xy")],
         [ratio_range(f"online_greedy, T = {horizon}", horizon, ratios)],
+        brief=f"ratio {rows[-1]['greedy']:,.0f} at T = {rows[-1]['T']:,}",
     )
 
 
 @claim(
     "Lemma A.1",
-    "Under i.i.d. arrivals no policy is better than ln T / ln ln T against the ex-post optimum.",
+    "Under i.i.d. arrivals every competitive ratio is Ω(ln T / ln ln T).",
     "online ≤ 3 − ε, while E[OPT] grows",
 )
 def iid_lower_bound(context: Context) -> Finding:
@@ -124,11 +125,13 @@ def iid_lower_bound(context: Context) -> Finding:
                 log="x",
             )
         ],
+        brief=f"E[OPT] / online LP is {rows[-1]['E[OPT]'] / rows[-1]['online LP']:.1f} "
+        f"at T = {rows[-1]['horizon T']:,}",
     )
 
 
 @claim(
-    "A.2–A.6",
+    "Theorem A.5, Remark A.6",
     "Algorithm 5.1 is O(ln T / ln ln T)-competitive, and O(1) on a fixed distribution.",
     "E[OPT] ≤ O(V[OFF]) ≤ O(κ)·V[ON]",
 )
@@ -209,6 +212,7 @@ def expost_upper_bound(context: Context) -> Finding:
             ),
             ratio_chart(competitive, "E[OPT] / mean of Algorithm 5.1"),
         ],
+        brief=f"ratio {last:.2f} on a fixed distribution",
     )
 
 

@@ -30,8 +30,8 @@ class _Steps(NamedTuple):
 
 
 @claim(
-    "this project",
-    "Rounding the gains over greedy is a 2e/(e−1)-approximation, and gives 2 where ρ is equal.",
+    "Ours, beyond Theorem 3.1",
+    "Rounding the gains over greedy is a 2e/(e−1)-approximation.",
     "4e/(e−1)",
     "sharpened",
 )
@@ -39,6 +39,7 @@ def gain_rounding(context: Context) -> Finding:
     """Greedy earns B. Bundles add their members' gains G, less their heads' losses L. An LP finds
     the most c·G − L, for c = 1 − 1/e, and its value is W. Rounding it keeps W, and half of that
     is left once no item is both a head and a member. The optimum is at most 2B + W/c.
+    Where all buyers have one ρ, the factor is 2.
     """
     constant = 2 * optimisers.worst_contention_loss()
     lure = traps.lured_heads(50)
@@ -80,6 +81,7 @@ def gain_rounding(context: Context) -> Finding:
         },
         [ratio_chart(under_constant, "OPT / value")],
         [ratio_range("gain_rounding", constant, under_constant, (lure.name, 2.0))],
+        brief=f"worst ratio {worst(ratios)}",
     )
 
 

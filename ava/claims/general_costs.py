@@ -46,7 +46,7 @@ def _half_full_knapsacks() -> Instance:
 
 @claim(
     "Theorem B.4, Lemma G.1",
-    "A small overshoot does not help on the hard instance; a larger one buys ε·OPT.",
+    "A small overshoot does not help on the hard instance; one of O(ε) buys ε·OPT.",
     "≥ ε·OPT with cost ≤ (1 + O(ε))·value",
 )
 def bicriteria(context: Context) -> Finding:
@@ -93,6 +93,7 @@ def bicriteria(context: Context) -> Finding:
             Chart(rows, "ε", "ρ·cost / value − 1", ["largest overshoot"], ["ε/(1 − ε)"]),
         ],
         [ratio_range("bicriteria_greedy, ε = 0.1", 1 / 0.1, ratios)],
+        brief=f"worst ratio {rows[1]['worst ratio']:.2f} at ε = {rows[1]['ε']}",
     )
 
 

@@ -95,6 +95,7 @@ def max_coverage(context: Context) -> Finding:
             Chart(rows, "the identity", "value", ["OPT"], ["equality"], joined=False),
             Chart(gaps, "k", "gap", ["YES / NO"], ["e/(e−1)"]),
         ],
+        brief=f"gap {ratios[-1]:.3f} at k = {gaps[-1]['k']}",
     )
 
 
@@ -133,7 +134,7 @@ def clique(context: Context) -> Finding:
 
 @claim(
     "Theorem B.3",
-    "Under i.i.d. arrivals too, the vertices sold are independent once the counts concentrate.",
+    "With general costs, i.i.d. arrivals encode a maximum independent set too.",
     "R ≈ ε² ln |E|",
     "corrected",
 )
@@ -172,4 +173,5 @@ def iid_clique(context: Context) -> Finding:
             and all(_is_independent(graph, s) and len(s) == _independence(graph) for s in sold),
         },
         [Chart(rows, "R", "share of draws", ["counts concentrate"], log="x")],
+        brief=f"counts concentrate in {low:.1%} of draws as printed, {high:.1%} as mended",
     )

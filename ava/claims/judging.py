@@ -81,7 +81,8 @@ def _unfinished(error: Exception) -> Finding:
 def _judgement(claim: Claim, finding: Finding) -> Judgement:
     broken = [name for name, holds in finding.checks.items() if not holds]
     if broken:
-        finding = replace(finding, measured=f"NOT TRUE: {'; '.join(broken)}. ({finding.measured})")
+        measured = f"NOT TRUE: {'; '.join(broken)}. ({finding.measured})"
+        finding = replace(finding, measured=measured, brief="")
     texts = {
         name: getattr(claim, name) for name in ("id", "where", "statement", "paper", "explanation")
     }

@@ -43,7 +43,7 @@ def _large_deficits_are_paid_for(instance: Instance, lp: BundleSolution) -> bool
 
 @claim(
     "Lemmas 4.2–4.5",
-    "An offer is alone, and a small deficit fits, at least as often as the lemmas say.",
+    "Algorithm 4.1 sells a constant share of the LP’s small-deficit N-edges.",
     "α(1 − α)·x and 1 − α/(1 − β)",
 )
 def offline_lemmas(context: Context) -> Finding:
@@ -123,12 +123,14 @@ def offline_lemmas(context: Context) -> Finding:
                 fit_rows, "α", "P(fits | only offer)", list(fit_rows[0])[1:3], list(fit_rows[0])[3:]
             ),
         ],
+        brief=f"lone offers at rate {alone_rows[1]['lowest alone']:.3f} "
+        f"(bound {alone_rows[1]['α(1 − α)']:.3f})",
     )
 
 
 @claim(
     "Lemmas 5.2, 5.3",
-    "Online too, an offer is alone and a small deficit fits as often as the lemmas say.",
+    "Algorithm 5.1 sells a constant share of the LP’s small-deficit N-edges.",
     "α(1 − α/2)·x/T² and 1 − α/(2(1 − β))",
 )
 def online_lemmas(context: Context) -> Finding:
@@ -186,6 +188,8 @@ def online_lemmas(context: Context) -> Finding:
             Chart(rows, "α", "lone offers / (x/4)", ["lowest alone"], ["α(1 − α/2)"]),
             Chart(rows, "α", "P(fits | only offer)", ["lowest fit"], [f"bound, β = {beta}"]),
         ],
+        brief=f"lone offers at rate {middle['lowest alone']:.3f} "
+        f"(bound {middle['α(1 − α/2)']:.3f})",
     )
 
 

@@ -30,13 +30,14 @@ def paper_examples() -> list[tuple[str, Instance]]:
 
 @claim(
     "Theorems 3.1, 3.2",
-    "Matroid GAP earns 1 − 1/e of the best bundling, and is a 4e/(e−1)-approximation.",
+    "The reduction to Matroid GAP is a 4e/(e−1)-approximation.",
     "4e/(e−1)",
 )
 def matroid_gap(context: Context) -> Finding:
-    """Each P-item draws one bundle from the configuration LP. The constant is the product of two
-    numerical optimisations: the best coin for Lemma 2.6, and the worst contention for one item.
-    On a star with decoys the coins alone lose three quarters of the N-items.
+    """Each P-item draws one bundle from the configuration LP, which earns 1 − 1/e of the best
+    bundling. The constant is the product of two numerical optimisations: the best coin for
+    Lemma 2.6, and the worst contention for one item. On a star with decoys the coins alone lose
+    three quarters of the N-items.
     """
     contention = optimisers.worst_contention_loss()
     constant = optimisers.best_coin_loss() * contention
@@ -82,6 +83,7 @@ def matroid_gap(context: Context) -> Finding:
             ratio_chart(ratios, "OPT / mean value"),
         ],
         [ratio_range("matroid_gap", constant, ratios, limit)],
+        brief=f"worst ratio {worst(ratios)}",
     )
 
 
@@ -113,4 +115,5 @@ def integrality_gap(context: Context) -> Finding:
             ),
         },
         [Chart(rows, "buyers n", "value", ["natural LP", "Bundle-LP"], ["OPT"], log="xy")],
+        brief=f"gap {values[0] / values[2]:.0f} at n = {n}",
     )

@@ -73,6 +73,7 @@ def offline_constant(context: Context) -> Finding:
             ratio_range("bundle_rounding, by default", proven, by_default, limit),
         ],
         [alpha_range("Algorithm 4.1 with coins", PAPER_ALPHA, curve, guarantees.offline_ratio)],
+        brief=f"worst ratio {worst(ratios)}",
     )
 
 
@@ -96,8 +97,8 @@ def _on_stars(context: Context, coins: traps.Coins, proven: float) -> list[Ratio
 
 
 @claim(
-    "this project",
-    "The Bundle-LP bounds the optimum itself, so Algorithm 4.1 loses no factor for bundling.",
+    "Ours, beyond Theorem 4.6",
+    "Where it flips no coins, Algorithm 4.1 loses no factor for bundling.",
     "Bundle-LP ≥ OPT/2 on unambiguous instances",
     "sharpened",
 )
@@ -153,6 +154,7 @@ def sharper_offline(context: Context) -> Finding:
                 "Algorithm 4.1 without coins", PAPER_ALPHA, curve, guarantees.offline_lp_ratio
             )
         ],
+        brief=f"worst ratio {worst(ratios)} (bound {proven:.2f})",
     )
 
 

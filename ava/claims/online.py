@@ -54,9 +54,11 @@ def _on_the_star(context: Context, policy: str, **parameters: Any) -> tuple[Dist
     return source, simulate(source, policy, trials=context.size(60, 600), seed=seed, **parameters)
 
 
-@claim("Lemma 5.1", "OPTon-Bundle-LP is worth at least half the online optimum.", "≥ 1/2")
+@claim("Lemma 5.1", "The online LP is worth at least half the online optimum.", "≥ 1/2")
 def online_lp(context: Context) -> Finding:
-    """The online optimum is computed exactly, by dynamic programming over the buyers' slack."""
+    """The LP is OPTon-Bundle-LP. The online optimum is computed exactly, by dynamic programming
+    over the buyers' slack.
+    """
     rows = _lp_against_optimum(context, 1 / guarantees.BUNDLING_LOSS, "proven")
     least = min(column(rows, "LP / online optimum"))
     return Finding(
@@ -64,6 +66,7 @@ def online_lp(context: Context) -> Finding:
         f"Exact, on {len(rows)} distributions with T from 1 to 8.",
         {"the LP is at least half": at_most(1 / guarantees.BUNDLING_LOSS, least)},
         [Chart(rows, "instances", "ratio", ["LP / online optimum"], ["proven"])],
+        brief=f"at least {least:.3f} of it",
     )
 
 
@@ -111,13 +114,13 @@ def online_constant(context: Context) -> Finding:
             Chart(curve, "α", "ratio", ["proven at the best β"], ["printed"]),
             ratio_chart(ratios, "online optimum / mean value"),
         ],
+        brief=f"worst ratio {worst(ratios)}",
     )
 
 
 @claim(
-    "this project",
-    "The online LP bounds the online optimum itself, "
-    "and Algorithm 5.1 keeps more of that LP than Theorem 5.4 counts.",
+    "Ours, beyond Theorem 5.4",
+    "Algorithm 5.1 has a far smaller ratio than 57.",
     "LP ≥ half the online optimum; ratio 57",
     "sharpened",
 )
@@ -166,6 +169,7 @@ def sharper_online(context: Context) -> Finding:
         ],
         [ratio_range("online_rounding", proven, by_default, limit, paper)],
         [alpha_range("Algorithm 5.1", PAPER_ALPHA, (family, lower_bounds.iid_star_ratio), sharper)],
+        brief=f"worst ratio {worst(ratios)} (bound {proven:.2f})",
     )
 
 

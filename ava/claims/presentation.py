@@ -17,7 +17,8 @@ from ava.errors import InputError
 from ava.io.files import write_text
 from ava.io.writing import write_table
 from ava.report import style
-from ava.report.page import Section, latex_table, write_page
+from ava.report.latex import latex
+from ava.report.page import Section, write_page
 from ava.report.sweep_report import about_section
 from ava.sweep.results import store
 from ava.sweep.results.shapes import fits
@@ -62,13 +63,11 @@ def write_claims_report(
 ) -> pd.DataFrame:
     """Returns the table of claims.csv. `drawn` holds the claims' figures that are ready."""
     manifest = store.read_manifest(folder)
-    findings = store.read_json(folder / FINDINGS)
-    if not findings or not fits(findings, [dict.fromkeys(_COLUMNS, str)]):
-        raise InputError(f"{folder}: has no finished findings. Run ava reproduce again.")
+    findings = _read_findings(folder)
     table = pd.DataFrame(findings)[_COLUMNS]
-    shown = table[["id", "verdict", "paper", "measured"]].rename(columns={"id": "claim"})
+    shown = verdicts(folder).drop(columns="id")
     write_table(table, folder / "claims.csv")
-    write_text(folder / "claims.tex", latex_table(shown, ["3.6cm", "1.8cm", "3.8cm", "5.6cm"]))
+    write_text(folder / "claims.tex", latex(shown.rename(columns=str.capitalize)))
     for file in (*folder.glob("figures/*"), *folder.glob("tables/*")):
         is_ours = file.stem.rstrip("123").rstrip("_") in (*CLAIMS, "headline", "alpha_range")
         if is_ours and file.suffix in (".png", ".pdf", ".csv", ".tex"):
@@ -86,6 +85,27 @@ def write_claims_report(
         [*sections, about_section(manifest, folder)],
     )
     return table
+
+
+def verdicts(folder: Path) -> pd.DataFrame:
+    """Each claim in the paper's own numbering, with its verdict, one measurement and its id."""
+    rows = [
+        # A failed claim has no brief measurement, nor has one that an older release stored.
+        (_claim(found), found["verdict"], found.get("brief") or found["measured"], found["id"])
+        for found in _read_findings(folder)
+    ]
+    return pd.DataFrame(rows, columns=["claim", "verdict", "measured", "id"])
+
+
+def _claim(finding: dict[str, Any]) -> str:
+    return f"{finding['where']}: {finding['statement'].removesuffix('.')}"
+
+
+def _read_findings(folder: Path) -> list[dict[str, Any]]:
+    findings = store.read_json(folder / FINDINGS)
+    if not findings or not fits(findings, [dict.fromkeys([*_COLUMNS, "where"], str)]):
+        raise InputError(f"{folder}: has no finished findings. Run ava reproduce again.")
+    return findings
 
 
 def _headline(findings: list[dict[str, Any]], folder: Path) -> list[Section]:
@@ -113,7 +133,7 @@ def _alpha_range(findings: list[dict[str, Any]], folder: Path) -> list[Section]:
 
 def _save_table(table: pd.DataFrame, folder: Path, stem: str) -> None:
     write_table(table, folder / "tables" / f"{stem}.csv")
-    write_text(folder / "tables" / f"{stem}.tex", latex_table(table))
+    write_text(folder / "tables" / f"{stem}.tex", latex(table))
 
 
 def render_charts(finding: dict[str, Any]) -> style.Rendered | None:
@@ -133,13 +153,13 @@ def _section(finding: dict[str, Any], folder: Path, drawn: Mapping[str, style.Re
         f"{text}{'' if holds else ' (NOT TRUE)'}" for text, holds in finding["checks"].items()
     )
     paragraphs = [
-        f"{finding['statement']} {finding['explanation']}",
+        finding["explanation"],
         f"Paper: {finding['paper']}. Measured: {finding['measured']}.",
         f"Checked: {checks}.",
+        f"To check it again: ava reproduce --only {name}",
     ]
     figure = drawn.get(name) or render_charts(finding)
     image = figure and style.save(figure, folder / "figures" / name)
-    heading = f"{name} ({finding['where']})"
     return Section(
-        heading, paragraphs, image, finding["method"], anchor=name, badge=finding["verdict"]
+        _claim(finding), paragraphs, image, finding["method"], anchor=name, badge=finding["verdict"]
     )

@@ -48,7 +48,7 @@ def _is_permissible(bundling: Bundling) -> bool:
 
 
 @claim(
-    "Lemmas 2.2, 2.4", "Committed bundling keeps half of any prefix-feasible allocation.", "≥ 1/2"
+    "Lemmas 2.2, 2.4", "Bundling keeps half of an allocation’s value, offline and online.", "≥ 1/2"
 )
 def bundling(context: Context) -> Finding:
     """A bundle is one P-item with the N-items that its own excess pays for. The procedure takes
@@ -80,7 +80,7 @@ def bundling(context: Context) -> Finding:
     )
 
 
-@claim("Remark 2.5", "The factor 2 that bundling loses is tight.", "OPT / best bundling → 2")
+@claim("Remark 2.5", "Bundling can lose a factor of 2.", "OPT / best bundling → 2")
 def bundling_tight(context: Context) -> Finding:
     """No single P-item of this instance can pay for an N-item, but together they pay for all.
     The printed counts are not whole numbers, so they are rounded up.
@@ -114,6 +114,7 @@ def bundling_tight(context: Context) -> Finding:
         },
         [Chart(rows, "ε", "ratio", ["OPT / best bundling"], ["limit"], log="x")],
         [ratio_range("best_bundling", BUNDLING_LOSS, measured, ("Remark 2.5", BUNDLING_LOSS))],
+        brief=f"factor {ratios[-1]:.3f} at ε = {epsilons[-1]:g}",
     )
 
 
@@ -124,9 +125,7 @@ def coin_outcomes(instance: Instance) -> Iterator[Instance]:
         yield make_unambiguous(instance, "paper", scripted).instance
 
 
-@claim(
-    "Lemma 2.6", "After the coin flips, the best bundling is worth OPT/4 in expectation.", "≥ 1/4"
-)
+@claim("Lemma 2.6", "A coin for each item leaves a bundling worth OPT/4 on average.", "≥ 1/4")
 def unambiguous_random(context: Context) -> Finding:
     """A fair coin for each item drops either its P-edges or its N-edges. The expectation is
     taken over every outcome of the coins.
@@ -165,7 +164,7 @@ def _chain(length: int, is_cycle: bool) -> Instance:
     return Instance.from_matrix(values, 1)
 
 
-@claim("Lemma C.1", "Bundles of the split instance convert back with half their value.", "≥ 1/2")
+@claim("Lemma C.1", "Splitting the ambiguous items loses at most half of a bundling.", "≥ 1/2")
 def unambiguous_split(context: Context) -> Finding:
     """Each ambiguous item is split into a positive and a negative copy. A bundling may then use
     both, and the conversion resolves those conflicts. In the cycles and paths every item is used
@@ -233,4 +232,5 @@ def supply(context: Context) -> Finding:
                 log="y",
             )
         ],
+        brief=f"{copied / once:.1f} times the value at k = {k}",
     )

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from ava.cli.options import Jobs, Out, Seed
-from ava.cli.output import print_table
+from ava.cli.output import printable
 from ava.runtime.display import display
 
 
@@ -21,14 +21,18 @@ def reproduce(
     jobs: Jobs = None,
 ) -> None:
     """Check the paper's claims."""
+    from ava.claims.presentation import verdicts
     from ava.claims.reproduction import reproduce_claims
 
     ids = [name for text in (*(only or ()), *(more or ())) for name in text.split(",")]
     folder = out or Path("runs", "reproduce")
     with display("claims") as show:
         table = reproduce_claims(folder, only=ids, full=full, seed=seed, jobs=jobs, progress=show)
-    print_table(table[["id", "verdict", "measured"]], wrap=True)
-    print(f"\nReport: {folder / 'report.html'}")
+    for claim, verdict, measured, name in verdicts(folder).itertuples(index=False):
+        print(printable(claim))
+        print(printable(f"    {verdict:<9}  {measured}  [{name}]"))
+    print("\n--only takes the ids in brackets.")
+    print(f"Report: {folder / 'report.html'}")
     raise Exit(int((table["verdict"] == "failed").any()))
 
 

@@ -59,7 +59,9 @@ def _of_an_algorithm(rows: pd.DataFrame) -> list[str]:
     )
     if "alpha_used" in rows and not is_given:
         fixed += _if_fixed(finished, "alpha_used", "alpha")
-    return [*fixed, *(_counted("trials", finished["trials"]) if "trials" in rows else [])]
+    if "trials" not in rows or ((finished["trials"] == 1) & (finished["stderr"] == 0)).all():
+        return fixed  # nothing is random, so it runs once
+    return [*fixed, *_counted("trials", finished["trials"])]
 
 
 def _counted(name: str, counts: pd.Series) -> list[str]:

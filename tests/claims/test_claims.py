@@ -1,6 +1,7 @@
 import json
 import os
 import re
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -29,6 +30,7 @@ from ava.offline.bundle_phases import Rounding
 from ava.offline.committed_bundling import Bundling
 from ava.online import online_rounding
 from ava.theory import guarantees, optimisers
+from tests.report.pdflatex import faults_of_tables, tables_in
 
 NOT_SIMPLY_CONFIRMED = {
     "budgets": "open",
@@ -48,7 +50,7 @@ NOT_SIMPLY_CONFIRMED = {
     ],
 )
 def test_reproduce_checks_the_claims_and_writes_a_self_contained_report(command, tmp_path, only):
-    command("reproduce", "--seed", 11, "--out", "out", *(["--only", *only] if only else []))
+    done = command("reproduce", "--seed", 11, "--out", "out", *(["--only", *only] if only else []))
     table = pd.read_csv(tmp_path / "out/claims.csv")
     assert list(table.columns) == ["id", "statement", "paper", "measured", "verdict", "method"]
     expected = [NOT_SIMPLY_CONFIRMED.get(name, "confirmed") for name in only or CLAIMS]
@@ -59,6 +61,14 @@ def test_reproduce_checks_the_claims_and_writes_a_self_contained_report(command,
     for figure in ("headline", "alpha_range"):
         ranges = pd.read_csv(tmp_path / f"out/tables/{figure}.csv")
         assert (ranges["worst"] <= ranges["proven"]).all()
+
+    leading = "Remark 2.5: Bundling can lose a factor of 2"
+    assert re.search(rf"{leading}\n +confirmed +factor 1\.9\d+ .*\[bundling_tight]", done.stdout)
+    assert f'<a href="#bundling_tight">{leading}</a>' in page
+    assert "Remark 2.5: Bundling can lose" in (tmp_path / "out/claims.tex").read_text()
+    assert max(map(len, done.stdout.splitlines())) <= 120
+    if shutil.which("pdflatex"):  # tests/report/test_latex_pages.py tells where it is missing
+        assert faults_of_tables(tables_in(tmp_path / "out"), tmp_path) == []
 
 
 def altered(module, name, change):
@@ -272,6 +282,7 @@ def test_a_wrong_algorithm_or_construction_fails_its_claim(
     finding = judge(CLAIMS[name], Context(folder, jobs=1))
     assert finding["verdict"] == "failed"
     assert symptom in finding["measured"]
+    assert not finding["brief"]  # which the table of verdicts would show instead
 
 
 def judge_without_single_buyer(claim_id, context, emit):
@@ -299,15 +310,19 @@ def test_a_failed_claim_sets_exit_status_1(in_worker, verdicts, tmp_path, monkey
     )
     assert result.exit_code == 1
     assert pd.read_csv(tmp_path / "claims.csv")["verdict"].tolist() == verdicts
+    assert re.search(r"failed +NOT TRUE: .*\[single_buyer]", result.stdout)
 
 
 def test_a_report_on_the_claims_of_version_0_1_is_redrawn_with_its_headline(command, tmp_path):
     command("reproduce", "--only", "integrality_gap", "--out", "old")
     file = tmp_path / "old/findings.json"
     [finding] = json.loads(file.read_bytes())
-    del finding["ranges"], finding["alpha_ranges"]
+    del finding["ranges"], finding["alpha_ranges"], finding["brief"]
     finding["observed"] = [{"algorithm": "best_bundling", "proven": 2, "ratios": [1.5, 1.9, 1.0]}]
     file.write_text(json.dumps([finding]))
     command("report", "old")
     [row] = pd.read_csv(tmp_path / "old/tables/headline.csv").itertuples()
     assert (row.variant, row.worst, row.proven) == ("best_bundling", 1.9, 2)
+    assert f'<td data-label="measured">{finding["measured"]}<' in re.sub(
+        r' data-rank="\d+"', "", (tmp_path / "old/report.html").read_text()
+    )

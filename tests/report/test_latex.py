@@ -136,7 +136,7 @@ def test_chosen_and_added_columns_are_shown():
 
 def test_pairs_are_in_per_cent_and_no_p_value_is_rounded_down():
     assert lines(pairs())[:3] == [
-        ["Pair", "W/T/L", r"Diff. (\%)", r"95\% CI", "p"],
+        ["Pair", "W/T/L", r"Diff. (\%)", r"95\% CI", "p-value"],
         [r"a \emph{vs.} b", "30/0/0", "+12.3", "[10.0, 14.1]", "$<$ 0.001"],
         [r"a \emph{vs.} c", "2/25/3", "−0.5", "[−2.1, 1.0]", "0.051"],
     ]

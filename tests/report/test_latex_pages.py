@@ -15,6 +15,7 @@ import ava
 from ava.claims import presentation
 from ava.report import comparison
 from ava.report.latex import latex, write_latex_tables
+from ava.report.latex.text import escaped, source
 from tests.report.pdflatex import ENCODINGS, faults_of_tables, require, tables_in
 from tests.report.test_latex import pairs, summary
 
@@ -73,8 +74,8 @@ def test_the_check_sees_an_error_and_a_table_that_is_too_wide_or_too_long(tmp_pa
 
 @pytest.mark.parametrize("encoding", ENCODINGS)
 def test_any_text_is_set(encoding, tmp_path):
-    texts = [chr(code) * 70 for code in range(0x400) if chr(code).isprintable()]
-    texts = [text for text in texts if "U+" not in latex(pd.DataFrame({"": [text[0]]}))]
+    # A line full of one character shows whether its width is known.
+    texts = [c * 70 for c in map(chr, range(0x2400)) if "U+" not in source(escaped(c))]
 
     @given(st.text() | st.text(st.characters(max_codepoint=127), min_size=60))
     def collect(text):
@@ -95,7 +96,8 @@ def test_names_read_on_the_page_as_they_were_written(tmp_path):
 
 def test_a_summary_and_its_pairs_each_fit_one_column_in_one_piece(tmp_path):
     names = ["bundle_rounding", "gain_rounding"]
-    tables = [summary(algorithm_label=names), pairs(first=names, second=names[::-1])]
+    unproven = summary(algorithm_label=names, ratio_upper=[1.3, 2.9], guarantee=29.56)
+    tables = [unproven, pairs(first=names, second=names[::-1])]
     tables = [latex(table, width="column") for table in tables]
     assert [table.count(r"\toprule") for table in tables] == [1, 1]
     assert faults_of_tables(tables, tmp_path, r"\setlength{\textwidth}{3.33in}") == []

@@ -22,6 +22,7 @@ class Column:
     heading: Text
     cells: list[Text]
     is_numeric: bool
+    short_heading: Text | None = None  # for where the table is tight
 
 
 @dataclass

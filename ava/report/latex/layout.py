@@ -5,10 +5,11 @@ The lines are broken here and not by TeX, so the height is known and any row may
 
 import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ava.report.latex.columns import Column, Content
-from ava.report.latex.text import SPACE, Text, escaped, source, width, words, wrapped
+from ava.report.latex.text import SPACE, Text, escaped, source, unbreakable_width, width, wrapped
 
 # The text of a plain article is 550 pt high. This leaves room for the rules and for a title.
 _HEIGHT = 480
@@ -38,7 +39,10 @@ def typeset(content: Content, points: float, font_size: int) -> str:
     em = max(font_size, 0.7 * font_size + 3.1)
     room = points / em - _LEAST_GAP  # a mark may hang from the last column
     leading = font_size + 2
-    parts = list(_side_by_side(content.columns, room))
+    columns = content.columns
+    if not _fit(list(map(_whole_width, columns)), room):
+        columns = [replace(c, heading=c.short_heading or c.heading) for c in columns]
+    parts = list(_side_by_side(columns, room))
     tabulars = [
         tabular
         for part in parts
@@ -57,10 +61,18 @@ def typeset(content: Content, points: float, font_size: int) -> str:
     )
 
 
+def _fit(widths: Sequence[float], room: float) -> bool:
+    return sum(widths) + _LEAST_GAP * (len(widths) - 1) <= room
+
+
+def _whole_width(column: Column) -> float:
+    return max(map(width, [column.heading, *column.cells]))
+
+
 def _least_width(column: Column, room: float) -> float:
     def least(text: Text) -> float:
         """Wide enough for its words and for three lines, if that is not too much to ask."""
-        wanted = max(*map(width, words(text)), width(text) / 3)
+        wanted = max(unbreakable_width(text), width(text) / 3)
         return max([min(wanted, _LONGEST_WORD, room / 3), *(atom.width for atom in text)])
 
     cells = map(width if column.is_numeric else least, column.cells)
@@ -83,17 +95,19 @@ def _side_by_side(columns: Sequence[Column], room: float) -> Iterator[list[Colum
 
 def _widths(columns: Sequence[Column], room: float) -> list[float]:
     """Headings are broken first, and then the widest cells."""
-    free = room - _LEAST_GAP * (len(columns) - 1)
-    bodies = [max(map(width, column.cells), default=0) for column in columns]
-    whole = [max(body, width(c.heading)) for body, c in zip(bodies, columns, strict=True)]
-    if sum(whole) <= free:
+    if _fit(whole := list(map(_whole_width, columns)), room):
         return whole
+    bodies = [max(map(width, column.cells), default=0) for column in columns]
     least = [_least_width(column, room) for column in columns]
-    for tenths in range(int(10 * free), 0, -1):
+    for tenths in range(int(10 * room), -1, -1):
         capped = [max(min(body, tenths / 10), low) for body, low in zip(bodies, least, strict=True)]
-        if sum(capped) <= free:
-            return capped
-    return least
+        if _fit(capped, room):
+            break
+    # Broken lines seldom fill their column.
+    return [
+        max(width(line) for text in [c.heading, *c.cells] for line in wrapped(text, cap))
+        for c, cap in zip(columns, capped, strict=True)
+    ]
 
 
 def _tabulars(
@@ -127,14 +141,12 @@ def _tabulars(
 
     alignment = "".join("r" if column.is_numeric else "l" for column in columns)
     for page in pages.pages:
+        top = [_Line(r"\toprule"), *head, _Line(r"\midrule")] if _BOTTOM in page else []
         yield "\n".join(
             [
                 rf"\setlength{{\tabcolsep}}{{{int(50 * gap) / 100}em}}\noindent",
                 rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}",
-                r"\toprule",
-                *(line.source for line in head),
-                r"\midrule",
-                *(line.source for line in page),
+                *(line.source for line in [*top, *page]),
                 r"\end{tabular}",
             ]
         )
@@ -170,12 +182,12 @@ class _Pages:
             self._append(line)
 
     def close(self, notes: list[_Line]) -> None:
-        """End the last page, and put the notes below it."""
+        """End the last page, and put the notes below it, or on pages without a heading."""
         self._append(_BOTTOM)
         self._has_rule = True
         self.reminder = []
-        if notes:
-            self.add(notes, [_SMALL_SKIP])
+        for place, line in enumerate(notes):
+            self.add([line], [] if place else [_SMALL_SKIP])
 
     def _append(self, line: _Line) -> None:
         self.pages[-1].append(line)

@@ -26,6 +26,7 @@ _RATIOS = ["ratio_lower", "ratio_upper", "ratio_median", "ratio_worst"]
 _INTERVAL = ["ci_low", "ci_high"]
 _RECORD = ["wins", "ties", "losses"]
 _AVERAGES = {"value": "Value", "seconds": "Time (s)", "cpu_seconds": "CPU (s)"}
+_SHORT_HEADINGS = {"Median": "Med.", "Guarantee": "Guar."}
 _NUMERIC = [
     *(*_RATIOS, *_INTERVAL, *_RECORD, *_AVERAGES, "guarantee", "difference", "p_value"),
     *("instances", "pairs", "failed", "unverified", "trials_needed", "too_few_draws"),
@@ -91,7 +92,10 @@ class _ResultTable:
     def add(self, name: str, heading: str, cells: list[Text], is_numeric: bool = True) -> Column:
         """A label may rename the column by its `name` as well as by its `heading`."""
         is_renamed = self.content.labels.pieces(name) != [Piece(name)]
-        return self.content.add(name if is_renamed else heading, cells, is_numeric)
+        column = self.content.add(name if is_renamed else heading, cells, is_numeric)
+        if heading in _SHORT_HEADINGS and column.heading == escaped(heading):
+            column.short_heading = escaped(_SHORT_HEADINGS[heading])
+        return column
 
     def note(self, text: str) -> None:
         self.content.notes.append(escaped(text))
@@ -233,13 +237,13 @@ class _Pairs(_ResultTable):
             self.add("wins", "W/T/L", [escaped("{:.0f}/{:.0f}/{:.0f}".format(*c)) for c in counts])
             self.note("W/T/L: wins, ties and losses of the first of a pair.")
         else:
-            self.add_count("instances", "Draws")
+            self.add_count("instances", "Instances")
             for name in (name for name in _RECORD if name in self.table):
                 self.add(name, name.title(), column_of_numbers(self.numbers(name), 0))
         estimate, confidence = self._add_difference()
         if self.has("p_value"):
-            self.add("p_value", "p", list(map(_p_value, self.numbers("p_value"))))
-            self.note("p: signed-rank test, corrected for the number of pairs.")
+            self.add("p_value", "p-value", list(map(_p_value, self.numbers("p_value"))))
+            self.note("p-value: Wilcoxon’s test, with Holm’s correction.")
         self.finish(estimate, confidence)
 
     def fill_comparison(self) -> None:
@@ -266,7 +270,7 @@ class _Pairs(_ResultTable):
             estimate = self.add("difference", "Diff. (%)", cells)
         confidence = self.add_interval(100, decimals)
         if estimate or confidence:
-            self.note("Difference: the first value less the second, in % of the yardstick.")
+            self.note("Diff.: first less second, in % of the yardstick.")
         return estimate, confidence
 
 

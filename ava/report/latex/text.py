@@ -56,6 +56,7 @@ _COMMANDS = {
     }.items()
     for character, source in sources.items()
 }
+_UNDERSCORE = _COMMANDS["_"]
 # The other Greek letters look like Latin ones, so they get stand-ins.
 _GREEK = dict(
     zip(
@@ -142,29 +143,38 @@ def width(text: Text) -> float:
     return sum(atom.width for atom in text)
 
 
-def words(text: Text) -> list[Text]:
-    found: list[Text] = [[]]
+def unbreakable_width(text: Text) -> float:
+    """The width of its longest word, where an underscore ends a word too."""
+    return max(width(part) for word in _split(text, SPACE) for part in _split(word, _UNDERSCORE))
+
+
+def _split(text: Text, end: Atom) -> list[Text]:
+    """A space is left out, and any other `end` stays with its part."""
+    parts: list[Text] = [[]]
     for atom in text:
-        if atom == SPACE:
-            found.append([])
-        else:
-            found[-1].append(atom)
-    return found
+        if atom != SPACE:
+            parts[-1].append(atom)
+        if atom == end:
+            parts.append([])
+    return parts
 
 
 def wrapped(text: Text, room: float) -> list[Text]:
-    """Lines of at most `room` ems. Only a word that is longer than that is split."""
+    """Lines of at most `room` ems, broken at spaces, else after underscores, else anywhere."""
     room += 1e-9
     if width(text) <= room:
         return [text]
     lines: list[Text] = [[]]
-    for word in words(text):
-        if lines[-1] and width([*lines[-1], SPACE, *word]) <= room:
-            lines[-1].append(SPACE)
-        elif lines[-1]:
+
+    def put(part: Text, glue: Text) -> None:
+        if lines[-1] and width([*lines[-1], *glue, *part]) > room:
             lines.append([])
-        for atom in word:
-            if lines[-1] and width(lines[-1]) + atom.width > room:
-                lines.append([])
-            lines[-1].append(atom)
+        lines[-1] += [*glue, *part] if lines[-1] else part
+
+    for word in _split(text, SPACE):
+        glue = [SPACE]
+        for part in [word] if width(word) <= room else _split(word, _UNDERSCORE):
+            for piece in [part] if width(part) <= room else ([atom] for atom in part):
+                put(piece, glue)
+                glue = []
     return lines
