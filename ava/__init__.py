@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from ava.programs.bundle_lp import bundle_lp, online_lp
     from ava.programs.bundle_solution import Bundle, BundleSolution, Share
     from ava.report.comparison import compare
+    from ava.report.latex import latex
+    from ava.report.pairwise import pairwise
     from ava.report.statistics import summarise
     from ava.sweep.results.table import load_results
     from ava.worst_case.search import stress
@@ -47,8 +49,10 @@ __all__ = [
     "check",
     "compare",
     "generate",
+    "latex",
     "load_results",
     "online_lp",
+    "pairwise",
     "plot",
     "read",
     "run",
@@ -74,6 +78,8 @@ _HOMES = {
     "programs.bundle_lp": ("bundle_lp", "online_lp"),
     "programs.bundle_solution": ("Bundle", "BundleSolution", "Share"),
     "report.comparison": ("compare",),
+    "report.latex": ("latex",),
+    "report.pairwise": ("pairwise",),
     "report.statistics": ("summarise",),
     "sweep.results.table": ("load_results",),
     "worst_case.search": ("stress",),

@@ -26,22 +26,24 @@ ORDERS = {"given": "real order", "random": "shuffled"}
 # ρ as a multiple of what the whole log averages. At 1, everything can be bought.
 STRICTNESS = (1.25, 1.5, 2.0, 3.0, 5.0)
 TRACED_STRICTNESS = 2.0
-TRACE_POINTS = 1000
 LEAST_SLACK_SHOWN = 0.01
 CREDIT = "iPinYou bidding logs, via han-cai/rlb-dp and wnzhang/rtbarbitrage."
+
+# By order and policy.
+Runs = dict[tuple[str, str], ava.Result]
 
 
 def read_log(file: Path, rho: float) -> ava.Instance:
     return ava.read(file, rho=rho, no_header=True, one_buyer=True, columns="value=3,cost=2")
 
 
-def run_campaign(file: Path) -> tuple[pd.DataFrame, dict[tuple[str, str], np.ndarray]]:
-    """A row for each ρ, order and policy; and at one ρ, the slack after each arrival."""
+def run_campaign(file: Path) -> tuple[pd.DataFrame, Runs]:
+    """A row for each ρ, order and policy; and the runs at one ρ."""
     log = read_log(file, 1.0)
     average = log.value.sum() / log.cost.sum()
     shuffle = np.random.default_rng(0).permutation(log.n_items)
     rows = []
-    slacks = {}
+    traced = {}
     for strictness in STRICTNESS:
         instance = read_log(file, strictness * average)
         bound = ava.bound(instance, "natural")
@@ -53,16 +55,11 @@ def run_campaign(file: Path) -> tuple[pd.DataFrame, dict[tuple[str, str], np.nda
                 rows.append(row | {"share": result.value / bound, "feasible": result.feasible})
                 print(file.name, rows[-1], flush=True)
                 if strictness == TRACED_STRICTNESS:
-                    slacks[order, policy] = slack_over_time(result.allocation)
-    return pd.DataFrame(rows), slacks
+                    traced[order, policy] = result
+    return pd.DataFrame(rows), traced
 
 
-def slack_over_time(allocation: ava.Allocation) -> np.ndarray:
-    excess = np.append(allocation.instance.excess, 0)
-    return np.cumsum(excess[allocation.edge])
-
-
-def draw(table: pd.DataFrame, slacks: dict[tuple[str, str], np.ndarray]) -> style.Figure:
+def draw(table: pd.DataFrame, traced: Runs) -> style.Figure:
     figure = style.new_figure(6.2)
     axes = figure.subplots(2, 2, sharey="row")
     colours = style.colours(table["policy"])
@@ -73,15 +70,13 @@ def draw(table: pd.DataFrame, slacks: dict[tuple[str, str], np.ndarray]) -> styl
             look = {"color": colours[policy], "marker": marker, "mfc": "none"}
             (line,) = above.plot(rows["strictness"], 100 * (1 - rows["share"]), **look)
             entries.append((line, policy))
-            slack = np.maximum(slacks[order, policy], LEAST_SLACK_SHOWN)
-            times = np.linspace(0, len(slack) - 1, TRACE_POINTS).astype(int)
-            below.plot((times + 1) / 1000, slack[times], color=colours[policy], lw=1)
+            ava.plot.slack(traced[order, policy], below)
+        below.get_legend().remove()
         above.set(title=title, xlabel="ρ, as a multiple of the log's average")
-        below.set(
-            xlabel="arrivals, in thousands", title=f"at {TRACED_STRICTNESS:g} times the average"
-        )
+        below.set(title=f"at {TRACED_STRICTNESS:g} times the average", ylabel="")
     for ax in axes[:, 0]:
         style.log_scale(ax, "y")
+    axes[1, 0].set_ylim(bottom=LEAST_SLACK_SHOWN)
     axes[0, 0].set_ylabel("loss, in % of the natural LP")
     axes[1, 0].set_ylabel("slack, in predicted clicks")
     legends.legend_below(figure, entries)
@@ -97,15 +92,15 @@ def main() -> None:
     arguments.out.mkdir(parents=True, exist_ok=True)
     caption = (
         "lookahead and resolving are told the log's frequencies, though not its order. "
-        f"A slack below {LEAST_SLACK_SHOWN} is drawn there."
+        f"A slack below {LEAST_SLACK_SHOWN} is off the scale."
     )
     tables = []
     sections = []
     for campaign in CAMPAIGNS:
-        table, slacks = run_campaign(arguments.data / "ads" / f"ipinyou-{campaign}.txt")
+        table, traced = run_campaign(arguments.data / "ads" / f"ipinyou-{campaign}.txt")
         tables.append(table.assign(campaign=campaign))
         with style.house_style():
-            image = style.save(draw(table, slacks), arguments.out / campaign)
+            image = style.save(draw(table, traced), arguments.out / campaign)
         shares = table.pivot(index=["order", "policy"], columns="strictness", values="share")
         shown = (100 * shares).add_prefix("% at ").reset_index().replace({"order": ORDERS})
         sections.append(Section(f"Campaign {campaign}", [CREDIT], image, caption, shown))

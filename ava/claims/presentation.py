@@ -17,7 +17,7 @@ from ava.errors import InputError
 from ava.io.files import write_text
 from ava.io.writing import write_table
 from ava.report import style
-from ava.report.latex import latex
+from ava.report.latex import in_current_style
 from ava.report.page import Section, write_page
 from ava.report.sweep_report import about_section
 from ava.sweep.results import store
@@ -67,7 +67,7 @@ def write_claims_report(
     table = pd.DataFrame(findings)[_COLUMNS]
     shown = verdicts(folder).drop(columns="id")
     write_table(table, folder / "claims.csv")
-    write_text(folder / "claims.tex", latex(shown.rename(columns=str.capitalize)))
+    write_text(folder / "claims.tex", in_current_style(shown.rename(columns=str.capitalize)))
     for file in (*folder.glob("figures/*"), *folder.glob("tables/*")):
         is_ours = file.stem.rstrip("123").rstrip("_") in (*CLAIMS, "headline", "alpha_range")
         if is_ours and file.suffix in (".png", ".pdf", ".csv", ".tex"):
@@ -133,7 +133,7 @@ def _alpha_range(findings: list[dict[str, Any]], folder: Path) -> list[Section]:
 
 def _save_table(table: pd.DataFrame, folder: Path, stem: str) -> None:
     write_table(table, folder / "tables" / f"{stem}.csv")
-    write_text(folder / "tables" / f"{stem}.tex", latex(table))
+    write_text(folder / "tables" / f"{stem}.tex", in_current_style(table))
 
 
 def render_charts(finding: dict[str, Any]) -> style.Rendered | None:

@@ -8,18 +8,14 @@ from typing import Literal
 import numpy as np
 
 from ava.generators import stars
+from ava.generators.stars import BLOCKED_RICH_VALUE, BLOCKER_VALUE
 from ava.model import Distribution, Instance
 
 # How line 1 meets a trap: with no coin, with a coin for every item, or with coins for the decoys.
 Coins = Literal["none", "paper", "decoys"]
 
-# The closed forms leave out the decoys' value and `_CRUMB`, which is worth less than this share.
+# The closed forms leave out the decoys' value and the small items' deficits, both below this share.
 CLOSED_FORM_ERROR = 0.003
-_EXCESS = 0.5
-_RICH = 1 + _EXCESS
-_BLOCKER = 1 - _EXCESS
-# A bundle's small items need this share of its excess in all, so the LP has room for a blocker.
-_CRUMB = 1e-3
 
 
 @dataclass(frozen=True)
@@ -59,15 +55,13 @@ def blocked_star(items: int, coins: Coins) -> Trap:
     blockers = 8 if coins == "paper" else 1
     has_blocker = 1 - 0.5**blockers if coins == "paper" else 1.0
     survives = 1.0 if coins == "none" else 0.5
-    small = 1 - _CRUMB * _EXCESS / items
-    values = np.repeat([_RICH, _BLOCKER, small], [1, blockers, items])
-    has_decoy = (values != _BLOCKER) & (coins == "decoys")
 
     def mean(alpha: float) -> float:
         blocked = alpha * has_blocker
-        return survives * (_RICH + blocked * _BLOCKER + (1 - blocked) * survives * alpha * items)
+        small_items = (1 - blocked) * survives * alpha * items
+        return survives * (BLOCKED_RICH_VALUE + blocked * BLOCKER_VALUE + small_items)
 
-    return Trap("blocked star", stars.one_buyer(values, has_decoy, _RICH + items * small), mean)
+    return Trap("blocked star", stars.star_with_blockers(items, blockers, coins == "decoys"), mean)
 
 
 def contested_stars(prime: int, copies: int) -> Trap:
@@ -78,20 +72,21 @@ def contested_stars(prime: int, copies: int) -> Trap:
     P-item evenly. The optimum gives them all to one more buyer, the hub, which has no blocker.
     """
     hub = prime * prime
-    small = 1 - _CRUMB * _EXCESS / (prime * copies)
+    small = stars.small_value(prime * copies)
     values = np.zeros((2 * prime + hub, hub + 1))
     for p in range(prime):
-        values[p, [*range(p * prime, (p + 1) * prime), hub]] = _RICH
-        values[prime + p, p * prime : (p + 1) * prime] = _BLOCKER
+        values[p, [*range(p * prime, (p + 1) * prime), hub]] = BLOCKED_RICH_VALUE
+        values[prime + p, p * prime : (p + 1) * prime] = BLOCKER_VALUE
     for line, (a, b) in enumerate(itertools.product(range(prime), repeat=2)):
         on_the_line = [p * prime + (a + b * p) % prime for p in range(prime)]
         values[2 * prime + line, [*on_the_line, hub]] = small
     values = np.repeat(values, [1] * 2 * prime + [copies] * hub, axis=0)
-    optimum = prime * _RICH + (prime - 1) * _BLOCKER + hub * copies * small
+    optimum = prime * BLOCKED_RICH_VALUE + (prime - 1) * BLOCKER_VALUE + hub * copies * small
 
     def mean(alpha: float) -> float:
         lone_offer = alpha * (1 - alpha / prime) ** (prime - 1)
-        return prime * (_RICH + alpha * _BLOCKER) + hub * copies * lone_offer * (1 - alpha)
+        small_items = hub * copies * lone_offer * (1 - alpha)
+        return prime * (BLOCKED_RICH_VALUE + alpha * BLOCKER_VALUE) + small_items
 
     instance = replace(Instance.from_matrix(values, rho=1), optimum=optimum)
     return Trap("contested stars", instance, mean)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ava.errors import InputError, notice
 from ava.io.writing import write_table
-from ava.report import sections
+from ava.report import sections, styles
 from ava.report.discrepancies import discrepancies, provenance_table
 from ava.report.figure_sections import figure_sections
 from ava.report.fixed_parameters import settings_section
@@ -131,14 +131,16 @@ def _write(found: Comparison, folders: Sequence[Folder], out: Path) -> None:
     tables = (found.table, points, found.differences, found.unpaired)
     for name, table in zip(_TABLES, tables, strict=True):
         write_table(table, out / name)
-    write_latex_tables(out, {"summary": points, "differences": found.differences}, found.table)
+    first = folders[0].manifest
+    with styles.applied(styles.stored_style(first.get("style"))):
+        figures = figure_sections(found.table, first["config"]["figures"], out / "figures")
+        write_latex_tables(out, {"summary": points, "differences": found.differences}, found.table)
     unchanged = "The folders show no difference in code, package versions or machines."
-    asked = folders[0].manifest["config"]["figures"]
     content = [
         *sections.warning_sections(found.table),
         Section("What differs between the runs", found.notes or [unchanged]),
         _differences_section(found.differences),
-        *figure_sections(found.table, asked, out / "figures"),
+        *figures,
         *_unpaired_sections(found),
         Section(
             "Summary",

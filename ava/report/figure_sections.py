@@ -10,7 +10,9 @@ import pandas as pd
 
 from ava.report import captions, legends, style
 from ava.report.figure_specs import FigureSpec, stored_figure_specs
+from ava.report.fixed_parameters import settings_caption
 from ava.report.page import Section
+from ava.report.pairwise import has_rivals
 from ava.report.panels import panel_figure
 from ava.report.parameter_columns import swept
 from ava.report.profiles import draw_profile, shared_values
@@ -85,7 +87,8 @@ def _shown(table: pd.DataFrame, spec: FigureSpec) -> pd.DataFrame:
 def _panel_section(table: pd.DataFrame, spec: FigureSpec, stem: Path) -> Section:
     rows, notes = _fewer(labelled(table, spec.axes))
     image = style.save(panel_figure(rows, spec), stem)
-    return Section(captions.heading(spec), notes, image, captions.caption(spec, rows))
+    caption = f"{captions.caption(spec, rows)} {settings_caption(table)}".rstrip()
+    return Section(captions.heading(spec), notes, image, caption)
 
 
 def _fewer(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
@@ -103,8 +106,7 @@ def _fewer(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
 def _rivals(table: pd.DataFrame) -> pd.DataFrame | None:
     """The rows of the first yardstick, if they have a few algorithms to rank."""
     rows = labelled(table[table["yardstick"] == table["yardstick"].iloc[0]])
-    rivals = labelled(rows, swept(rows))["algorithm_label"].nunique()
-    if rivals < 2 or rows["algorithm_label"].nunique() > _MOST_PROFILES:
+    if not has_rivals(rows) or rows["algorithm_label"].nunique() > _MOST_PROFILES:
         return None
     return rows
 

@@ -30,6 +30,7 @@ class Labels:
         labels = {} if labels is None else labels
         if not isinstance(labels, Mapping):
             raise InputError('labels must be a mapping, such as {"greedy": "Greedy"}.')
+        self.given = dict(labels)
         self._pieces = {str(name): _parsed(name, label) for name, label in labels.items() if name}
         longest_first = "|".join(map(re.escape, sorted(self._pieces, key=len, reverse=True)))
         self._names = re.compile(f"{_BEFORE_A_NAME}({longest_first or '(?!)'}){_AFTER_A_NAME}")

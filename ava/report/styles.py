@@ -9,7 +9,7 @@ from typing import Any, Literal
 import matplotlib as mpl
 from matplotlib.font_manager import FontProperties, findfont
 
-from ava.errors import InputError, unknown_name
+from ava.errors import InputError, notice, unknown_name
 from ava.report import truetype
 from ava.report.labels import Labels
 
@@ -140,6 +140,14 @@ def configured_style(given: Any, name: str | None = None) -> Style:
     for key in keys.keys() - {"name", "font", "labels"}:
         raise unknown_name("key of style", key, ["name", "font", "labels"])
     return named_style(name or keys.get("name") or "screen", keys.get("font"), keys.get("labels"))
+
+
+def stored_style(given: Any, name: str | None = None) -> Style:
+    """Likewise for a result folder, which may come from a machine with other fonts."""
+    if isinstance(given, dict) and given.get("font") and not _is_installed(given["font"]):
+        notice(f'The font "{given["font"]}" is not installed here, so the default is used.')
+        given = given | {"font": None}
+    return configured_style(given, name)
 
 
 def _is_installed(font: Any) -> bool:

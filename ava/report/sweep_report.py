@@ -1,7 +1,6 @@
 """Writes a sweep's tables, figures and report from its result folder."""
 
 import json
-import os
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,9 @@ from ava.errors import notice
 from ava.io.writing import write_table
 from ava.report import sections, styles
 from ava.report.figure_sections import figure_sections
+from ava.report.fixed_parameters import settings_section
+from ava.report.latex import write_latex_tables
+from ava.report.own_files import may_replace
 from ava.report.page import Section, write_page
 from ava.report.pairwise import COLUMNS, has_rivals, pairwise
 from ava.report.statistics import summarise
@@ -18,6 +20,13 @@ from ava.sweep.results.store import lost_manifest, read_manifest
 from ava.sweep.results.table import load_results
 
 _MOST_PAIRED_SETTINGS = 500
+_TOO_MANY_PAIRS = Section(
+    "Pairwise comparison",
+    [
+        f"More than {_MOST_PAIRED_SETTINGS} algorithm settings make too many pairs to list. "
+        "Call ava.pairwise on the rows that matter."
+    ],
+)
 
 
 def write_sweep_report(
@@ -32,14 +41,21 @@ def write_sweep_report(
     points = summarise(table)
     write_table(points, folder / "summary.csv")
     shown = sections.summary_for_reading(points)
-    with styles.applied(styles.configured_style(manifest.get("style"), style_name)):
+    has_few_pairs = points["algorithm_label"].nunique() <= _MOST_PAIRED_SETTINGS
+    pairs = pairwise(table if has_few_pairs else table[:0])
+    if may_replace(folder / "pairwise.csv", ",".join(COLUMNS)):
+        write_table(pairs, folder / "pairwise.csv")
+    shown_pairs = pairs if len(pairs) and has_rivals(table) else pairs[:0]
+    with styles.applied(styles.stored_style(manifest.get("style"), style_name)):
         figures = figure_sections(table, config["figures"], folder / "figures")
+        write_latex_tables(folder, {"summary": points, "pairwise": shown_pairs}, table)
     content = [
         *_unfinished(table.attrs["pending"]),
         *sections.warning_sections(table),
         *figures,
-        *_pairwise(table, points, folder / "pairwise.csv"),
+        *(_pairwise(shown_pairs) if has_few_pairs else [_TOO_MANY_PAIRS]),
         Section("Summary", ["results.csv has a row for each instance."], table=shown),
+        settings_section(table),
         about_section(manifest, folder),
     ]
     title = str(config["title"] or manifest["name"])
@@ -53,34 +69,11 @@ def _unfinished(pending: int) -> list[Section]:
     return [Section("Unfinished", [text])] if pending else []
 
 
-def _pairwise(table: pd.DataFrame, points: pd.DataFrame, path: Path) -> list[Section]:
-    """Writes the pairs to `path`, and shows them if the settings are rivals."""
-    is_ours = _is_free_for_pairs(path)
-    if not is_ours:
-        notice(f"{path}: is not ava's, so it is left as it is. Move it to get ava's own.")
-    if points["algorithm_label"].nunique() > _MOST_PAIRED_SETTINGS:
-        if is_ours:
-            path.unlink(missing_ok=True)
-        text = (
-            f"More than {_MOST_PAIRED_SETTINGS} algorithm settings make too many pairs to list. "
-            "Call ava.pairwise on the rows that matter."
-        )
-        return [Section("Pairwise comparison", [text])]
-    pairs = pairwise(table)
-    if is_ours:
-        write_table(pairs, path)
-    if pairs.empty or not has_rivals(table):
+def _pairwise(pairs: pd.DataFrame) -> list[Section]:
+    if pairs.empty:
         return []
     shown = sections.differences_for_reading(pairs)
     return [Section("Pairwise comparison", [sections.HOW_TO_READ_PAIRS], table=shown)]
-
-
-def _is_free_for_pairs(path: Path) -> bool:
-    """Earlier releases wrote no such file, so a folder of theirs may hold the user's own."""
-    if not path.is_file():
-        return not os.path.lexists(path)
-    with path.open("rb") as file:
-        return file.readline().startswith(",".join(COLUMNS).encode())
 
 
 def about_section(manifest: dict[str, Any], folder: Path) -> Section:

@@ -1,8 +1,9 @@
 title: How does the competitive ratio grow with the horizon T?
 description: >-
   On the hard i.i.d. instance, Algorithm 5.1's ratio stays constant against the online optimum, and
-  grows like ln T / ln ln T against the ex-post optimum. That second ratio grows like T under
-  adversarial arrivals, and levels off when the distribution is fixed.
+  grows like ln T / ln ln T against the ex-post optimum. That second ratio levels off when the
+  distribution is fixed. Under adversarial arrivals Algorithm 5.1 earns nothing, and the ratio of
+  online_greedy grows like T.
 instances: 1
 trials: 1000
 horizon: [10, 100, 1000, 10000, 100000]

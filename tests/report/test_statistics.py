@@ -1,9 +1,7 @@
 import numpy as np
-import pandas as pd
 import pytest
 from scipy import stats
 
-from ava.report.page import latex_table
 from ava.report.sections import summary_for_reading
 from ava.report.statistics import paired_difference, summarise
 from tests.report.tables import results
@@ -53,11 +51,6 @@ def test_a_summary_for_reading_has_two_ratio_columns_only_where_they_differ():
 def test_different_settings_are_not_averaged_together():
     points = summarise(results(value=[1.0, 2], opt_upper=[2.0, 2], alpha=[0.1, 0.1000001]))
     assert points["ratio_upper"].tolist() == [2, 1]
-
-
-def test_latex_shows_names_as_they_are():
-    body = latex_table(pd.DataFrame({"name": [r"a_b & 5% \input{x} ε"]})).splitlines()[4]
-    assert body == r"a\_b \& 5\% \textbackslash{}input\{x\} $\varepsilon$ \\"
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,6 @@ SWEEP_FILES = (
     "results.csv",
     "results.parquet",
     "summary.csv",
-    "pairwise.csv",
     "report.html",
     "figures",
 )
