@@ -60,7 +60,7 @@ def finish_planes(images: list[AxesImage], yardstick: str) -> None:
 
 
 def _write_numbers(image: AxesImage) -> None:
-    percent = np.ma.array(image.get_array()).filled(np.nan)
+    percent: np.ndarray = np.ma.array(image.get_array()).filled(np.nan)
     font = FontProperties(size="small")
     width, height = np.divide(lettering.room(image.axes), percent.shape[::-1])
     fitting = [d for d in (1, 0) if 1.2 * lettering.width_of(f"{88:.{d}f}", font) <= width]

@@ -10,7 +10,7 @@ instance:
   - {name: market, items: 200, buyers: 10, degree: 5}
   - {name: scarce, items: 300, buyers: 30, degree: 6}
   - {name: star, items: 200}
-  - {name: blocked_star, items: 200}
+  - {name: blocked_star, items: 200, trials: 20000}
 algorithm:
   name: bundle_rounding
   alpha: [0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0]

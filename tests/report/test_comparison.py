@@ -9,7 +9,7 @@ from scipy import stats
 
 import ava
 from ava.report import comparison
-from ava.report.notices import result_warnings
+from ava.report.notices import refutation_warnings
 
 FORMAT_1 = Path(__file__).parents[1] / "sweep" / "format_1"
 # With one buyer and only P-edges, the optimum takes every item and `first` takes `count` of them.
@@ -240,7 +240,7 @@ def test_a_false_guarantee_is_flagged_and_a_true_one_only_claimed(runs, compare,
     points = ava.summarise(found.table).query("algorithm == 'first'").set_index("instance")
     # One of four items is at most a quarter of the optimum, and three are at least three fifths.
     assert points.loc[["steady", "renamed"], "guarantee_status"].tolist() == ["refuted", "claimed"]
-    (warning,) = result_warnings(found.table)
+    (warning,) = refutation_warnings(found.table)
     assert warning.startswith("REFUTED: first, folder=old/run states a guarantee of 2.5")
     assert warning in caplog.messages
     page = found.report.read_text()

@@ -106,7 +106,7 @@ def _character(character: str) -> Atom:
         return Atom(character, _WIDTHS[character])
     if character in _GREEK:
         return Atom(f"$\\{_GREEK[character]}$", 0.84 if character.isupper() else 0.69)
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     is_accented = letter.isascii() and letter.isalpha() and len(marks) == 1
     if is_accented and marks[0] in _ACCENTS and unicodedata.is_normalized("NFC", character):
         base = f"\\{letter}" if letter in "ij" else letter
