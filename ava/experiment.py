@@ -119,7 +119,7 @@ def prepare(experiment: Experiment) -> tuple[Plan, Path]:
     with errors_in(experiment.place):
         parse_figure_specs(experiment.presentation["figures"], experiment.parameter_names)
         if experiment.style is not None:
-            from ava.report.styles import configured_style  # matplotlib is slow to import
+            from ava.report.figures.styles import configured_style  # matplotlib is slow to import
 
             configured_style(experiment.style)
     if experiment.out is not None:

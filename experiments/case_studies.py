@@ -14,7 +14,7 @@ import pandas as pd
 import ava
 from ava.errors import UnsupportedError
 from ava.io.writing import write_table
-from ava.report import legends, style
+from ava.report.figures import drawing, legends
 from ava.report.page import Section, write_page
 
 ADWORDS_COLUMNS = {"item": "Keyword", "buyer": "Advertiser", "value": "Bid Value"}
@@ -77,16 +77,16 @@ def run_study(name: str, data: Path, seconds: float) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def draw(table: pd.DataFrame) -> style.Figure:
-    figure = style.new_figure(3.8)
-    ax, colours = figure.add_subplot(), style.colours(table["algorithm"])
+def draw(table: pd.DataFrame) -> drawing.Figure:
+    figure = drawing.new_figure(3.8)
+    ax, colours = figure.add_subplot(), drawing.colours(table["algorithm"])
     bound = table.groupby("rho")["upper_bound"].min()
-    entries = [(ax.plot(bound, "--", color=style.INK, zorder=3)[0], "proven upper bound")]
+    entries = [(ax.plot(bound, "--", color=drawing.INK, zorder=3)[0], "proven upper bound")]
     for number, (name, rows) in enumerate(table.groupby("algorithm", sort=False)):
         is_online = name in (*POLICIES, "online_rounding")
         look = {
             "color": colours[name],
-            "marker": style.MARKERS[number % 10],
+            "marker": drawing.MARKERS[number % 10],
             "ls": ":" if is_online else "-",
         }
         handle = ax.errorbar(rows["rho"], rows["mean"], 2 * rows["stderr"], **look)
@@ -111,8 +111,8 @@ def main() -> None:
     write_table(pd.concat(tables.values()), arguments.out / "case_studies.csv")
     sections = []
     for name, table in tables.items():
-        with style.house_style():
-            image = style.save(draw(table), arguments.out / name)
+        with drawing.house_style():
+            image = drawing.save(draw(table), arguments.out / name)
         means = table.pivot(index="algorithm", columns="rho", values="mean").add_prefix("ρ = ")
         caption = "Dotted lines are online, in the file's order. Bars are two standard errors."
         sections.append(

@@ -21,7 +21,7 @@ FAMILIES = ("market", "scarce", "crumbs", "ros")
 ALGORITHMS = ("greedy", "bundle_rounding", "gain_rounding", "single_buyer", "search")
 DRAWS = (3, 10, 30)
 # The intervals were designed on seeds below this one.
-FIRST_SEED = 1000
+FIRST_SEED = 2000
 BLOCK = 25
 
 

@@ -16,8 +16,8 @@ import pandas as pd
 
 import ava
 from ava.io.writing import write_table
-from ava.report import legends, style
-from ava.report.marks import Entries
+from ava.report.figures import drawing, legends
+from ava.report.figures.marks import Entries
 from ava.report.page import Section, write_page
 
 CAMPAIGNS = ("2997", "1458")
@@ -59,13 +59,13 @@ def run_campaign(file: Path) -> tuple[pd.DataFrame, Runs]:
     return pd.DataFrame(rows), traced
 
 
-def draw(table: pd.DataFrame, traced: Runs) -> style.Figure:
-    figure = style.new_figure(6.2)
+def draw(table: pd.DataFrame, traced: Runs) -> drawing.Figure:
+    figure = drawing.new_figure(6.2)
     axes = figure.subplots(2, 2, sharey="row")
-    colours = style.colours(table["policy"])
+    colours = drawing.colours(table["policy"])
     entries: Entries = []
     for (order, title), (above, below) in zip(ORDERS.items(), axes.T, strict=True):
-        for policy, marker in zip(POLICIES, style.MARKERS, strict=False):
+        for policy, marker in zip(POLICIES, drawing.MARKERS, strict=False):
             rows = table[(table["order"] == order) & (table["policy"] == policy)]
             look = {"color": colours[policy], "marker": marker, "mfc": "none"}
             (line,) = above.plot(rows["strictness"], 100 * (1 - rows["share"]), **look)
@@ -75,7 +75,7 @@ def draw(table: pd.DataFrame, traced: Runs) -> style.Figure:
         above.set(title=title, xlabel="ρ, as a multiple of the log's average")
         below.set(title=f"at {TRACED_STRICTNESS:g} times the average", ylabel="")
     for ax in axes[:, 0]:
-        style.log_scale(ax, "y")
+        drawing.log_scale(ax, "y")
     axes[1, 0].set_ylim(bottom=LEAST_SLACK_SHOWN)
     axes[0, 0].set_ylabel("loss, in % of the natural LP")
     axes[1, 0].set_ylabel("slack, in predicted clicks")
@@ -99,8 +99,8 @@ def main() -> None:
     for campaign in CAMPAIGNS:
         table, traced = run_campaign(arguments.data / "ads" / f"ipinyou-{campaign}.txt")
         tables.append(table.assign(campaign=campaign))
-        with style.house_style():
-            image = style.save(draw(table, traced), arguments.out / campaign)
+        with drawing.house_style():
+            image = drawing.save(draw(table, traced), arguments.out / campaign)
         shares = table.pivot(index=["order", "policy"], columns="strictness", values="share")
         shown = (100 * shares).add_prefix("% at ").reset_index().replace({"order": ORDERS})
         sections.append(Section(f"Campaign {campaign}", [CREDIT], image, caption, shown))

@@ -8,10 +8,10 @@ import numpy as np
 from solver_cases import Case
 from solver_runs import SOLVERS, Run
 
-from ava.report import style
+from ava.report.figures import drawing
 
 _COLUMNS = 3
-_COLOURS = (style.GREEN, style.BLUE, style.ORANGE, style.PINK)
+_COLOURS = (drawing.GREEN, drawing.BLUE, drawing.ORANGE, drawing.PINK)
 # A logarithmic axis has no 0, so a smaller gap is drawn at this percentage.
 _LEAST_GAP = 1e-3
 
@@ -19,12 +19,12 @@ _LEAST_GAP = 1e-3
 def draw_curves(runs: dict[Case, dict[str, list[Run]]], seconds: float, file: Path) -> None:
     times = np.geomspace(seconds / 300, seconds, 150)
     rows = math.ceil(len(runs) / _COLUMNS)
-    with style.house_style():
-        figure = style.new_figure(height=2.2 * rows + 0.6)
+    with drawing.house_style():
+        figure = drawing.new_figure(height=2.2 * rows + 0.6)
         panels = figure.subplots(rows, _COLUMNS, sharex=True, sharey=True, squeeze=False).flat
         for panel, (case, by_solver) in zip(panels, runs.items(), strict=False):
             for (solver, own), colour, line in zip(
-                by_solver.items(), _COLOURS, style.LINES, strict=True
+                by_solver.items(), _COLOURS, drawing.LINES, strict=True
             ):
                 gaps = [100 * fmean(run.gap_at(time) for run in own) for time in times]
                 label = SOLVERS[solver].strip("`")

@@ -10,26 +10,30 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ava.claims.claim import Chart
-from ava.report import legends, lettering, style
+from ava.report.figures import drawing, legends, lettering
 
 
 def draw_charts(charts: Sequence[Chart]) -> Figure:
     """The charts side by side."""
-    figure, axes = style.panel_grid(len(charts), 3.0)
+    figure, axes = drawing.panel_grid(len(charts), 3.0)
     for chart, ax in zip(charts, axes, strict=True):
         table = pd.DataFrame(chart.rows).replace(np.inf, np.nan)
         is_numeric = pd.api.types.is_numeric_dtype(table[chart.x])
         (_draw_along if is_numeric else _draw_strips)(ax, chart, table)
         lettering.name_axes(ax, chart.x, chart.y_label)
         for which in chart.log:
-            style.log_scale(ax, which)
+            drawing.log_scale(ax, which)
     entries = [list(zip(*ax.get_legend_handles_labels(), strict=True)) for ax in axes]
     legends.add_legends(list(zip(axes, entries, strict=True)))
     return figure
 
 
 def _look(number: int) -> dict[str, Any]:
-    return {"color": style.PALETTE[number], "marker": style.MARKERS[number], "ms": style.scaled(5)}
+    return {
+        "color": drawing.PALETTE[number],
+        "marker": drawing.MARKERS[number],
+        "ms": drawing.scaled(5),
+    }
 
 
 def _draw_along(ax: Axes, chart: Chart, table: pd.DataFrame) -> None:
@@ -45,7 +49,7 @@ def _draw_along(ax: Axes, chart: Chart, table: pd.DataFrame) -> None:
             **_look(number),
         )
     for number, name in enumerate(chart.bounds):
-        colour = style.PALETTE[number] if len(chart.bounds) > 1 else style.INK
+        colour = drawing.PALETTE[number] if len(chart.bounds) > 1 else drawing.INK
         ax.plot(table[chart.x], table[name], "--", color=colour, lw=1.2, label=name, zorder=3)
     if table[chart.x].dtype.kind == "i":
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -68,7 +72,7 @@ def _draw_strips(ax: Axes, chart: Chart, table: pd.DataFrame) -> None:
         reach = np.where(is_shared, 0.5, 0.4 * width / groups.transform("size"))
         lines = pd.DataFrame({"y": table[name], "left": middle - reach, "right": middle + reach})
         ax.hlines(
-            *lines.drop_duplicates().to_numpy().T, ls="--", color=style.INK, lw=1.2, label=name
+            *lines.drop_duplicates().to_numpy().T, ls="--", color=drawing.INK, lw=1.2, label=name
         )
     lettering.name_columns(ax, list(kinds))
     ax.set_xlim(-0.5, len(kinds) - 0.5)

@@ -14,7 +14,7 @@ from ava.claims.context import Context
 from ava.claims.presentation import render_charts
 from ava.claims.registry import CLAIMS
 from ava.plugins.loading import describe
-from ava.report.style import Rendered
+from ava.report.figures.drawing import Rendered
 from ava.workers.child_process import CrashError
 from ava.workers.supervisor import Supervisor, supervise
 

@@ -16,7 +16,7 @@ from ava.claims.registry import CLAIMS
 from ava.errors import InputError
 from ava.io.files import write_text
 from ava.io.writing import write_table
-from ava.report import style
+from ava.report.figures import drawing
 from ava.report.latex import in_current_style
 from ava.report.page import Section, write_page
 from ava.report.sweep_report import about_section
@@ -59,7 +59,7 @@ _ALPHA = (
 
 
 def write_claims_report(
-    folder: Path, drawn: Mapping[str, style.Rendered] | None = None
+    folder: Path, drawn: Mapping[str, drawing.Rendered] | None = None
 ) -> pd.DataFrame:
     """Returns the table of claims.csv. `drawn` holds the claims' figures that are ready."""
     manifest = store.read_manifest(folder)
@@ -74,7 +74,7 @@ def write_claims_report(
             file.unlink()  # an earlier run may have checked other claims
     tally = ", ".join(f"{count} {verdict}" for verdict, count in Counter(table["verdict"]).items())
     sections = [Section("Verdicts", [f"{tally}."], table=shown, links=table["id"].tolist())]
-    with style.house_style():
+    with drawing.house_style():
         upheld = [finding for finding in findings if finding["verdict"] != "failed"]
         sections += [*_headline(upheld, folder), *_alpha_range(upheld, folder)]
         sections += [_section(finding, folder, drawn or {}) for finding in findings]
@@ -116,7 +116,7 @@ def _headline(findings: list[dict[str, Any]], folder: Path) -> list[Section]:
     if not ranges:
         return []
     _save_table(pd.DataFrame(map(asdict, ranges)), folder, "headline")
-    image = style.save(draw_headline(ranges), folder / "figures" / "headline")
+    image = drawing.save(draw_headline(ranges), folder / "figures" / "headline")
     return [Section("Worst known and best proven ratios", image=image, caption=_HEADLINE)]
 
 
@@ -126,7 +126,7 @@ def _alpha_range(findings: list[dict[str, Any]], folder: Path) -> list[Section]:
         return []
     ranges = sorted((AlphaRange(**row) for row in stored), key=lambda curves: curves.variant)
     _save_table(pd.concat(map(pd.DataFrame, stored), ignore_index=True), folder, "alpha_range")
-    image = style.save(draw_alpha_ranges(ranges), folder / "figures" / "alpha_range")
+    image = drawing.save(draw_alpha_ranges(ranges), folder / "figures" / "alpha_range")
     answers = [is_default_best(curves) for curves in ranges]
     return [Section("Is the paper's α best in the worst case?", answers, image, _ALPHA)]
 
@@ -136,14 +136,16 @@ def _save_table(table: pd.DataFrame, folder: Path, stem: str) -> None:
     write_text(folder / "tables" / f"{stem}.tex", in_current_style(table))
 
 
-def render_charts(finding: dict[str, Any]) -> style.Rendered | None:
+def render_charts(finding: dict[str, Any]) -> drawing.Rendered | None:
     """None if the finding has no charts."""
     charts = [Chart(**chart) for chart in finding["charts"]]
-    with style.house_style():
-        return style.render(draw_charts(charts)) if charts else None
+    with drawing.house_style():
+        return drawing.render(draw_charts(charts)) if charts else None
 
 
-def _section(finding: dict[str, Any], folder: Path, drawn: Mapping[str, style.Rendered]) -> Section:
+def _section(
+    finding: dict[str, Any], folder: Path, drawn: Mapping[str, drawing.Rendered]
+) -> Section:
     name = finding["id"]
     charts = [Chart(**chart) for chart in finding["charts"]]
     for number, chart in enumerate(charts, 1):
@@ -159,7 +161,7 @@ def _section(finding: dict[str, Any], folder: Path, drawn: Mapping[str, style.Re
         f"To check it again: ava reproduce --only {name}",
     ]
     figure = drawn.get(name) or render_charts(finding)
-    image = figure and style.save(figure, folder / "figures" / name)
+    image = figure and drawing.save(figure, folder / "figures" / name)
     return Section(
         _claim(finding), paragraphs, image, finding["method"], anchor=name, badge=finding["verdict"]
     )

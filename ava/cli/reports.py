@@ -17,7 +17,7 @@ def report(
     ] = None,
 ) -> None:
     """Redraw figures and report from stored results."""
-    from ava.report import styles
+    from ava.report.figures import styles
     from ava.sweep.results import store
 
     chosen = styles.configured_style(None, style)

@@ -68,18 +68,18 @@ def _guarantee_line(result: Result) -> str:
 def write_allocation_report(result: Result, source: str, path: Path) -> None:
     """An HTML page or, for a name that ends in .png, .pdf or .svg, the figure alone."""
     from ava.io.files import replacing
-    from ava.report import style
+    from ava.report.figures import drawing
     from ava.report.page import Section, write_page
 
     assert result.allocation is not None
     table = buyer_table(result.allocation).sort_values("value", ascending=False, kind="stable")
-    with style.house_style():
+    with drawing.house_style():
         figure = _draw(table.head(_BUYERS_DRAWN), result.allocation.instance.resources[:2])
         if path.suffix.lower() in (".png", ".pdf", ".svg"):
             with replacing(path) as scratch:
                 figure.savefig(scratch, format=path.suffix[1:].lower(), dpi=150)
             return
-        image = style.data_uri(style.as_png(figure))
+        image = drawing.data_uri(drawing.as_png(figure))
     who = (
         "Each buyer"
         if len(table) <= _BUYERS_DRAWN
@@ -98,19 +98,21 @@ def write_allocation_report(result: Result, source: str, path: Path) -> None:
 
 
 def _draw(table: pd.DataFrame, resources: tuple[str, ...]) -> "Figure":
-    from ava.report import legends, lettering, style
+    from ava.report.figures import drawing, legends, lettering
 
-    figure, y = style.new_figure(0.26 * len(table) + 1.3), np.arange(len(table))
+    figure, y = drawing.new_figure(0.26 * len(table) + 1.3), np.arange(len(table))
     earned, average, *budgets = figure.subplots(1, 2 + len(resources), sharey=True)
-    earned.barh(y, table["value"], color=style.BLUE)
+    earned.barh(y, table["value"], color=drawing.BLUE)
     earned.set(xlabel="value", ylim=(len(table) - 0.4, -0.6))
     earned.set_yticks(y, [name if len(name) <= 28 else f"{name[:27]}…" for name in table["buyer"]])
-    bars = average.barh(y, table["average"].replace(np.inf, np.nan), color=style.GREEN)
-    (marks,) = average.plot(table["rho"], y, "|", color=style.INK, ms=13, mew=2)
+    bars = average.barh(y, table["average"].replace(np.inf, np.nan), color=drawing.GREEN)
+    (marks,) = average.plot(table["rho"], y, "|", color=drawing.INK, ms=13, mew=2)
     average.set_xlabel("value per unit of cost")
     for ax, name in zip(budgets, resources, strict=True):
         ax.barh(
-            y, (100 * table[f"used:{name}"] / table[f"budget:{name}"]).fillna(0), color=style.ORANGE
+            y,
+            (100 * table[f"used:{name}"] / table[f"budget:{name}"]).fillna(0),
+            color=drawing.ORANGE,
         )
         lettering.name_axes(ax, x=f"% of {name} used")
         ax.set_xlim(0, 105)

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from ava.report import marks
 from ava.report.figure_specs import FigureSpec
+from ava.report.figures import marks
 
 PROFILE = (
     "For each factor, the share of all instances on which an algorithm's value is within that "

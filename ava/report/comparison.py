@@ -9,9 +9,10 @@ import pandas as pd
 
 from ava.errors import InputError, notice
 from ava.io.writing import write_table
-from ava.report import sections, styles
+from ava.report import sections
 from ava.report.discrepancies import discrepancies, provenance_table
 from ava.report.figure_sections import figure_sections
+from ava.report.figures import styles
 from ava.report.fixed_parameters import settings_section
 from ava.report.folders import Folder, read_folders
 from ava.report.latex import write_latex_tables

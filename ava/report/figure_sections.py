@@ -8,21 +8,21 @@ from typing import Any
 
 import pandas as pd
 
-from ava.report import captions, legends, style
+from ava.report import captions
 from ava.report.figure_specs import FigureSpec, stored_figure_specs
+from ava.report.figures import drawing, legends
+from ava.report.figures.panels import panel_figure
+from ava.report.figures.profiles import draw_profile, shared_values
 from ava.report.fixed_parameters import settings_caption
 from ava.report.page import Section
 from ava.report.pairwise import has_rivals
-from ava.report.panels import panel_figure
 from ava.report.parameter_columns import swept
-from ava.report.profiles import draw_profile, shared_values
 from ava.report.settings import labelled
 
 _MOST_PANELS = 18
 _MOST_SERIES = 24
 _MOST_PROFILES = 12
 _OWN_FIGURES = re.compile(r"((ratio|box|time)(_\d+)?|profile)\.(png|pdf)")
-_RATIO_AGAINST_TIME = FigureSpec("time")
 
 
 def figure_sections(table: pd.DataFrame, asked: Any, folder: Path) -> list[Section]:
@@ -35,11 +35,11 @@ def figure_sections(table: pd.DataFrame, asked: Any, folder: Path) -> list[Secti
     specs = _fitting(stored_figure_specs(asked), table)
     figures = [(spec, _shown(table, spec)) for spec in specs]
     rivals = _rivals(table)
-    if rivals is not None and _RATIO_AGAINST_TIME not in specs:
-        figures.append((_RATIO_AGAINST_TIME, rivals))
+    if rivals is not None and (timing := _time_figure(specs[0], rivals)) not in specs:
+        figures.append((timing, rivals))
     counts: Counter[str] = Counter()
     sections = []
-    with style.house_style():
+    with drawing.house_style():
         for spec, rows in figures:
             name = spec.kind if spec.kind in ("box", "time") else "ratio"
             counts[name] += 1
@@ -66,6 +66,13 @@ def _fitting(specs: list[FigureSpec], table: pd.DataFrame) -> list[FigureSpec]:
     return [FigureSpec("dots")]
 
 
+def _time_figure(first: FigureSpec, rows: pd.DataFrame) -> FigureSpec:
+    """Along the instances' parameter, if there is one. Its every step would get a panel."""
+    along = [axis for axis in first.axes if axis in rows.attrs["instance_parameters"]]
+    has_all = along and rows[along[0]].notna().all()
+    return FigureSpec("time", along[0] if has_all else None)
+
+
 def _on_columns(spec: FigureSpec, columns: list[str]) -> FigureSpec:
     """An axis may name its parameter with or without "instance." or "algorithm."."""
 
@@ -86,7 +93,7 @@ def _shown(table: pd.DataFrame, spec: FigureSpec) -> pd.DataFrame:
 
 def _panel_section(table: pd.DataFrame, spec: FigureSpec, stem: Path) -> Section:
     rows, notes = _fewer(labelled(table, spec.axes))
-    image = style.save(panel_figure(rows, spec), stem)
+    image = drawing.save(panel_figure(rows, spec), stem)
     caption = f"{captions.caption(spec, rows)} {settings_caption(table)}".rstrip()
     return Section(captions.heading(spec), notes, image, caption)
 
@@ -112,6 +119,8 @@ def _rivals(table: pd.DataFrame) -> pd.DataFrame | None:
 
 
 def _profile_section(rows: pd.DataFrame, stem: Path) -> Section:
-    figure = style.new_figure(3.0)
+    figure = drawing.new_figure(3.0)
     legends.legend_below(figure, draw_profile(figure.add_subplot(), rows))
-    return Section("Performance profile", image=style.save(figure, stem), caption=captions.PROFILE)
+    return Section(
+        "Performance profile", image=drawing.save(figure, stem), caption=captions.PROFILE
+    )

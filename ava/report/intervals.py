@@ -129,8 +129,11 @@ def _margin_of_draws(rows: Columns, end: str, slope: float, side: int) -> float:
 
 
 def _padded_margin(residuals: Floats, unseen: float) -> float:
-    """The upper end of the t interval of `residuals`, whose mean is 0, and one more: `unseen`."""
+    """The upper end of the t interval of `residuals`, whose mean is 0, and one more: `unseen`.
+
+    That one is no evidence, so it adds no degree of freedom.
+    """
     count = len(residuals) + 1
     mean = unseen / count
     variance = (residuals @ residuals + unseen**2 - count * mean**2) / (count - 1)
-    return mean + t_quantile(count) * math.sqrt(variance / count)
+    return mean + t_quantile(len(residuals)) * math.sqrt(variance / count)

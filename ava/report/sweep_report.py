@@ -8,8 +8,9 @@ import pandas as pd
 
 from ava.errors import notice
 from ava.io.writing import write_table
-from ava.report import sections, styles
+from ava.report import sections
 from ava.report.figure_sections import figure_sections
+from ava.report.figures import styles
 from ava.report.fixed_parameters import settings_section
 from ava.report.latex import write_latex_tables
 from ava.report.own_files import may_replace

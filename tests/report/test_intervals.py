@@ -65,8 +65,8 @@ def test_on_normal_draws_the_interval_is_little_wider_than_students():
 def test_each_end_of_the_regret_is_students_with_one_more_draw_on_its_side():
     point = regret_of(results(value=VALUE, opt_upper=OPTIMUM))
     # The losses are 2, 1, 4 and 3, so the farthest lies 1.5 from their mean.
-    low = stats.ttest_1samp([2, 1, 4, 3, 1], 0).confidence_interval().low
-    high = stats.ttest_1samp([2, 1, 4, 3, 4], 0).confidence_interval().high
+    low, _ = stats.t.interval(0.95, 3, 2.2, stats.sem([2, 1, 4, 3, 1]))
+    _, high = stats.t.interval(0.95, 3, 2.8, stats.sem([2, 1, 4, 3, 4]))
     assert (point.regret, point.ci_low, point.ci_high) == pytest.approx((2.5, low, high))
     assert point.too_few_draws
 

@@ -6,7 +6,7 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 
 import ava
-from ava.report import style
+from ava.report.figures import drawing
 from tests.report.drawn import curves, legend
 from tests.report.tables import results
 
@@ -66,7 +66,7 @@ def test_a_guarantee_is_drawn_as_what_it_is(ax, x, status):
 @pytest.mark.parametrize("x", ["alpha", None])
 def test_only_points_with_too_few_trials_are_ringed(ax, x):
     ava.plot.ratio(swept([2.0, 3], trials_needed=[500, np.nan]), x, ax)
-    (ring,) = (line for line in ax.lines if line.get_color() == style.ALARM)
+    (ring,) = (line for line in ax.lines if line.get_color() == drawing.ALARM)
     assert ring.get_xydata().tolist() == [[0.9, 6] if x else [6, 0]]
     assert any("too few trials" in text for text in legend(ax))
 
@@ -98,7 +98,7 @@ def test_a_new_figure_is_pyplots_and_changes_no_setting():
     before = dict(mpl.rcParams)
     ax = ava.plot.ratio(swept([2.0, 3], algorithm=r"_$\bad{$", instance="$x^$"))
     assert pyplot.gcf() is ax.figure
-    assert style.as_png(ax.figure).startswith(b"\x89PNG")
+    assert drawing.as_png(ax.figure).startswith(b"\x89PNG")
     assert dict(mpl.rcParams) == before
     pyplot.close(ax.figure)
 

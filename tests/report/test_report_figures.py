@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 import ava
-from ava.report import style
 from ava.report.figure_sections import figure_sections
 from ava.report.figure_specs import FigureSpec, parse_figure_specs
-from ava.report.panels import panel_figure
+from ava.report.figures import drawing
+from ava.report.figures.panels import panel_figure
 from ava.report.settings import labelled
 from ava.report.sweep_report import write_sweep_report
 from tests.report.drawn import curves
@@ -28,7 +28,7 @@ def test_figures_survive_failures_zeros_and_hostile_names(value):
     table = swept(value, status=status, algorithm=r"_$\bad{$", instance="$x^$", beta=0.5)
     specs = [FigureSpec("dots"), FigureSpec("plane", "alpha", "beta"), FigureSpec(x="alpha")]
     specs = [FigureSpec("box"), FigureSpec("time"), FigureSpec("time", "alpha"), *specs]
-    with style.house_style():
+    with drawing.house_style():
         for spec in specs:
             figure = panel_figure(labelled(table, spec.axes), spec)
             figure.draw_without_rendering()
@@ -42,7 +42,7 @@ def test_figures_survive_failures_zeros_and_hostile_names(value):
 def test_a_report_ranks_rivals_and_not_the_steps_of_a_parameter(
     settings, is_ranked, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(style, "save", lambda figure, stem: stem.name)
+    monkeypatch.setattr(drawing, "save", lambda figure, stem: stem.name)
     table = results(value=[1.0, 2, 3, 4], opt_upper=4.0, draw=[0, 1] * 2, **settings)
     drawn = [section.image for section in figure_sections(table, None, tmp_path)]
     assert drawn == (["ratio", "time", "profile"] if is_ranked else ["ratio"])
@@ -67,7 +67,7 @@ def test_a_figure_can_show_one_algorithm_against_two_yardsticks_together(tmp_pat
         ]
     )
     figures = []
-    monkeypatch.setattr(style, "save", lambda figure, stem: figures.append(figure))
+    monkeypatch.setattr(drawing, "save", lambda figure, stem: figures.append(figure))
     spec = {"kind": "lines", "x": "alpha", "only": {"algorithm": "a"}, "together": True}
     figure_sections(table, [spec], tmp_path)
     [ax] = figures[0].axes
@@ -106,7 +106,7 @@ def test_a_stored_folder_with_such_a_key_is_still_drawn(tmp_path, caplog):
 
 
 def panels_of(table, spec):
-    with style.house_style():
+    with drawing.house_style():
         return panel_figure(labelled(table, spec.axes), spec)
 
 

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 import ava
 from ava.model.digest import instance_digest
+from ava.report.figures.profiles import shared_values
 from ava.report.pairwise import pairwise
-from ava.report.profiles import shared_values
 from ava.report.settings import labelled
 from tests.sweep.tables import quietly
 

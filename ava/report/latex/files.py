@@ -8,7 +8,7 @@ import pandas as pd
 
 from ava.errors import notice
 from ava.io.files import write_text
-from ava.report import styles
+from ava.report.figures import styles
 from ava.report.fixed_parameters import settings_lines
 from ava.report.latex.tabular import Width, latex
 from ava.report.own_files import may_replace

@@ -7,10 +7,10 @@ from matplotlib.ticker import MaxNLocator
 from ava.arrays import Floats, Ints
 from ava.model import Allocation
 from ava.model.allocation import UNALLOCATED
-from ava.report import lettering, style
-from ava.report.marks import Entries, Look
+from ava.report.figures import drawing, lettering
+from ava.report.figures.marks import Entries, Look
 
-_MOST_NAMED = 2 * len(style.PALETTE)
+_MOST_NAMED = 2 * len(drawing.PALETTE)
 
 
 def slack_steps(allocation: Allocation, order: Ints, buyer: int) -> tuple[Ints, Floats]:
@@ -32,15 +32,15 @@ def draw_slack(
     for number, buyer in enumerate(buyers):
         look: Look
         if len(buyers) == 1:
-            label, look = algorithm, {"color": style.colours([algorithm])[algorithm]}
+            label, look = algorithm, {"color": drawing.colours([algorithm])[algorithm]}
         elif len(buyers) <= _MOST_NAMED:
-            dashes, colour = divmod(number, len(style.PALETTE))
+            dashes, colour = divmod(number, len(drawing.PALETTE))
             label = str(names[buyer])
-            look = {"color": style.PALETTE[colour], "linestyle": style.LINES[dashes]}
+            look = {"color": drawing.PALETTE[colour], "linestyle": drawing.LINES[dashes]}
         else:
-            label, look = f"each of {len(buyers):,} buyers", {"color": style.GREY, "alpha": 0.5}
+            label, look = f"each of {len(buyers):,} buyers", {"color": drawing.GREY, "alpha": 0.5}
         steps = slack_steps(allocation, order, buyer)
-        (line,) = ax.step(*steps, where="post", lw=style.scaled(1.1), label=label, **look)
+        (line,) = ax.step(*steps, where="post", lw=drawing.scaled(1.1), label=label, **look)
         entries.append((line, label))
     if len(buyers) > 1:
         lettering.entitle(ax, algorithm)

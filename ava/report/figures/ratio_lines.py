@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ava.report import curves, lettering, marks, style
-from ava.report.curves import Curve
-from ava.report.marks import Entries, Look
+from ava.report.figures import curves, drawing, lettering, marks
+from ava.report.figures.curves import Curve
+from ava.report.figures.marks import Entries, Look
 
 # The y axis is logarithmic once its largest value is this many times its smallest.
 _WIDE_Y = 8
@@ -58,10 +58,16 @@ def _guarantees(points: pd.DataFrame, x: str) -> Iterator[tuple[Curve, str, pd.S
 def _guarantee_look(status: str) -> Look:
     looks: dict[str, Look] = {
         "proven": {"ls": ":", "marker": "_"},
-        "claimed": {"ls": (0, (1, 3)), "marker": "d", "ms": style.scaled(5), "mfc": "white"},
-        "refuted": {"ls": ":", "marker": "X", "ms": style.scaled(9), "mfc": style.ALARM, "mew": 0},
+        "claimed": {"ls": (0, (1, 3)), "marker": "d", "ms": drawing.scaled(5), "mfc": "white"},
+        "refuted": {
+            "ls": ":",
+            "marker": "X",
+            "ms": drawing.scaled(9),
+            "mfc": drawing.ALARM,
+            "mew": 0,
+        },
     }
-    return looks[status] | {"lw": style.scaled(1.6)}
+    return looks[status] | {"lw": drawing.scaled(1.6)}
 
 
 def _draw_guarantees(ax: Axes, points: pd.DataFrame, x: str, far: float) -> Entries:
@@ -71,10 +77,10 @@ def _draw_guarantees(ax: Axes, points: pd.DataFrame, x: str, far: float) -> Entr
     for curve, status, ratios in _guarantees(points, x):
         if not marks.dwarfs(ratios.min(), points, far):
             look = _guarantee_look(status)
-            colour = curve.look["color"] if is_coloured else style.GREY
+            colour = curve.look["color"] if is_coloured else drawing.GREY
             ax.plot(curve.along, ratios, color=colour, **look)
             entries.append(
-                (Line2D([], [], color=style.GREY, **look), marks.GUARANTEE_NAMES[status])
+                (Line2D([], [], color=drawing.GREY, **look), marks.GUARANTEE_NAMES[status])
             )
     return entries
 
@@ -108,4 +114,4 @@ def _scale_ratios(
     low = max(low, min(least, lowest_before if lowest_before > 0 else least) / 1.5)
     margin = max(high / low, 1.01) ** 0.05
     ax.set_ylim(low / margin, high * margin**2)
-    style.log_scale(ax, "y")
+    drawing.log_scale(ax, "y")

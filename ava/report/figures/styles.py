@@ -10,7 +10,7 @@ import matplotlib as mpl
 from matplotlib.font_manager import FontProperties, findfont
 
 from ava.errors import InputError, notice, unknown_name
-from ava.report import truetype
+from ava.report.figures import truetype
 from ava.report.labels import Labels
 
 GRID = "#e6e6e6"

@@ -10,7 +10,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.legend import Legend
 from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
-from ava.report import lettering
+from ava.report.figures import lettering
 
 Entry = tuple[Any, str]
 

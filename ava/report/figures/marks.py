@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ava.report import style, styles
+from ava.report.figures import drawing, styles
 from ava.report.labels import Piece
 
 # Keyword arguments for `Axes.plot`, and the (handle, label) pairs of a legend.
@@ -79,7 +79,7 @@ def has_too_few_draws(points: pd.DataFrame) -> pd.Series:
 def ring_too_few_trials(ax: Axes, x: Any, y: Any) -> Entries:
     if not len(x):
         return []
-    (rings,) = ax.plot(x, y, "o", ms=style.scaled(13), mfc="none", color=style.ALARM)
+    (rings,) = ax.plot(x, y, "o", ms=drawing.scaled(13), mfc="none", color=drawing.ALARM)
     return [(rings, TOO_FEW_TRIALS)]
 
 
@@ -91,9 +91,13 @@ def interval_entries(points: pd.DataFrame, low: str, high: str) -> Entries:
     )
     is_rough = has_too_few_draws(points)
     kinds = [
-        (is_seen & ~is_rough, Patch(color=style.GREY, alpha=0.25, lw=0), CONFIDENCE),
-        (is_seen & is_rough, Line2D([], [], color=style.GREY, lw=style.scaled(0.9)), TOO_FEW_DRAWS),
-        (points[high] - points[low] > slight, Patch(color=style.GREY, alpha=0.7, lw=0), UNPROVEN),
+        (is_seen & ~is_rough, Patch(color=drawing.GREY, alpha=0.25, lw=0), CONFIDENCE),
+        (
+            is_seen & is_rough,
+            Line2D([], [], color=drawing.GREY, lw=drawing.scaled(0.9)),
+            TOO_FEW_DRAWS,
+        ),
+        (points[high] - points[low] > slight, Patch(color=drawing.GREY, alpha=0.7, lw=0), UNPROVEN),
     ]
     return [(handle, label) for flags, handle, label in kinds if flags.any()]
 
@@ -105,16 +109,18 @@ def dwarfs(guarantee: float, points: pd.DataFrame, factor: float) -> bool:
 
 def series_looks(points: pd.DataFrame) -> dict[str, Look]:
     """Colour tells algorithms apart; markers, dashes and then shades tell one's settings apart."""
-    colours = style.colours(points["algorithm"])
+    colours = drawing.colours(points["algorithm"])
     series = points[["algorithm", "algorithm_label"]].drop_duplicates()
     ranks = series.groupby("algorithm").cumcount()
     looks = {}
-    own = {style.own_marker(name) for name in series["algorithm"]}
-    spare = itertools.cycle([mark for mark in style.MARKERS if mark not in own] or style.MARKERS)
+    own = {drawing.own_marker(name) for name in series["algorithm"]}
+    spare = itertools.cycle(
+        [mark for mark in drawing.MARKERS if mark not in own] or drawing.MARKERS
+    )
     for name, label, rank in series.assign(rank=ranks).to_numpy():
         looks[label] = {
-            "color": style.shade(colours[name], rank // len(style.LINES)),
-            "marker": (style.own_marker(name) if rank == 0 else None) or next(spare),
-            "linestyle": style.LINES[rank % len(style.LINES)],
+            "color": drawing.shade(colours[name], rank // len(drawing.LINES)),
+            "marker": (drawing.own_marker(name) if rank == 0 else None) or next(spare),
+            "linestyle": drawing.LINES[rank % len(drawing.LINES)],
         }
     return looks

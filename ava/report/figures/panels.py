@@ -8,16 +8,16 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ava.report import legends, lettering, marks, ratio_rows, style
 from ava.report.figure_specs import FigureSpec
-from ava.report.marks import Entries
-from ava.report.ratio_boxes import draw_boxes
-from ava.report.ratio_dots import draw_dots
-from ava.report.ratio_lines import draw_lines, guarantee_notes
-from ava.report.regret_lines import draw_regret
-from ava.report.share_plane import draw_plane, finish_planes
+from ava.report.figures import drawing, legends, lettering, marks, ratio_rows
+from ava.report.figures.marks import Entries
+from ava.report.figures.ratio_boxes import draw_boxes
+from ava.report.figures.ratio_dots import draw_dots
+from ava.report.figures.ratio_lines import draw_lines, guarantee_notes
+from ava.report.figures.regret_lines import draw_regret
+from ava.report.figures.share_plane import draw_plane, finish_planes
+from ava.report.figures.time_plots import draw_ratio_against_time, draw_time_lines
 from ava.report.statistics import summarise
-from ava.report.time_plots import draw_ratio_against_time, draw_time_lines
 from ava.theory.guarantees import balls_in_bins
 
 _CURVES = {"T": float, "ln T / ln ln T": balls_in_bins}
@@ -70,7 +70,7 @@ Draw = Callable[[Axes, _Panel], Entries]
 def _grid(panels: list[_Panel], draw: Draw, notes: Entries | None = None) -> Figure:
     # Looks follow the order of a panel's series, so other series need a legend of their own.
     shares_legend = _have_same_series(panels)
-    figure, axes = style.panel_grid(len(panels), _HEIGHT, abreast=3 if shares_legend else 1)
+    figure, axes = drawing.panel_grid(len(panels), _HEIGHT, abreast=3 if shares_legend else 1)
     if shares_legend:
         return _fill(figure, axes, panels, draw, notes)
     own_entries = []
@@ -86,7 +86,7 @@ def _rows(panels: list[_Panel], draw: Draw) -> Figure:
     height = max(ratio_rows.height_for(panel.points) for panel in panels)
     is_alike = _have_same_series(panels) and len({len(panel.points) for panel in panels}) == 1
     abreast = 2 if is_alike else 1  # otherwise each panel needs the width for its own names
-    return _fill(*style.panel_grid(len(panels), height, abreast, sharey=is_alike), panels, draw)
+    return _fill(*drawing.panel_grid(len(panels), height, abreast, sharey=is_alike), panels, draw)
 
 
 def _fill(
@@ -96,7 +96,7 @@ def _fill(
     for ax, panel in zip(axes, panels, strict=True):
         entries += draw(ax, panel)
         lettering.entitle(ax, panel.title)
-    style.name_outer_axes(axes)
+    drawing.name_outer_axes(axes)
     legends.legend_below(figure, entries + (notes or []))
     return figure
 
@@ -121,7 +121,7 @@ def _draw_reference(ax: Axes, curve: str, along: pd.Series) -> Entries:
     smooth = np.geomspace(max(along.min(), 3), max(along.max(), 3), 60)
     heights = [_CURVES[curve](horizon) for horizon in smooth]
     dashes = "--" if curve == "T" else "-."
-    (line,) = ax.plot(smooth, heights, dashes, color=style.INK, lw=style.scaled(1))
+    (line,) = ax.plot(smooth, heights, dashes, color=drawing.INK, lw=drawing.scaled(1))
     if ax.get_yscale() == "log":
         low, high = ax.get_ylim()
         ax.set_ylim(min(low, min(heights) / 1.1), max(high, max(heights) * 1.1))
@@ -138,11 +138,11 @@ def _planes(rows: pd.DataFrame, x: str, y: str) -> Figure:
             maps.append((points, True, subject))
         settings = points.groupby(["instance_label", "yardstick"], sort=False)
         maps += [(setting, False, subject) for _, setting in settings]
-    figure, axes = style.panel_grid(len(maps), 3.2)
+    figure, axes = drawing.panel_grid(len(maps), 3.2)
     images = [
         draw_plane(ax, points, x, y, is_guarantee, subject)
         for ax, (points, is_guarantee, subject) in zip(axes, maps, strict=True)
     ]
-    style.name_outer_axes(axes)
+    drawing.name_outer_axes(axes)
     finish_planes(images, marks.yardstick_name(rows))
     return figure

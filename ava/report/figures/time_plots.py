@@ -6,8 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ava.report import curves, lettering, marks, style
-from ava.report.marks import Entries
+from ava.report.figures import curves, drawing, lettering, marks
+from ava.report.figures.marks import Entries
 from ava.report.settings import INSTANCE_NUMBER, labelled
 
 # A logarithmic axis has no place for 0, which a coarse timer may give.
@@ -46,11 +46,11 @@ def draw_time_lines(ax: Axes, rows: pd.DataFrame, x: str) -> Entries:
         curves.draw_band(ax, curve, curve.points["min"], curve.points["max"], alpha=0.16)
         entries += curves.mark_at_the_top(ax, curve, curve.points["failed"], "x", "failed runs")
     if (points["min"] < points["max"]).any():
-        entries.append((Patch(color=style.GREY, alpha=0.25, lw=0), "fastest to slowest draw"))
+        entries.append((Patch(color=drawing.GREY, alpha=0.25, lw=0), "fastest to slowest draw"))
     lettering.name_axes(ax, marks.axis_name(x), name)
     curves.scale_x(ax, points[x], log=True)
     if points["mean"].notna().any():
-        style.log_scale(ax, "y")
+        drawing.log_scale(ax, "y")
     return entries
 
 
@@ -75,6 +75,6 @@ def draw_ratio_against_time(ax: Axes, rows: pd.DataFrame, points: pd.DataFrame) 
     entries += marks.ring_too_few_trials(ax, unsure["mean"], unsure["ratio_upper"])
     lettering.name_axes(ax, name, marks.ratio_name(points))
     if len(drawn):
-        style.log_scale(ax, "x")
-        style.log_scale(ax, "y")
+        drawing.log_scale(ax, "x")
+        drawing.log_scale(ax, "y")
     return entries + marks.interval_entries(drawn, "ratio_lower", "ratio_upper")

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ava.report import lettering, marks, style
-from ava.report.marks import Entries
+from ava.report.figures import drawing, lettering, marks
+from ava.report.figures.marks import Entries
 from ava.report.settings import INSTANCE_NUMBER
 
 
@@ -37,5 +37,5 @@ def draw_profile(ax: Axes, rows: pd.DataFrame) -> Entries:
         entries.append((line, label))
     lettering.name_axes(ax, "best value / own value", f"share of the {len(values):,} instances")
     ax.set(xlim=(1 / end**0.02, end), ylim=(-0.03, 1.03))
-    style.log_scale(ax, "x")
+    drawing.log_scale(ax, "x")
     return entries

@@ -8,18 +8,18 @@ from matplotlib.axes import Axes
 
 from ava.errors import InputError, unknown_name
 from ava.model import Result
-from ava.report import legends, lettering, marks, ratio_rows, style
-from ava.report.marks import Entries
+from ava.report.figures import drawing, legends, lettering, marks, ratio_rows
+from ava.report.figures.marks import Entries
+from ava.report.figures.profiles import draw_profile, shared_values
+from ava.report.figures.ratio_boxes import draw_boxes
+from ava.report.figures.ratio_dots import draw_dots
+from ava.report.figures.ratio_lines import draw_lines, guarantee_notes
+from ava.report.figures.share_plane import draw_plane, finish_planes
+from ava.report.figures.slack_lines import draw_slack
+from ava.report.figures.time_plots import draw_ratio_against_time, draw_time_lines
 from ava.report.parameter_columns import axis_column, swept
-from ava.report.profiles import draw_profile, shared_values
-from ava.report.ratio_boxes import draw_boxes
-from ava.report.ratio_dots import draw_dots
-from ava.report.ratio_lines import draw_lines, guarantee_notes
 from ava.report.settings import checked, labelled
-from ava.report.share_plane import draw_plane, finish_planes
-from ava.report.slack_lines import draw_slack
 from ava.report.statistics import summarise
-from ava.report.time_plots import draw_ratio_against_time, draw_time_lines
 from ava.sweep.results.optima import with_pooled_optima
 
 _HEIGHT = 3.4
@@ -234,9 +234,9 @@ def _plot(
     given: Axes | None, height: float, screen_width: float | None = None
 ) -> Iterator[tuple[Axes, Entries]]:
     """The Axes to draw on, and a list to fill with the entries of its legend."""
-    ax = given or style.new_axes(height, screen_width)
+    ax = given or drawing.new_axes(height, screen_width)
     entries: Entries = []
-    with style.drawing_on(ax):
+    with drawing.drawing_on(ax):
         yield ax, entries
         legends.add_legend(ax, entries, may_grow=given is None)
 

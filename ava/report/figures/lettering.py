@@ -11,7 +11,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
-from ava.report import styles
+from ava.report.figures import styles
 
 _MOST_LINES = 3
 # While text is wrapped, a run of these keeps the place of a formula.

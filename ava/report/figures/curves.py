@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ava.report import marks, style
-from ava.report.marks import Entries, Look
+from ava.report.figures import drawing, marks
+from ava.report.figures.marks import Entries, Look
 
 # The x axis is logarithmic once its largest value is this many times its smallest.
 _WIDE_X = 100
@@ -34,9 +34,9 @@ def _instance_looks(points: pd.DataFrame) -> dict[str, Look]:
         return {names[0]: {}}
     looks: dict[str, Look] = {}
     for number, name in enumerate(names):
-        looks[name] = {"marker": style.MARKERS[number % len(style.MARKERS)]}
+        looks[name] = {"marker": drawing.MARKERS[number % len(drawing.MARKERS)]}
         if points["algorithm_label"].nunique() == 1:
-            looks[name]["color"] = style.PALETTE[number % len(style.PALETTE)]
+            looks[name]["color"] = drawing.PALETTE[number % len(drawing.PALETTE)]
     return looks
 
 
@@ -53,7 +53,7 @@ def series_entries(points: pd.DataFrame, joined: bool = True) -> Entries:
             label: look | {"marker": "" if joined else "_"} for label, look in algorithms.items()
         }
         for name, look in instances.items():
-            looks[f"on {name}"] = look | {"color": style.INK, "linestyle": ""}
+            looks[f"on {name}"] = look | {"color": drawing.INK, "linestyle": ""}
     common: Look = _hollow() | ({} if joined else {"linestyle": ""})
     return [(Line2D([], [], **look | common), label) for label, look in looks.items()]
 
@@ -77,7 +77,7 @@ def curves(points: pd.DataFrame, x: str) -> Iterator[Curve]:
 
 
 def _hollow() -> Look:
-    return {"mfc": "none", "ms": style.scaled(5.5)}
+    return {"mfc": "none", "ms": drawing.scaled(5.5)}
 
 
 def draw_curve(ax: Axes, curve: Curve, heights: Any) -> None:
@@ -89,7 +89,7 @@ def draw_band(ax: Axes, curve: Curve, low: Any, high: Any, alpha: float) -> None
     if curve.along[0] < curve.along[-1]:
         ax.fill_between(curve.along, low, high, color=colour, alpha=alpha, lw=0)
     else:
-        ax.vlines(curve.along, low, high, color=colour, alpha=alpha + 0.1, lw=style.scaled(6))
+        ax.vlines(curve.along, low, high, color=colour, alpha=alpha + 0.1, lw=drawing.scaled(6))
 
 
 def draw_confidence(ax: Axes, curve: Curve, low: pd.Series, high: pd.Series) -> None:
@@ -97,24 +97,24 @@ def draw_confidence(ax: Axes, curve: Curve, low: pd.Series, high: pd.Series) -> 
     is_rough = marks.has_too_few_draws(curve.points).to_numpy()
     draw_band(ax, curve, low.mask(is_rough), high.mask(is_rough), alpha=0.16)
     ends = (curve.along[is_rough], low[is_rough], high[is_rough])
-    ax.vlines(*ends, color=curve.look["color"], alpha=0.6, lw=style.scaled(0.9))
+    ax.vlines(*ends, color=curve.look["color"], alpha=0.6, lw=drawing.scaled(0.9))
 
 
 def mark_at_the_top(ax: Axes, curve: Curve, flags: pd.Series, marker: str, label: str) -> Entries:
     """For the points that have no height."""
     if not flags.any():
         return []
-    look: Look = {"marker": marker, "ls": "", "ms": style.scaled(7), "mfc": "none"}
+    look: Look = {"marker": marker, "ls": "", "ms": drawing.scaled(7), "mfc": "none"}
     along, top = curve.along[flags], np.full(flags.sum(), 0.97)
     ax.plot(along, top, color=curve.look["color"], transform=ax.get_xaxis_transform(), **look)
     ax.update_datalim(np.column_stack([along, top]), updatey=False)
-    return [(Line2D([], [], color=style.GREY, **look), label)]
+    return [(Line2D([], [], color=drawing.GREY, **look), label)]
 
 
 def scale_x(ax: Axes, along: pd.Series, log: bool) -> None:
     along = along.dropna()
     if along.min() > 0 and (log or along.max() >= _WIDE_X * along.min()):
-        style.log_scale(ax, "x")
+        drawing.log_scale(ax, "x")
     elif (along % 1 == 0).all():
         ax.xaxis.set_major_locator(
             MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])

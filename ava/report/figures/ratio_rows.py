@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from numpy.typing import ArrayLike
 
-from ava.report import lettering, marks, style, styles
-from ava.report.marks import Entries, Look
+from ava.report.figures import drawing, lettering, marks, styles
+from ava.report.figures.marks import Entries, Look
 
 _ROW_HEIGHT = 0.26
 # A guarantee above this many times the largest ratio is only listed.
@@ -50,14 +50,14 @@ def lay_out(ax: Axes, points: pd.DataFrame) -> pd.DataFrame:
     lettering.name_rows(ax, points["place"].tolist(), names.tolist(), widest)
     lettering.name_axes(ax, x=marks.ratio_name(points))
     ax.set_ylim(points["place"].max() + 0.5, -0.5)
-    ax.axvline(1, color=style.GREY, lw=style.scaled(0.8))
+    ax.axvline(1, color=drawing.GREY, lw=drawing.scaled(0.8))
     looks = marks.series_looks(points)
     return points.assign(colour=[looks[label]["color"] for label in points["algorithm_label"]])
 
 
 def write_after(ax: Axes, x: float, place: int, text: str) -> None:
     """What a row's marks cannot show."""
-    look: Look = {"va": "center_baseline", "size": "small", "color": style.RED}
+    look: Look = {"va": "center_baseline", "size": "small", "color": drawing.RED}
     ax.annotate(text, (x, place), xytext=(4, 0), textcoords="offset points", **look)
 
 
@@ -79,7 +79,7 @@ def finish(ax: Axes, points: pd.DataFrame, drawn: ArrayLike, column: str, headin
     high = max([high, *near["guarantee"]])
     margin = (high / low) ** 0.06
     ax.set_xlim(low / margin, high * margin)
-    style.log_scale(ax, "x")
+    drawing.log_scale(ax, "x")
     columns = {heading: [marks.short_number(ratio) for ratio in points[column]]}
     if points["guarantee"].notna().any():
         columns["guarantee"] = [_guarantee_text(point) for point in points.itertuples()]
@@ -89,11 +89,11 @@ def finish(ax: Axes, points: pd.DataFrame, drawn: ArrayLike, column: str, headin
 
 def _mark_guarantee(ax: Axes, point: Any) -> tuple[Any, str]:
     looks: dict[str, Look] = {
-        "proven": {"marker": "|", "ms": style.scaled(11), "mew": style.scaled(1.6)},
-        "claimed": {"marker": "d", "ms": style.scaled(7), "mfc": "white"},
-        "refuted": {"marker": "X", "ms": style.scaled(9), "mew": 0, "color": style.ALARM},
+        "proven": {"marker": "|", "ms": drawing.scaled(11), "mew": drawing.scaled(1.6)},
+        "claimed": {"marker": "d", "ms": drawing.scaled(7), "mfc": "white"},
+        "refuted": {"marker": "X", "ms": drawing.scaled(9), "mew": 0, "color": drawing.ALARM},
     }
-    look: Look = {"color": style.INK} | looks[point.guarantee_status]
+    look: Look = {"color": drawing.INK} | looks[point.guarantee_status]
     (mark,) = ax.plot(point.guarantee, point.place, ls="", **look)
     return mark, marks.GUARANTEE_NAMES[point.guarantee_status]
 

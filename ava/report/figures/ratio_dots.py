@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ava.report import marks, ratio_rows, style
-from ava.report.marks import Entries
+from ava.report.figures import drawing, marks, ratio_rows
+from ava.report.figures.marks import Entries
 
 
 def draw_dots(ax: Axes, points: pd.DataFrame) -> Entries:
@@ -28,6 +28,6 @@ def _draw_ratio(ax: Axes, point: Any, is_rough: bool) -> None:
     y, colour = point.place, point.colour
     alpha, width = (0.8, 0.9) if is_rough else (0.3, 7)
     end = point.ci_high if np.isfinite(point.ci_high) else point.ratio_upper
-    ax.hlines(y, point.ci_low, end, color=colour, alpha=alpha, lw=style.scaled(width))
-    ax.hlines(y, point.ratio_lower, point.ratio_upper, color=colour, lw=style.scaled(4))
-    ax.plot(point.ratio_upper, y, "o", color=colour, ms=style.scaled(6))
+    ax.hlines(y, point.ci_low, end, color=colour, alpha=alpha, lw=drawing.scaled(width))
+    ax.hlines(y, point.ratio_lower, point.ratio_upper, color=colour, lw=drawing.scaled(4))
+    ax.plot(point.ratio_upper, y, "o", color=colour, ms=drawing.scaled(6))

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.image import AxesImage
 
-from ava.report import lettering, marks, style
+from ava.report.figures import drawing, lettering, marks
 
 _MOST_TICKS = 8
 
@@ -37,7 +37,7 @@ def draw_plane(
         for row, column in np.argwhere(flags.to_numpy(bool)):
             across = column + 0.45 * np.array([-1, 1, 1, -1])
             up = row + 0.45 * np.array([-1, -1, 1, 1])
-            ax.fill(across, up, fill=False, ec=style.ALARM, lw=style.scaled(1.6))
+            ax.fill(across, up, fill=False, ec=drawing.ALARM, lw=drawing.scaled(1.6))
         lettering.entitle(ax, f"{subject}{title} (framed: {warning})")
     for axis, values in ((ax.xaxis, table.columns), (ax.yaxis, table.index)):
         step = -(-len(values) // _MOST_TICKS)

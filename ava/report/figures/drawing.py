@@ -18,8 +18,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullLocator
 
 from ava.io.files import replacing
-from ava.report import styles
-from ava.report.truetype import embed_truetype
+from ava.report.figures import styles
+from ava.report.figures.truetype import embed_truetype
 
 # Okabe and Ito's colour-blind-safe set, then some of Paul Tol's.
 BLUE = "#0072B2"

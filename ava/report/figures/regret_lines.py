@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ava.report import curves, lettering, marks, style
-from ava.report.marks import Entries
+from ava.report.figures import curves, drawing, lettering, marks
+from ava.report.figures.marks import Entries
 from ava.report.statistics import regrets
 
 
@@ -27,8 +27,8 @@ def draw_regret(ax: Axes, rows: pd.DataFrame, x: str) -> Entries:
     if x == "horizon":
         entries.append(_draw_root(ax, points))
     ax.set_ylim(floor, points["regret"].max() * 2)
-    style.log_scale(ax, "x")
-    style.log_scale(ax, "y")
+    drawing.log_scale(ax, "x")
+    drawing.log_scale(ax, "y")
     return entries + marks.interval_entries(points, "regret", "regret")
 
 
@@ -37,6 +37,6 @@ def _draw_root(ax: Axes, points: pd.DataFrame) -> tuple[object, str]:
     ends = points["horizon"].iloc[[0, -1]].to_numpy(float)
     start = points.loc[points["horizon"] == ends[0], "regret"].median()
     (line,) = ax.plot(
-        ends, start * np.sqrt(ends / ends[0]), "--", color=style.INK, lw=style.scaled(1)
+        ends, start * np.sqrt(ends / ends[0]), "--", color=drawing.INK, lw=drawing.scaled(1)
     )
     return line, "the slope of √T"
