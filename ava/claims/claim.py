@@ -18,7 +18,7 @@ class Chart:
     ----------
     measured, bounds
         The columns drawn as marks, and those drawn as reference lines. A measured column "c"
-        gets error bars from a column "c ±".
+        gets error bars from a column "c ±", or from the columns "c from" and "c to".
     x
         Numbers give a plot along them; text gives a strip of marks for each category.
     """

@@ -11,7 +11,7 @@ from ava.claims.claim import Chart, Finding, claim, column
 from ava.claims.context import AVA_FAMILIES, CONFIDENCE, Context, at_most, doubt, equal, optimum
 from ava.claims.ranges import ratio_range
 from ava.claims.ratios import Ratio, all_hold, measured_ratio, ratio_chart, replays
-from ava.claims.sweep_checks import within_guarantee
+from ava.claims.sweep_checks import with_interval, within_guarantee
 from ava.generators import constructions, stars
 from ava.online.online_rounding import PAPER_ALPHA
 from ava.report.statistics import summarise, t_quantile
@@ -161,14 +161,11 @@ def expost_upper_bound(context: Context) -> Finding:
             | {"2⌈κ⌉·V[ON]": 2 * np.ceil(kappa) * row.lp_value, "E[OPT] at least": least}
         )
     ratios = [
-        {
-            "horizon T": a.horizon,
-            "Lemma A.1": a.ratio_upper,
-            "Lemma A.1 ±": a.ci_high - a.ratio_upper,
-        }
-        | {"fixed distribution": b.ratio_upper, "fixed distribution ±": b.ci_high - b.ratio_upper}
+        {"horizon T": a["horizon"]}
+        | with_interval("Lemma A.1", a)
+        | with_interval("fixed distribution", b)
         for a, b in zip(
-            *(summarise(f, ["horizon"]).itertuples() for f in (hard, fixed)), strict=True
+            *(summarise(f, ["horizon"]).to_dict("records") for f in (hard, fixed)), strict=True
         )
     ]
     before, last = column(ratios, "fixed distribution")[-2:]

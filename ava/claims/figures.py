@@ -36,6 +36,12 @@ def _look(number: int) -> dict[str, Any]:
     }
 
 
+def _error_bars(table: pd.DataFrame, name: str) -> Any:
+    if f"{name} from" in table:
+        return [table[name] - table[f"{name} from"], table[f"{name} to"] - table[name]]
+    return table.get(f"{name} ±")
+
+
 def _draw_along(ax: Axes, chart: Chart, table: pd.DataFrame) -> None:
     table = table.sort_values(chart.x)
     for number, name in enumerate(chart.measured):
@@ -43,7 +49,7 @@ def _draw_along(ax: Axes, chart: Chart, table: pd.DataFrame) -> None:
         ax.errorbar(
             table[chart.x],
             table[name],
-            table.get(f"{name} ±"),
+            _error_bars(table, name),
             ls=line,
             label=name,
             **_look(number),
@@ -62,7 +68,7 @@ def _draw_strips(ax: Axes, chart: Chart, table: pd.DataFrame) -> None:
     width = 0.7 / len(chart.measured)
     for number, name in enumerate(chart.measured):
         offset = width * (number - (len(chart.measured) - 1) / 2 + 0.8 * within)
-        errors = table.get(f"{name} ±")
+        errors = _error_bars(table, name)
         look = _look(number)
         ax.errorbar(position + offset, table[name], errors, ls="", alpha=0.7, label=name, **look)
     for name in chart.bounds:

@@ -1,6 +1,8 @@
 """What claims read from the table of a sweep."""
 
-import numpy as np
+from collections.abc import Mapping
+from typing import Any
+
 import pandas as pd
 
 from ava.claims.context import at_most, doubt
@@ -18,17 +20,20 @@ def within_guarantee(frame: pd.DataFrame) -> bool:
     )
 
 
+def with_interval(name: str, point: Mapping[Any, Any]) -> dict[str, float]:
+    """A row of a summary as a chart's cells: its ratio, and the ends of its error bar."""
+    return {
+        name: point["ratio_upper"],
+        f"{name} from": point["ci_low"],
+        f"{name} to": point["ci_high"],
+    }
+
+
 def by_series(
     points: pd.DataFrame, x: str, x_label: str, series: pd.Series
 ) -> tuple[list[dict[str, float]], list[str]]:
     """A sweep's ratios and their error bars as a chart's rows, and the names of its series."""
     rows: dict[float, dict[str, float]] = {}
-    # A chart's bars are symmetric and the interval is not, so they take its longer side.
-    reach = np.maximum(
-        points["ci_high"] - points["ratio_upper"], points["ratio_lower"] - points["ci_low"]
-    )
-    for name, along, ratio, bar in zip(
-        series, points[x], points["ratio_upper"], reach, strict=True
-    ):
-        rows.setdefault(along, {x_label: along}).update({name: ratio, f"{name} ±": bar})
+    for name, point in zip(series, points.to_dict("records"), strict=True):
+        rows.setdefault(point[x], {x_label: point[x]}).update(with_interval(name, point))
     return list(rows.values()), list(dict.fromkeys(series))

@@ -4,6 +4,8 @@ import pytest
 from scipy import stats
 
 import ava
+from ava.claims.claim import Chart
+from ava.claims.figures import draw_charts
 from ava.claims.sweep_checks import by_series
 from ava.report.notices import result_warnings
 from ava.report.sections import warning_sections
@@ -130,15 +132,10 @@ def test_a_paired_difference_is_marked_unless_enough_draws_differ(untied, is_mar
     assert paired_difference(first, second)["too_few_draws"] is is_marked
 
 
-def test_a_claims_error_bar_reaches_as_far_as_the_longer_side_of_the_interval():
+def test_a_claims_error_bar_has_the_ends_of_the_interval():
     points = pd.DataFrame(
-        {
-            "x": [1, 2],
-            "ratio_lower": 2.0,
-            "ratio_upper": 2.0,
-            "ci_low": [1.5, 1],
-            "ci_high": [3, 2.5],
-        }
+        {"x": [1, 2], "ratio_upper": 2.0, "ci_low": [1.5, 1], "ci_high": [3, 2.5]}
     )
-    rows, _ = by_series(points, "x", "x", pd.Series(["a", "a"]))
-    assert [row["a ±"] for row in rows] == [1, 1]
+    rows, names = by_series(points, "x", "x", pd.Series(["a", "a"]))
+    [bars] = draw_charts([Chart(rows, "x", "ratio", names)]).axes[0].collections
+    assert [ends[:, 1].tolist() for ends in bars.get_segments()] == [[1.5, 3], [1, 2.5]]

@@ -114,7 +114,7 @@ def mark_at_the_top(ax: Axes, curve: Curve, flags: pd.Series, marker: str, label
 def scale_x(ax: Axes, along: pd.Series, log: bool) -> None:
     along = along.dropna()
     if along.min() > 0 and (log or along.max() >= _WIDE_X * along.min()):
-        drawing.log_scale(ax, "x")
+        drawing.log_scale(ax, "x", along.tolist() if (along % 1 == 0).all() else ())
     elif (along % 1 == 0).all():
         ax.xaxis.set_major_locator(
             MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])

@@ -166,17 +166,23 @@ def name_outer_axes(axes: Sequence[Axes]) -> None:
             ax.set_ylabel("")
 
 
-def log_scale(ax: Axes, which: str) -> None:
-    """A logarithmic axis with plain numbers. Call it once the data is drawn."""
+def log_scale(ax: Axes, which: str, steps: Sequence[float] = ()) -> None:
+    """A logarithmic axis with plain numbers. Call it once the data is drawn.
+
+    The `steps` of a swept parameter are its ticks, if there is room for all.
+    """
     ax.set(**{f"{which}scale": "log"})
     axis = ax.xaxis if which == "x" else ax.yaxis
-    axis.set_major_locator(_LogTicks())
+    axis.set_major_locator(_LogTicks(steps))
     axis.set_major_formatter(FuncFormatter(_tick))
     axis.set_minor_locator(NullLocator())
 
 
 class _LogTicks(Locator):
     """Round numbers, as many as the axis has room for when it is drawn."""
+
+    def __init__(self, preferred: Sequence[float]) -> None:
+        self._preferred = np.unique(preferred)
 
     def __call__(self) -> Any:
         axis: Any = self.axis
@@ -188,7 +194,7 @@ class _LogTicks(Locator):
             decades = 10.0 ** np.arange(math.floor(math.log10(low)), math.log10(high) + 1)
             choices = [np.outer(decades, steps).ravel() for steps in _LOG_STEPS]
             choices += [decades[::step] for step in range(2, len(decades))]
-        choices = [ticks[(low <= ticks) & (ticks <= high)] for ticks in choices]
+        choices = [ticks[(low <= ticks) & (ticks <= high)] for ticks in (self._preferred, *choices)]
         choices = [ticks for ticks in choices if len(ticks) > 1] or [np.array([low, high])]
         return next((ticks for ticks in choices if self._fit(ticks, high / low)), choices[-1])
 

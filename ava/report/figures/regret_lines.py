@@ -27,7 +27,7 @@ def draw_regret(ax: Axes, rows: pd.DataFrame, x: str) -> Entries:
     if x == "horizon":
         entries.append(_draw_root(ax, points))
     ax.set_ylim(floor, points["regret"].max() * 2)
-    drawing.log_scale(ax, "x")
+    curves.scale_x(ax, points[x], log=True)
     drawing.log_scale(ax, "y")
     return entries + marks.interval_entries(points, "regret", "regret")
 

@@ -27,6 +27,7 @@ _ALL_STYLES = {
     "legend.frameon": False,
     "legend.fontsize": "small",
     "figure.constrained_layout.use": True,
+    "figure.constrained_layout.hspace": 0.06,
     "savefig.bbox": "standard",  # "tight" would change the size
     "figure.hooks": [f"{truetype.__name__}:{truetype.embed_truetype.__name__}"],
 }
