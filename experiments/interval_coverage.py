@@ -7,6 +7,7 @@ Each family is solved once on a population of draws, whose ratio of means is the
 """
 
 import argparse
+import itertools
 import tempfile
 from pathlib import Path
 
@@ -15,7 +16,9 @@ import pandas as pd
 from scipy import stats
 
 import ava
+from ava.model import TOLERANCE
 from ava.offline.optimum import optimum_interval
+from ava.report.intervals import differ_too_rarely
 
 FAMILIES = ("market", "scarce", "crumbs", "ros")
 ALGORITHMS = ("greedy", "bundle_rounding", "gain_rounding", "single_buyer", "search")
@@ -90,6 +93,19 @@ def _t_end(optimum: np.ndarray, value: np.ndarray, side: int) -> np.ndarray:
     return ratio + side * stats.t.ppf(0.975, value.shape[1] - 1) * error
 
 
+def pair_coverage(
+    draws: pd.DataFrame, first: str, second: str, count: int, samples: int
+) -> dict[str, float]:
+    """Likewise for the paired t interval, which the tests show to be SciPy's."""
+    gains = ((draws[first] - draws[second]) / draws["opt_upper"].replace(0, np.inf)).to_numpy()
+    gains = np.where(np.abs(gains) > TOLERANCE, gains, 0)
+    chosen = gains[np.random.default_rng(0).integers(len(gains), size=(samples, count))]
+    half = stats.t.ppf(0.975, count - 1) * stats.sem(chosen, axis=1)
+    is_covered = np.abs(chosen.mean(axis=1) - gains.mean()) <= half
+    is_warned = differ_too_rarely(count, np.count_nonzero(chosen, axis=1))
+    return {"warned": is_warned.mean(), "covers or warned": (is_covered | is_warned).mean()}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--items", type=int, nargs="+", default=[12, 40])
@@ -99,6 +115,7 @@ def main() -> None:
     parser.add_argument("--all", action="store_true", help="a row for each family and algorithm")
     asked = parser.parse_args()
     cells = []
+    pairs = []
     with tempfile.TemporaryDirectory() as scratch:
         cache = asked.cache or Path(scratch)
         cache.mkdir(parents=True, exist_ok=True)
@@ -111,11 +128,19 @@ def main() -> None:
                     for count in DRAWS
                     for name in ALGORITHMS
                 ]
+                pairs += [
+                    {"items": items, "draws": count}
+                    | pair_coverage(draws, *names, count, asked.samples)
+                    for count in DRAWS
+                    for names in itertools.combinations(ALGORITHMS, 2)
+                ]
     table = pd.DataFrame(cells)
     if not asked.all:
         figures = {"warned": "mean", "covers": ["min", "median"], "t covers": ["min", "median"]}
         table = table.groupby(["items", "draws"]).agg(figures | {"width / t's": "median"})
     print(table.round(3).to_string())
+    figures = {"warned": "mean", "covers or warned": "min"}
+    print(pd.DataFrame(pairs).groupby(["items", "draws"]).agg(figures).round(3).to_string())
 
 
 if __name__ == "__main__":

@@ -1,3 +1,4 @@
+import contextlib
 import multiprocessing
 import os
 import subprocess
@@ -17,8 +18,10 @@ def run_ava(arguments, folder):
     """Run the command in a process of its own, as `subprocess.run` would."""
     with tempfile.TemporaryDirectory() as scratch:
         outputs = [Path(scratch, name) for name in ("stdout", "stderr")]
-        process = _FORKS.Process(target=_be_ava, args=(arguments, folder, outputs))
-        process.start()
+        process = _FORKS.Process(target=_be_ava, args=(arguments, Path(folder).absolute(), outputs))
+        # The server imports from the folder that it starts in, and a test's may hide a module.
+        with contextlib.chdir(Path(__file__).parents[1]):
+            process.start()
         process.join()
         texts = (path.read_text() for path in outputs)
         return subprocess.CompletedProcess(arguments, process.exitcode, *texts)

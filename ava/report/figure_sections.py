@@ -13,7 +13,6 @@ from ava.report.figure_specs import FigureSpec, stored_figure_specs
 from ava.report.figures import drawing, legends
 from ava.report.figures.panels import panel_figure
 from ava.report.figures.profiles import draw_profile, shared_values
-from ava.report.fixed_parameters import settings_caption
 from ava.report.page import Section
 from ava.report.pairwise import has_rivals
 from ava.report.parameter_columns import swept
@@ -94,8 +93,7 @@ def _shown(table: pd.DataFrame, spec: FigureSpec) -> pd.DataFrame:
 def _panel_section(table: pd.DataFrame, spec: FigureSpec, stem: Path) -> Section:
     rows, notes = _fewer(labelled(table, spec.axes))
     image = drawing.save(panel_figure(rows, spec), stem)
-    caption = f"{captions.caption(spec, rows)} {settings_caption(table)}".rstrip()
-    return Section(captions.heading(spec), notes, image, caption)
+    return Section(captions.heading(spec), notes, image, captions.caption(spec, rows))
 
 
 def _fewer(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:

@@ -81,9 +81,3 @@ def settings_section(table: pd.DataFrame) -> Section:
 def settings_lines(table: pd.DataFrame) -> list[str]:
     """A line such as ``bundle_rounding: alpha=0.9, trials=100`` for each entry."""
     return [f"{e.name}: {', '.join(e.fixed)}" for e in fixed_parameters(table) if e.fixed]
-
-
-def settings_caption(table: pd.DataFrame) -> str:
-    """One sentence, for a figure of these rows."""
-    lines = settings_lines(table)
-    return f"Fixed for {'; for '.join(lines)}." if lines else ""

@@ -18,8 +18,12 @@ from ava.sweep.results.optima import exceeds
 
 CONFIDENCE = 0.95
 ENOUGH_DRAWS = 10
+# A paired difference has the plain t interval, which needs more.
+_ENOUGH_DIFFERENCES = 20
 # Draws that lose nothing do not show how large a loss can be. We allow for this share.
 _UNSEEN_LOSS = 0.2
+# A sample that reaches farther up than down hints at a tail. We extend it by this times the lead.
+_TAIL = 2
 # The column with a number that the rows on one instance share.
 DISTINCT_INSTANCE = "distinct_instance"
 
@@ -43,7 +47,7 @@ def t_quantile(samples: Any, confidence: float = CONFIDENCE) -> Any:
 
 def differ_too_rarely(pairs: Any, untied: Any) -> Any:
     """Whether a paired t interval rests on too few draws. A tie shows no difference's size."""
-    return (pairs > 1) & (untied < ENOUGH_DRAWS)
+    return (pairs > 1) & (untied < _ENOUGH_DIFFERENCES)
 
 
 def ratio_confidence(rows: Columns) -> Confidence:
@@ -124,7 +128,8 @@ def _margin_of_draws(rows: Columns, end: str, slope: float, side: int) -> float:
     unseen = np.abs(residuals).max()
     if side > 0:
         lossless = 1 - exceeds(optimum, value).mean()
-        unseen = max(unseen, _UNSEEN_LOSS * lossless * optimum.mean())
+        beyond = residuals.max() + _TAIL * (residuals.max() + residuals.min())
+        unseen = max(unseen, beyond, _UNSEEN_LOSS * lossless * optimum.mean())
     return _padded_margin(residuals, unseen)
 
 

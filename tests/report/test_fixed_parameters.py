@@ -1,7 +1,7 @@
 import pytest
 
 import ava
-from ava.report.fixed_parameters import settings_caption, settings_lines, settings_section
+from ava.report.fixed_parameters import settings_lines, settings_section
 from tests.report.tables import read_back
 
 SWEEP = {
@@ -37,12 +37,6 @@ def test_each_entry_states_what_does_not_vary_in_it(table, stored):
         "bundle_rounding": {"alpha=0.9", "disambiguate=random", "formulation=edge", "trials=7"},
         "default": {"alpha=0.3", "disambiguate=paper", "formulation=edge", "trials=7"},
     }
-
-
-def test_a_figure_of_some_rows_states_what_those_have_in_common(table):
-    caption = settings_caption(table.query("items == 6 and beta == 0.5"))
-    assert "for market: items=6, " in caption
-    assert "beta=0.5" in caption.partition("; for bundle_rounding: ")[2]
 
 
 def test_an_unfinished_run_shows_the_range_of_its_draws(table):

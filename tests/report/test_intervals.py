@@ -54,14 +54,14 @@ def test_intervals_cover_on_a_random_family_or_carry_the_warning(family):
             assert found["covers"] >= 0.93, (name, count)
 
 
-def test_on_normal_draws_the_interval_is_little_wider_than_students():
+def test_on_normal_draws_the_interval_is_about_a_third_wider_than_students():
     rng = np.random.default_rng(0)
     optimum = rng.normal(100, 10, 5000)
     value = optimum / 2 + rng.normal(0, 3, 5000)
     draws = pd.DataFrame({"opt_lower": optimum, "opt_upper": optimum, "a": value})
     found = coverage(draws, "a", 30, samples=500)
     assert found["covers"] >= 0.95
-    assert found["width / t's"] < 1.3
+    assert found["width / t's"] < 1.35
 
 
 def test_each_end_of_the_regret_is_students_with_one_more_draw_on_its_side():
@@ -125,7 +125,7 @@ def test_too_few_draws_are_told_with_the_number_to_ask_for(count, is_told):
     assert [section.heading for section in warning_sections(table)] == ["Too few draws"] * is_told
 
 
-@pytest.mark.parametrize(("untied", "is_marked"), [(0, True), (9, True), (10, False)])
+@pytest.mark.parametrize(("untied", "is_marked"), [(0, True), (19, True), (20, False)])
 def test_a_paired_difference_is_marked_unless_enough_draws_differ(untied, is_marked):
     first = results(value=np.ones(30), opt_upper=2.0)
     second = first.assign(value=np.where(np.arange(30) < untied, 2.0, 1.0))

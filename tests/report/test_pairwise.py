@@ -28,7 +28,7 @@ def only_pair(table):
     return pair
 
 
-@pytest.mark.parametrize("draws", [7, 20, 80])
+@pytest.mark.parametrize("draws", [7, 25, 80])
 def test_the_figures_are_those_of_scipy_called_by_hand(draws):
     rng = np.random.default_rng(draws)
     optimum = rng.uniform(10, 20, draws)

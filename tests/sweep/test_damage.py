@@ -21,6 +21,11 @@ WRECKS = [b"", b"\0" * 40, b"\xff\xfe", b"null", b"[]", b"{}", b"[{}]", b'{"ava"
 STRANGERS = [None, True, -1, 10**400, "", "text", [], [1], {}, {"a": []}, float("nan")]
 
 
+def notices(caplog):
+    """All but the one that any sweep of two draws gets."""
+    return [message for message in caplog.messages if not message.startswith("The draws are")]
+
+
 @pytest.fixture(scope="module")
 def whole(tmp_path_factory):
     folder = tmp_path_factory.mktemp("whole")
@@ -48,7 +53,7 @@ def test_the_same_run_restores_a_manifest_and_a_plan_and_computes_nothing(
     else:
         assert table(copy).equals(table(whole))
     assert quietly(SWEEP, out=copy).equals(table(whole))
-    assert caplog.messages == ["0 tasks ran, and 6 were already stored."]
+    assert notices(caplog) == ["0 tasks ran, and 6 were already stored."]
     assert not store.read_manifest(copy)["is_lost"]
 
 
@@ -69,7 +74,7 @@ def test_a_damaged_line_costs_its_task_and_is_told_of_until_that_is_done(whole, 
     assert ava.load_results(copy).attrs["pending"] == 1
     assert quietly(SWEEP, out=copy).equals(table(whole))
     damaged = f"{copy / 'jobs.jsonl'}, line 2: is damaged, so its task counts as not done."
-    assert caplog.messages == [damaged, damaged, "1 tasks ran, and 5 were already stored."]
+    assert notices(caplog) == [damaged, damaged, "1 tasks ran, and 5 were already stored."]
 
 
 def test_a_failure_under_other_trials_does_not_cost_a_result_that_holds_for_any(copy):
@@ -140,4 +145,4 @@ def test_a_changed_digit_that_contradicts_a_bound_is_computed_again(whole, copy,
     (copy / "jobs.jsonl").write_text("".join(json.dumps(record) + "\n" for record in records))
     assert (table(copy)["status"] == "error").sum() == 1
     assert quietly(SWEEP, out=copy).equals(table(whole))
-    assert caplog.messages == ["2 tasks ran, and 4 were already stored."]
+    assert notices(caplog) == ["2 tasks ran, and 4 were already stored."]

@@ -13,7 +13,7 @@ import pytest
 import ava
 from ava.sweep.config import load_experiment
 from ava.sweep.plan.grid import make_plan
-from tests.sweep.tables import quietly
+from tests.sweep.tables import last_count, quietly
 
 ITEMS = "item,buyer,value,rho\na,b,9,5\nc,b,3,5\n"
 # It earns 9 with n = 1, and 12 with n = 2.
@@ -229,4 +229,4 @@ def test_random_edits_into_one_folder_give_the_table_of_a_fresh_run(here, caplog
         before = table
 
         assert run("kept").equals(table)  # only the comments have changed
-        assert caplog.messages[-1].startswith("0 tasks ran")
+        assert last_count(caplog).startswith("0 tasks ran")

@@ -16,7 +16,7 @@ from ava.model.digest import instance_digest
 from ava.report.figures.profiles import shared_values
 from ava.report.pairwise import pairwise
 from ava.report.settings import labelled
-from tests.sweep.tables import quietly
+from tests.sweep.tables import last_count, quietly
 
 SHARED_RNG = np.random.default_rng(0)
 MINE = """
@@ -170,7 +170,7 @@ def test_other_trials_recompute_only_what_is_random(tmp_path, caplog):
     }
     quietly(sweep, "trials=1", out=tmp_path / "kept")
     table = quietly(sweep, "trials=7", out=tmp_path / "kept")
-    assert caplog.messages[-1] == "1 tasks ran, and 4 were already stored."
+    assert last_count(caplog) == "1 tasks ran, and 4 were already stored."
     assert table["trials"].tolist() == [1, 1, 1, 7]
     assert table.equals(quietly(sweep, "trials=7", out=tmp_path / "fresh"))
 

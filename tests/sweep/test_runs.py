@@ -14,7 +14,7 @@ import pytest
 import ava
 from ava.workers.child_process import ChildProcess
 from tests.processes import AVA, is_gone, wait_until
-from tests.sweep.tables import quietly, table
+from tests.sweep.tables import last_count, quietly, table
 
 
 def start_and_stall(tmp_path, *arguments):
@@ -94,7 +94,7 @@ def test_only_what_is_new_is_computed(command, experiment, tmp_path, caplog):
     for overrides, ran, builds in [([], 4, 3), ([], 0, 0), (["instances=3"], 2, 2)]:
         built.write_text("")
         quietly(path, *overrides, out=tmp_path / "runs/study")
-        assert caplog.messages[-1].startswith(f"{ran} tasks ran")
+        assert last_count(caplog).startswith(f"{ran} tasks ran")
         assert built.read_text().count("built") == builds
     built.write_text("")
     assert "4 tasks ran" in command("run", path, "--jobs", 1, "--force").stderr

@@ -86,7 +86,10 @@ def _rows(panels: list[_Panel], draw: Draw) -> Figure:
     height = max(ratio_rows.height_for(panel.points) for panel in panels)
     is_alike = _have_same_series(panels) and len({len(panel.points) for panel in panels}) == 1
     abreast = 2 if is_alike else 1  # otherwise each panel needs the width for its own names
-    return _fill(*drawing.panel_grid(len(panels), height, abreast, sharey=is_alike), panels, draw)
+    figure, axes = drawing.panel_grid(len(panels), height, abreast, sharey=is_alike)
+    # Or the numbers beside one panel would read as the names of the next one's rows.
+    figure.set_layout_engine("constrained", wspace=0.08)
+    return _fill(figure, axes, panels, draw)
 
 
 def _fill(

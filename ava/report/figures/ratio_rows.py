@@ -49,6 +49,7 @@ def lay_out(ax: Axes, points: pd.DataFrame) -> pd.DataFrame:
     widest = 0.45 * lettering.room(ax)[0] + 0.1 * styles.current().width
     lettering.name_rows(ax, points["place"].tolist(), names.tolist(), widest)
     lettering.name_axes(ax, x=marks.ratio_name(points))
+    ax.tick_params(axis="y", length=0)
     ax.set_ylim(points["place"].max() + 0.5, -0.5)
     ax.axvline(1, color=drawing.GREY, lw=drawing.scaled(0.8))
     looks = marks.series_looks(points)
