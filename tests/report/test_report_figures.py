@@ -160,6 +160,15 @@ def test_the_ratio_against_time_has_a_named_panel_for_each_instance_setting():
     ]
 
 
+def test_a_swept_size_is_the_axis_of_the_time_figure(tmp_path, monkeypatch):
+    monkeypatch.setattr(drawing, "save", lambda figure, stem: stem.name)
+    table = results(value=[1.0, 2, 3, 4], opt_upper=4.0, algorithm=list("aabb"), draw=0)
+    table = table.assign(items=[10, 20] * 2)
+    table.attrs = {"instance_parameters": ["items"], "algorithm_parameters": []}
+    headings = [section.heading for section in figure_sections(table, None, tmp_path)]
+    assert headings == ["Ratio against items", "Time against items", "Performance profile"]
+
+
 TINY = {"instance": {"name": "star", "items": 4}, "algorithm": "greedy"}
 
 
@@ -173,6 +182,16 @@ def test_a_configs_style_is_kept_and_the_command_may_choose_another(tmp_path):
     assert width_of_figure(tmp_path) == 3.33
     write_sweep_report(tmp_path, "page")
     assert width_of_figure(tmp_path) == 7
+
+
+def test_a_folder_from_a_machine_with_another_font_is_drawn(tmp_path, caplog):
+    ava.run(TINY, "style=column", out=tmp_path, jobs=1, report=False)
+    manifest = json.loads((tmp_path / "manifest.json").read_text())
+    manifest["style"] = {"name": "column", "font": "No Such Font"}
+    (tmp_path / "manifest.json").write_text(json.dumps(manifest))
+    write_sweep_report(tmp_path)
+    assert width_of_figure(tmp_path) == 3.33
+    assert '"No Such Font" is not installed here' in caplog.text
 
 
 @pytest.mark.parametrize(
