@@ -72,7 +72,7 @@ def solve(
         if report:
             from ava.report.allocation_report import write_allocation_report
 
-            write_allocation_report(result, file.name, report)
+            write_allocation_report(result, file.name, report, options | {"trials": result.trials})
     if as_json:
         names = (
             "algorithm",

@@ -1,7 +1,8 @@
 """Shows one allocation, buyer by buyer."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -65,7 +66,9 @@ def _guarantee_line(result: Result) -> str:
     return f"claimed guarantee: {statement} (the algorithm's own word)"
 
 
-def write_allocation_report(result: Result, source: str, path: Path) -> None:
+def write_allocation_report(
+    result: Result, source: str, path: Path, options: Mapping[str, Any] | None = None
+) -> None:
     """An HTML page or, for a name that ends in .png, .pdf or .svg, the figure alone."""
     from ava.io.files import replacing
     from ava.report.figures import drawing
@@ -90,6 +93,8 @@ def write_allocation_report(result: Result, source: str, path: Path) -> None:
         f"{len(result.allocation.edges):,} of {result.allocation.instance.n_items:,} items are "
         "allocated.",
     ]
+    if given := [f"{name}={value}" for name, value in (options or {}).items() if value is not None]:
+        lead.append(f"Settings: {', '.join(given)}. Any other parameter has its default.")
     sections = [Section("Buyers", image=image, caption=f"{who}."), Section("Totals", table=table)]
     if result.guarantee_status == "refuted":
         lead.remove(_guarantee_line(result))

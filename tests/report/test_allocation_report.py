@@ -23,3 +23,12 @@ def test_a_refuted_guarantee_heads_the_page(tmp_path):
     write_allocation_report(result, "bids.csv", tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text()
     assert page.index("badge refuted") < page.index("<h2>Buyers")
+
+
+def test_the_page_states_the_parameters_that_were_set(command, tmp_path):
+    ava.write(INSTANCE, tmp_path / "bids.csv")
+    arguments = ["--algorithm", "bundle_rounding", "--set", "alpha=0.9", "--trials", 5]
+    command("solve", "bids.csv", *arguments, "--report", "page.html")
+    assert (
+        "Settings: trials=5, seed=0, order=given, alpha=0.9" in (tmp_path / "page.html").read_text()
+    )
