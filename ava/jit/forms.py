@@ -69,6 +69,7 @@ class Kernel:
         self._options = options
         self._costs = costs
         self._ledger: Ledger | None = None  # from a miss in the cache until compiling pays
+        self._seconds_before_ledger = 0.0
 
     def __call__(self, *arguments: Any) -> Any:
         if self._tries_compiled(arguments):
@@ -103,6 +104,8 @@ class Kernel:
         return self._ledger is None
 
     def _consent_to_compiling(self, arguments: tuple[Any, ...], ledger: Ledger) -> None:
+        ledger.add(self._seconds_before_ledger)
+        self._seconds_before_ledger = 0.0
         if not chosen_form() and not self._pays_to_compile(arguments, ledger):
             self._ledger = ledger
             raise NotCompiledError
@@ -127,7 +130,9 @@ class Kernel:
             )
         seconds = time.perf_counter() - began
         Kernel._seconds_of_all += seconds
-        if self._ledger is not None:
+        if self._ledger is None:
+            self._seconds_before_ledger += seconds
+        else:
             self._ledger.add(seconds)
         return _as_numba_returns(result)
 

@@ -23,6 +23,12 @@ class Edges(NamedTuple):
         return cls(types.item_start, types.buyer, types.value, types.margin, types.use)
 
 
+def steps_over_arrivals(sequence: Ints, *others: object) -> float:
+    """For a loop over each arrival's edges. A type may arrive often, and have many of them."""
+    start = next(argument.start for argument in others if isinstance(argument, Edges))
+    return 2 * (len(sequence) + float((start[sequence + 1] - start[sequence]).sum()))
+
+
 class CompiledPolicy(ABC):
     """A policy that can also decide many arrivals in one call, which spares Python's overhead.
 

@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ava.jit import kernel, subkernel
+from ava.jit import kernel_with, subkernel
 from ava.model import Floats, Instance, Ints
 from ava.model.budgets import affords, spend
-from ava.online.compiled import CompiledPolicy, Edges
+from ava.online.compiled import CompiledPolicy, Edges, steps_over_arrivals
 from ava.online.protocol import Setting
 from ava.parameters import Positive
 
@@ -71,7 +71,7 @@ class DualDescent(CompiledPolicy):
         return chosen
 
 
-@kernel
+@kernel_with(steps=steps_over_arrivals)
 def _decide_each(
     sequence: Ints, time: int, horizon: int, step: float, edges: Edges, state: _State
 ) -> Ints:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ava.jit import kernel
+from ava.jit import kernel_with
 from ava.model import Floats, Instance, Ints
 from ava.model.budgets import affords, spend
 from ava.model.sharing import shared
-from ava.online.compiled import CompiledPolicy, Edges
+from ava.online.compiled import CompiledPolicy, Edges, steps_over_arrivals
 from ava.online.protocol import Setting
 
 GUARANTEE = "T against the ex-post optimum (Appendix A; unit costs, no budgets)"
@@ -40,7 +40,7 @@ def _guarantees(setting: Setting) -> dict[str, float]:
     return dict.fromkeys(yardsticks, float(max(setting.horizon, 1)))
 
 
-@kernel
+@kernel_with(steps=steps_over_arrivals)
 def _decide_each(
     sequence: Ints, edges: Edges, use_slack: bool, slack: Floats, left: Floats
 ) -> Ints:

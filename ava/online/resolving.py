@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ava.arrays import or_one, sum_by
-from ava.jit import kernel
+from ava.jit import kernel_with
 from ava.model import Distribution, Floats, Instance, Ints
 from ava.model.budgets import affords, spend
 from ava.model.sharing import shared
 from ava.model.timing import SharedStep
-from ava.online.compiled import CompiledPolicy, Edges
+from ava.online.compiled import CompiledPolicy, Edges, steps_over_arrivals
 from ava.online.protocol import Setting
 from ava.parameters import OpenFraction
 from ava.programs.natural_lp import NaturalLp
@@ -147,7 +147,7 @@ def _planner(setting: Setting, step: float) -> _Planner:
     return _Planner(distribution, horizon, step)
 
 
-@kernel
+@kernel_with(steps=steps_over_arrivals)
 def _follow(
     sequence: Ints, edges: Edges, plan: _Plan, progress: _Progress, slack: Floats, left: Floats
 ) -> Ints:

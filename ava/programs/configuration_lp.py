@@ -155,10 +155,13 @@ class _Pricer:
         return self._copies.repeat(Configurations(start, edge))
 
 
-@kernel_with(
-    patience=1,
-    steps=lambda opener, member, starts, *_: 5 * len(opener) * len(member) // len(starts),
-)
+def _pricing_steps(opener: Ints, member: Ints, member_start: Ints, *_: object) -> float:
+    """A knapsack for each P-edge. Its lists of states grow faster than its items."""
+    items = float(np.diff(member_start).max(initial=0))
+    return len(opener) * items * (5 + items / 10)
+
+
+@kernel_with(patience=1, steps=_pricing_steps)
 def _best_configurations(
     opener: Ints,
     member: Ints,

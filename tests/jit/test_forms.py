@@ -79,6 +79,31 @@ def test_small_calls_add_up_to_earn_the_compiling_over_several_processes(empty_c
     assert calls_until_compiled(takes_70_ms()) == 4
 
 
+def test_the_time_before_numba_is_imported_counts_too(empty_cache, takes_70_ms, monkeypatch):
+    doubled = takes_70_ms()
+    monkeypatch.setattr(Kernel, "_has_numba", False)
+    monkeypatch.setattr(Kernel, "_seconds_of_all", 0.0)
+    assert calls_until_compiled(doubled) == 6
+
+
+@pytest.mark.parametrize("policy", ["online_greedy", "pacing", "dual_descent", "resolving"])
+def test_a_policys_work_is_judged_by_the_edges_of_its_arrivals(policy, monkeypatch):
+    """Two types, whose arrays are small, make a million steps if they arrive often."""
+    expected = []
+    own = Kernel.__call__
+
+    def note(self, *arguments):
+        if self.__module__ == f"ava.online.{policy}":
+            expected.append(self._expected(arguments))
+            return np.full(len(arguments[0]), -1)
+        return own(self, *arguments)
+
+    monkeypatch.setattr(Kernel, "__call__", note)
+    types = ava.Instance.from_matrix(np.full((2, 200), 2.0), rho=1)
+    ava.solve(ava.Arrivals(types, np.arange(5000) % 2), policy)
+    assert sum(expected) >= 1
+
+
 def test_they_earn_it_even_where_nothing_can_be_written(empty_cache, takes_70_ms, tmp_path):
     tmp_path.rmdir()
     assert calls_until_compiled(takes_70_ms()) == 6
