@@ -23,7 +23,7 @@ test-all: test test-slow
 test-oldest:
 	$(PYTHON) -m venv --clear .venv/oldest
 	$(PYTHON) .ci/oldest_versions.py > .venv/oldest/pins.txt
-	.venv/oldest/bin/python -m pip install -q --no-compile -c .venv/oldest/pins.txt -e ".[dev]"
+	.venv/oldest/bin/python -m pip install -q --no-compile -c .venv/oldest/pins.txt -e ".[test]"
 	OPENBLAS_NUM_THREADS=1 .venv/oldest/bin/pytest $(PYTEST_FLAGS)
 
 # Only an interpreted kernel shows its lines, so the cache starts empty. Some tests of timing may
