@@ -54,7 +54,7 @@ def blocked_star(items: Annotated[int, Range(1, 10_000)] = 200) -> Instance:
 
     Examples
     --------
-    >>> blocked_star(2).value.tolist(), blocked_star(2).optimum
+    >>> blocked_star(2).value.tolist(), round(blocked_star(2).optimum, 9)
     ([1.5, 0.5, 0.99975, 0.99975], 3.4995)
     """
     return star_with_blockers(items, blockers=1, decoys=False)
