@@ -12,7 +12,7 @@ from ava.api import generate, solve
 from ava.errors import SolverError
 from ava.experiment import run
 from ava.model import Distribution, Instance, Result
-from ava.report.statistics import t_quantile
+from ava.report.intervals import t_quantile
 from ava.runtime.seeds import derive_seed, generator_for
 
 T = TypeVar("T")

@@ -14,7 +14,8 @@ from ava.claims.ratios import Ratio, all_hold, measured_ratio, ratio_chart, repl
 from ava.claims.sweep_checks import with_interval, within_guarantee
 from ava.generators import constructions, stars
 from ava.online.online_rounding import PAPER_ALPHA
-from ava.report.statistics import summarise, t_quantile
+from ava.report.intervals import t_quantile
+from ava.report.statistics import summarise
 from ava.theory import guarantees, optimisers
 
 

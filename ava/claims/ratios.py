@@ -11,7 +11,7 @@ from ava.claims.context import Context, at_most, doubt
 from ava.claims.traps import CLOSED_FORM_ERROR
 from ava.model import Distribution, Result
 from ava.model.interval import ratio
-from ava.report.statistics import t_quantile
+from ava.report.intervals import t_quantile
 from ava.worst_case.bench import measure
 from ava.worst_case.known import KnownInstance, known_instances
 from ava.worst_case.measurement import Sample

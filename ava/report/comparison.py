@@ -138,7 +138,7 @@ def _write(found: Comparison, folders: Sequence[Folder], out: Path) -> None:
         write_latex_tables(out, {"summary": points, "differences": found.differences}, found.table)
     unchanged = "The folders show no difference in code, package versions or machines."
     content = [
-        *sections.warning_sections(found.table),
+        *sections.warning_sections(found.table, points),
         Section("What differs between the runs", found.notes or [unchanged]),
         _differences_section(found.differences),
         *figures,

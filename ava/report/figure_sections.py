@@ -66,7 +66,7 @@ def _fitting(specs: list[FigureSpec], table: pd.DataFrame) -> list[FigureSpec]:
 
 
 def _time_figure(first: FigureSpec, rows: pd.DataFrame) -> FigureSpec:
-    """Along the instances' parameter, if there is one. Its every step would get a panel."""
+    """Along the instance parameter of `first`, since otherwise each step gets a panel."""
     along = [axis for axis in first.axes if axis in rows.attrs["instance_parameters"]]
     has_all = along and rows[along[0]].notna().all()
     return FigureSpec("time", along[0] if has_all else None)

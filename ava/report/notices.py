@@ -10,7 +10,7 @@ from ava.report.statistics import summarise
 
 def result_warnings(table: pd.DataFrame) -> list[str]:
     """Refuted guarantees, too few trials and too few draws, each as a line for `notice`."""
-    doubts = [sampling_warning(table), draws_warning(table)]
+    doubts = [sampling_warning(table), draws_warning(summarise(table))]
     return [*refutation_warnings(table), *filter(None, doubts)]
 
 
@@ -43,8 +43,8 @@ def sampling_warning(table: pd.DataFrame) -> str | None:
     )
 
 
-def draws_warning(table: pd.DataFrame) -> str | None:
-    is_marked = summarise(table)["too_few_draws"]
+def draws_warning(points: pd.DataFrame) -> str | None:
+    is_marked = points["too_few_draws"]
     if not is_marked.any():
         return None
     return (

@@ -23,8 +23,8 @@ HOW_TO_READ_PAIRS = (
 )
 
 
-def warning_sections(table: pd.DataFrame) -> list[Section]:
-    """Refuted guarantees, failed rows, too few trials and too few draws."""
+def warning_sections(table: pd.DataFrame, points: pd.DataFrame) -> list[Section]:
+    """Refuted guarantees, failed rows, and too few trials or draws. `points` is the summary."""
     sections = []
     rows = labelled(table)
     names = {"instance_label": "instance", "algorithm_label": "algorithm"}
@@ -43,7 +43,7 @@ def warning_sections(table: pd.DataFrame) -> list[Section]:
         sections.append(Section("Failures", [text], table=shown, badge="failed"))
     if warning := sampling_warning(table):
         sections.append(Section("Too few trials", [warning]))
-    if warning := draws_warning(table):
+    if warning := draws_warning(points):
         sections.append(Section("Too few draws", [warning]))
     return sections
 

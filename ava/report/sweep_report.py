@@ -52,7 +52,7 @@ def write_sweep_report(
         write_latex_tables(folder, {"summary": points, "pairwise": shown_pairs}, table)
     content = [
         *_unfinished(table.attrs["pending"]),
-        *sections.warning_sections(table),
+        *sections.warning_sections(table, points),
         *figures,
         *(_pairwise(shown_pairs) if has_few_pairs else [_TOO_MANY_PAIRS]),
         Section("Summary", ["results.csv has a row for each instance."], table=shown),

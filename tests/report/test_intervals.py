@@ -122,7 +122,8 @@ def test_repeating_the_instances_under_more_seeds_does_not_narrow_the_interval()
 def test_too_few_draws_are_told_with_the_number_to_ask_for(count, is_told):
     table = results(value=np.arange(1.0, count + 1), opt_upper=20.0, guarantee_status=None)
     assert ["instances=10" in line for line in result_warnings(table)] == [True] * is_told
-    assert [section.heading for section in warning_sections(table)] == ["Too few draws"] * is_told
+    sections = warning_sections(table, summarise(table))
+    assert [section.heading for section in sections] == ["Too few draws"] * is_told
 
 
 @pytest.mark.parametrize(("untied", "is_marked"), [(0, True), (19, True), (20, False)])
