@@ -16,9 +16,8 @@ import numpy as np
 
 from ava.model import Instance
 from ava.offline.search.effort import Working
-from ava.offline.search.subproblem import EPSILON
 from ava.offline.search.tree import THOROUGH, Node, Tree
-from ava.offline.search.units import common_unit
+from ava.offline.search.units import relative_unit
 
 # Shares of a value. The first is well above the referee's tolerance, and the second above the
 # rounding in a sum.
@@ -31,11 +30,7 @@ _MUCH_SLACK = 1.0
 
 def count_unit(instance: Instance, bound: float) -> float:
     """A unit of which all required values are whole multiples, or else 0."""
-    required = instance.required
-    least = required[required > 0].min(initial=math.inf)
-    if least == math.inf or bound > _LARGEST_COUNT * least:
-        return 0.0
-    unit = least * common_unit(required / least, 4 * EPSILON * required / least)
+    unit = relative_unit(instance.required)
     return unit if bound <= _LARGEST_COUNT * unit else 0.0
 
 

@@ -14,9 +14,9 @@ from ava.offline.protocol import Answer
 from ava.offline.search.effort import Effort
 from ava.offline.search.incumbent import Incumbent
 from ava.offline.search.portfolio import Portfolio
+from ava.offline.search.presolve import presolve
 from ava.offline.search.schedule import share_time
 from ava.programs.prices import SMOOTHING, Prices, best_edges, find_prices
-from ava.programs.rows import usable_edges
 from ava.runtime.interrupts import GivenUp, on_interrupt
 from ava.runtime.progress import report_gap
 from ava.runtime.seeds import generator_for
@@ -28,17 +28,14 @@ _SETUPS_FOR_A_TREE = 30
 
 
 class Search:
-    """It works on a copy of the instance without the edges that no feasible allocation can use."""
+    """It works on the presolved instance, and answers in the edges of the original."""
 
     def __init__(self, instance: Instance, effort: Effort, gap: float, seed: int) -> None:
         self.effort = effort
         self.rng = generator_for(seed, "search")
         self.original = instance
-        self.original_edge = np.flatnonzero(usable_edges(instance))
-        if len(self.original_edge) < instance.n_edges:
-            instance = instance.keep_edges(self.original_edge)
-        self.instance = instance
-        self.incumbent = Incumbent(instance, gap)
+        self.instance, self.original_edge = presolve(instance)
+        self.incumbent = Incumbent(self.instance, gap)
         self.prices = Prices(np.zeros_like(self.incumbent.rows.base), self.incumbent.bound)
         # Some steps cannot be stopped midway. Their time is reckoned in multiples of this setup's.
         self.setup_share = effort.used

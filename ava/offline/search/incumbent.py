@@ -8,8 +8,7 @@ from ava.arrays import max_by
 from ava.model import TOLERANCE, Instance, Ints
 from ava.model.referee import referee_trials
 from ava.offline.search.repair import repair
-from ava.offline.search.subproblem import EPSILON
-from ava.offline.search.units import common_unit
+from ava.offline.search.units import EPSILON, common_unit
 from ava.programs.prices import BuyerRows
 
 # A sum of values misses its multiple of the unit by less than this share of itself.

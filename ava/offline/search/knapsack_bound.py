@@ -23,7 +23,8 @@ from ava.offline.search.dual import (
 from ava.offline.search.knapsack_workspace import KnapsackWorkspace
 from ava.offline.search.pool import recall, remember
 from ava.offline.search.proximal_bundle import propose_prices
-from ava.offline.search.subproblem import EPSILON, Subproblem
+from ava.offline.search.subproblem import Subproblem
+from ava.offline.search.units import EPSILON
 
 # The precision of a proposal, and of all knapsacks together, as shares of the fall in the bound.
 _PROPOSAL_PRECISION = 0.1

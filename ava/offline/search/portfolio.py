@@ -10,6 +10,7 @@ from ava.model import Ints
 from ava.offline.search.annealing import Annealing
 from ava.offline.search.best_choice import MOST_SAVED
 from ava.offline.search.core import bound_by_core, choose_core
+from ava.offline.search.coverage import CoverageSearch, find_coverage
 from ava.offline.search.diving import dive
 from ava.offline.search.effort import STEPS_PER_UNIT, Effort
 from ava.offline.search.ilp_fallback import IdenticalItems, solve_by_ilp, suits_ilp
@@ -75,6 +76,9 @@ class Portfolio:
             prove = partial(prove_by_cliques, incumbent, graph)
             cliques = Method(prove, _LIKELY_PROOF, repeats=False)
             return [cliques, self._annealing(_ANNEALING_AMONG_CLIQUES)]
+        if coverage := find_coverage(instance):
+            cover = Method(CoverageSearch(incumbent, coverage).prove, _LIKELY_PROOF, repeats=False)
+            return [cover]
         identical = IdenticalItems.of(instance)
         methods = self._tree_methods(core)
         if identical.hold_most_excess:

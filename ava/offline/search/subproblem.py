@@ -9,14 +9,12 @@ from ava.arrays import sum_by
 from ava.jit import kernel_with
 from ava.model import Floats, Instance, Ints
 from ava.model.referee import SUMMATION_ERROR
-from ava.offline.search.units import common_unit
+from ava.offline.search.units import EPSILON, common_unit
 from ava.programs.prices import BuyerRows
 
 # An edge's status.
 FREE, IN, OUT = range(3)
 Statuses = NDArray[np.int8]
-
-EPSILON = float(np.finfo(np.float64).eps)
 
 
 class Subproblem(NamedTuple):

@@ -4,6 +4,8 @@ import numpy as np
 
 from ava.model import Floats
 
+EPSILON = float(np.finfo(np.float64).eps)
+
 _MOST_DECIMALS = 6
 _LARGEST_MULTIPLE = 1e11
 
@@ -23,3 +25,17 @@ def common_unit(numbers: Floats, error: Floats | float) -> float:
         if (np.abs(multiples / scale - numbers) <= error).all():
             return float(np.gcd.reduce(multiples.astype(np.int64))) / scale
     return 0.0
+
+
+def relative_unit(numbers: Floats) -> float:
+    """The same for numbers ≥ 0, where the unit need only be a decimal share of the least above 0.
+
+    >>> relative_unit(np.array([0, 2 / 3, 1]))
+    0.3333333333333333
+    """
+    if not numbers.any():
+        return 0.0
+    least = float(numbers[numbers > 0].min())
+    if numbers.max() > _LARGEST_MULTIPLE * least:
+        return 0.0
+    return least * common_unit(numbers / least, 4 * EPSILON * numbers / least)
