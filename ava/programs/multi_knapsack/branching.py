@@ -162,3 +162,25 @@ def _descend(sack: MultiKnapsack, items: int, depth: int) -> None:
     sack.is_taken[sack.branch[depth]] = sack.first_side[depth] == (sack.sides_left[depth] == 2)
     sack.sides_left[depth] -= 1
     fix_column(sack, child, branch_position)
+    _fix_by_dominance(sack, items, child, sack.branch[depth])
+
+
+@subroutine
+def _fix_by_dominance(sack: MultiKnapsack, items: int, depth: int, branched: int) -> None:
+    """If that item is taken, so are all better ones. If it is left, so are all worse ones.
+
+    An item is better if it has no more load, and more profit or the same and an earlier place.
+    Swapping it in for a worse one never hurts, so some best choice obeys the rule. Without it,
+    items of equal loads would take each other's place in the LP, one branch after another.
+    """
+    is_taken = sack.is_taken[branched]
+    sign = 1.0 if is_taken else -1.0
+    for position in range(sack.n_free[depth] - 1, -1, -1):
+        k = sack.free[position]
+        lead = sign * (sack.profit[k] - sack.profit[branched])
+        follows = k < items and (lead > 0 or (lead == 0 and (k < branched) == is_taken))
+        for r in range(len(sack.left) if follows else 0):
+            follows = follows and sign * (sack.load[k, r] - sack.load[branched, r]) <= 0
+        if follows:
+            sack.is_taken[k] = is_taken
+            fix_column(sack, depth, position)
