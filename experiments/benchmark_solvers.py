@@ -2,9 +2,9 @@
 
     python experiments/benchmark_solvers.py [PART ...] [--data DIR] [--jobs 1] [--runs FILE]
 
-The parts are proofs, gaps and assignment, and each prints a Markdown table. The first two need the
-extra "peers", and hours. Each run is added to the file of runs, and is not repeated while it is
-there: delete the file, or the lines of one solver, to measure anew.
+The parts are proofs, ties, gaps and assignment, and each prints a Markdown table. All but the last
+need the extra "peers", and hours. Each run is added to the file of runs, and is not repeated while
+it is there: delete the file, or the lines of one solver, to measure anew.
 """
 
 import argparse
@@ -20,7 +20,7 @@ from statistics import fmean, geometric_mean
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 os.environ.setdefault("AVA_KERNELS", "compiled")
 
-from solver_cases import LARGE, MEDIUM, SMALL, Assignment, Case
+from solver_cases import LARGE, MEDIUM, SMALL, TIED, Assignment, Case
 from solver_curves import draw_curves
 from solver_runs import SOLVERS, Run, run_apart
 
@@ -78,13 +78,23 @@ def proof_times(runs: Runs, cases: list[Case]) -> list[tuple[float, float]]:
 
 
 def proofs(arguments: argparse.Namespace) -> None:
-    runs = collect(SMALL + MEDIUM, arguments)
     groups: dict[str, list[Case]] = {}
     for case in SMALL:
         budgets = ", with budgets" if case.budgets else ""
         groups.setdefault(f"`{case.family}`, small{budgets}", []).append(case)
     groups["all small ones"] = SMALL
     groups |= {case.title: [case] for case in MEDIUM}
+    print_proofs(groups, collect(SMALL + MEDIUM, arguments))
+
+
+def ties(arguments: argparse.Namespace) -> None:
+    groups: dict[str, list[Case]] = {}
+    for case in TIED:
+        groups.setdefault(f"`{case.family}`", []).append(case)
+    print_proofs(groups, collect(TIED, arguments))
+
+
+def print_proofs(groups: dict[str, list[Case]], runs: Runs) -> None:
     rows = []
     for title, cases in groups.items():
         by_solver = [[run for case in cases for run in runs[case][solver]] for solver in SOLVERS]
@@ -151,7 +161,7 @@ def assignment(arguments: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (proofs, gaps, assignment)}
+    parts = {part.__name__: part for part in (proofs, ties, gaps, assignment)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}")
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))

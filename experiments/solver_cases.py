@@ -1,18 +1,15 @@
 """The instances on which benchmark_solvers.py compares `search` with other solvers."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import tied_families
 
-from ava.arrays import sum_by
 from ava.generators import families
 from ava.model import Instance
 
 FAMILIES = ("market", "scarce", "crumbs", "ros")
-# A budget on cost is this share of what the buyer would spend if all items were dealt out evenly.
-SHARE_OF_COST = 0.45
 
 
 class Case(NamedTuple):
@@ -33,13 +30,13 @@ class Case(NamedTuple):
         return f"`{self.family}` {self.items:,} × {self.buyers:,}, {self.degree}{budgets}"
 
     def draw(self, seed: int) -> Instance:
+        size = self.items, self.buyers, self.degree
+        if tied := tied_families.FAMILIES.get(self.family):
+            return tied(*size, np.random.default_rng(seed))
         generate = getattr(families, self.family)
         if self.budgets != "cost":
-            return generate(self.items, self.buyers, self.degree, seed, self.budgets, self.bid_size)
-        instance = generate(self.items, self.buyers, self.degree, seed)
-        even_spending = sum_by(instance.buyer, instance.cost, self.buyers) / self.degree
-        budget = (SHARE_OF_COST * even_spending).round(4)
-        return replace(instance, budget=[budget], use=[instance.cost], resources=("cost",))
+            return generate(*size, seed, self.budgets, self.bid_size)
+        return tied_families.with_budget_on_cost(generate(*size, seed), self.degree, decimals=4)
 
 
 # Small enough for a general solver to prove some. A bid size of 0.25 makes the budgets bind.
@@ -72,6 +69,13 @@ LARGE = [
     Case("ros", 2_000, 50, 8, "cost"),
     Case("market", 20_000, 200, 10),
     Case("scarce", 20_000, 1_000, 10),
+]
+_TIED_SIZES = [(60, 4, 3), (200, 8, 4), (600, 16, 6)]
+_COVERAGE_SIZES = [(60, 40, 5), (200, 40, 4), (600, 30, 3)]
+TIED = [
+    Case(family, *size)
+    for family in tied_families.FAMILIES
+    for size in (_COVERAGE_SIZES if family == "coverage" else _TIED_SIZES)
 ]
 
 

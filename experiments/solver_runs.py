@@ -83,6 +83,8 @@ def search(instance: Instance, seconds: float, trace: peers.Trace) -> peers.Answ
 def main() -> None:
     solver, case, seed, seconds = json.loads(sys.argv[1])
     solve = search if solver == "search" else getattr(peers, solver)
+    if solver != "search":  # like it, a peer does not pay for its first call
+        solve(Case("market", 20, 3, 2).draw(0), seconds, peers.Trace())
     trace = peers.Trace()
     edges, bound, took = solve(Case(*case).draw(seed), seconds, trace)
     print(json.dumps([edges.tolist(), bound, took, trace.points]))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ava.arrays import Ints, starts_of, sum_by
+from ava.arrays import Floats, Ints, group_by, starts_of, sum_by
 from ava.jit import kernel
 from ava.model.allocation import UNALLOCATED, Allocation
 from ava.model.arrivals import Arrivals
@@ -18,12 +18,27 @@ def merge_identical(instance: Instance) -> Arrivals:
     >>> merged.sequence.tolist(), merged.counts.tolist()
     ([0, 1, 0], [2, 1])
     """
-    columns = [instance.buyer, *(c.view(np.int64) for c in (instance.value, instance.cost))]
-    bits = np.column_stack([*columns, *instance.use.view(np.int64)])
-    first = _first_identical(instance.item_start, bits)
+    first = _first_identical(instance.item_start, _bits(instance, instance.buyer))
     is_first = first == np.arange(instance.n_items)
     types = instance if is_first.all() else instance.take_items(np.flatnonzero(is_first))
     return Arrivals.of_items(instance, types, (np.cumsum(is_first) - 1)[first])
+
+
+def first_identical_buyers(instance: Instance) -> Ints:
+    """For each buyer, the first with the same edges and ρ. Their budgets may differ.
+
+    >>> first_identical_buyers(Instance.from_matrix([[2, 1, 2], [3, 0, 3]], rho=1)).tolist()
+    [0, 1, 0]
+    """
+    order, start = group_by(instance.buyer, instance.n_buyers)
+    bits = _bits(instance, instance.item, instance.rho[instance.buyer])
+    return _first_identical(start, bits[order])
+
+
+def _bits(instance: Instance, *more: Ints | Floats) -> Ints:
+    """A row for each edge, which holds its numbers bit for bit."""
+    columns = [*more, instance.value, instance.cost, *instance.use]
+    return np.column_stack([column.view(np.int64) for column in columns])
 
 
 def unmerge(merged: Arrivals, copies: Ints) -> Allocation:

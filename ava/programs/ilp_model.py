@@ -15,6 +15,7 @@ from scipy import sparse
 from ava.arrays import max_by, or_one, sum_by
 from ava.model import Floats, Instance, Ints, Mask
 from ava.programs.highs import Program
+from ava.programs.units import exact_deficits
 
 # The largest gain is scaled to the first number or, to keep small gains visible, up to the second.
 _LARGEST_GAIN = (1e4, 1e7)
@@ -79,7 +80,10 @@ class IlpModel:
         self.program.set_options(mip_abs_gap=self._unseen_value / self._unit)
         self.program.add_columns(value * is_seen / self._unit, self.most, integer=True)
         self._add_supply_rows(supply)
-        self._add_buyer_rows(-types.margin[edges], np.zeros(types.n_buyers))
+        # HiGHS's cuts are far stronger on a row whose entries it can scale to whole numbers.
+        deficit = exact_deficits(types, edges, self.most)
+        load = -types.margin[edges] if deficit is None else deficit
+        self._add_buyer_rows(load, np.zeros(types.n_buyers))
         for use, limit in zip(types.use, types.spending_limit, strict=True):
             self._add_buyer_rows(use[edges], limit)
 

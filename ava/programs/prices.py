@@ -70,6 +70,7 @@ def find_prices(
     go_on: Callable[[Prices], bool] = lambda _: True,
     start: Floats | None = None,
     smoothing: tuple[float, ...] = SMOOTHING,
+    steps: int = _STEPS_PER_WIDTH,
 ) -> Prices:
     """Nearly optimal prices. `go_on` sees the best so far after each pass, and may stop it."""
     buyers = instance.n_buyers
@@ -113,7 +114,7 @@ def find_prices(
                 jac=True,
                 method="L-BFGS-B",
                 bounds=Bounds(0, np.inf),
-                options={"maxfun": _STEPS_PER_WIDTH, "ftol": width * 1e-5, "gtol": 1e-9},
+                options={"maxfun": steps, "ftol": width * 1e-5, "gtol": 1e-9},
             )
             price = np.maximum(found.x, 0).reshape(step.shape) * step
     return best

@@ -12,12 +12,14 @@ from ava.jit import kernel
 from ava.model import Floats
 from ava.offline.search.dual import Dual
 from ava.offline.search.pool import SLOTS, add_to_scores, clear_scores
+from ava.offline.search.quotas import BEGIN, Classes
 from ava.offline.search.subproblem import Subproblem
 
 # An edge comes first if it is this many times the usual size.
 _DOMINANT = 3.0
 # A share this close to 0 or 1 says nothing about branching.
 _NEARLY_WHOLE = 0.02
+_NEARLY_WHOLE_COUNT = 0.05
 _MOST_LINES = 50_000
 
 
@@ -57,6 +59,22 @@ class Pseudocosts:
         edge = problem.edge[e]
         sides = [Side(edge, True, size * (1 - share)), Side(edge, False, size * share)]
         return e, sides if share >= 0.5 else sides[::-1]
+
+    def choose_class(self, problem: Subproblem, classes: Classes) -> tuple[int, list[Side]] | None:
+        """The same for a class whose count is not whole, if there is one."""
+        share = classes.count % 1
+        split = np.flatnonzero(np.abs(share - 0.5) < 0.5 - _NEARLY_WHOLE_COUNT)
+        if len(split) == 0:
+            return None
+        size = np.abs(problem.load[classes.quotas[split, BEGIN], 0])
+        distance = (size * [share[split], 1 - share[split]]).T
+        label = classes.label[split]
+        line = label % _MOST_LINES
+        usual = (self.fall[-1] + 1e-9) / (self.count[-1] + 1)
+        fall = (self.fall[line] + usual) / (self.count[line] + 1) * distance
+        k = np.sqrt(np.abs(fall)).prod(axis=1).argmax()
+        sides = [Side(label[k], True, distance[k, 1]), Side(label[k], False, distance[k, 0])]
+        return split[k], sides if share[split[k]] >= 0.5 else sides[::-1]
 
 
 def hinges_on_one_item(problem: Subproblem, dual: Dual) -> bool:

@@ -17,7 +17,7 @@ import numpy as np
 from ava.model import Instance
 from ava.offline.search.effort import Working
 from ava.offline.search.tree import THOROUGH, Node, Tree
-from ava.offline.search.units import relative_unit
+from ava.programs.units import relative_unit
 
 # Shares of a value. The first is well above the referee's tolerance, and the second above the
 # rounding in a sum.
@@ -58,6 +58,7 @@ class Counts:
         excess = instance.excess[problem.edge]
         dual = node.outer_dual
         scalars = dual.scalars.copy()
+        scalars["joint_price"] = 0.0
         scalars["joint_scale"] = dual.scale.mean() / (np.abs(excess).mean() or 1.0) ** 2
         self.by_slack = node._replace(
             outer=problem._replace(joint_load=-excess), outer_dual=dual._replace(scalars=scalars)

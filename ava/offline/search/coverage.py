@@ -21,8 +21,8 @@ from ava.arrays import max_by, sum_by
 from ava.model import Floats, Instance, Ints
 from ava.offline.search.effort import Working
 from ava.offline.search.incumbent import Incumbent
-from ava.offline.search.units import relative_unit
 from ava.programs.prices import best_edges
+from ava.programs.units import relative_unit
 
 # Each level of the search holds a table of buyers × N-items.
 _MOST_ENTRIES = 25_000_000
@@ -62,7 +62,10 @@ def find_coverage(instance: Instance) -> Coverage | None:
     n_items, column = np.unique(instance.item[~is_p], return_inverse=True)
     p_items = np.unique(instance.item[opens])
     is_complete = opens.sum() == len(p_items) * len(buyers)
-    if not is_complete or min(len(p_items), len(buyers)) * len(buyers) * len(n_items) > _MOST_ENTRIES:
+    if (
+        not is_complete
+        or min(len(p_items), len(buyers)) * len(buyers) * len(n_items) > _MOST_ENTRIES
+    ):
         return None
     worth = np.zeros((len(buyers), len(n_items)))
     worth[row, column] = instance.value[~is_p]
@@ -179,7 +182,9 @@ def _open(level: _Level, t: int) -> _Level:
     )
 
 
-def _find_prices(level: _Level, places: int, target: float, steps: int) -> tuple[Floats, Floats, int]:
+def _find_prices(
+    level: _Level, places: int, target: float, steps: int
+) -> tuple[Floats, Floats, int]:
     """Polyak's subgradient steps. Returns the best prices, their profits, and the steps taken."""
     highest = level.gain.max(axis=0)
     price = np.minimum(level.price, highest)

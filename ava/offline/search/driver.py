@@ -5,6 +5,7 @@ LP's. They also give each edge its reduced cost.
 """
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +25,8 @@ from ava.runtime.seeds import generator_for
 _PRICES_SHARE = 0.3
 # Up to this many edges the tree sharpens rough prices sooner than `find_prices` would.
 _EDGES_FOR_ROUGH_PRICES = 1_500
+_ROUGH = {"smoothing": SMOOTHING[1:3]}
+_ROUGH_AMONG_TIES = {"smoothing": (0.05,), "steps": 6}
 _SETUPS_FOR_A_TREE = 30
 
 
@@ -72,6 +75,7 @@ class Search:
         self.effort.count(self.incumbent.offer(greedy))
         self._has_offered = True
         if self.goes_on(setups=3):
+            self.incumbent.find_ties()
             self._price()
         if self.goes_on(setups=4):
             portfolio = Portfolio(self.incumbent, self.prices, self.effort, self.rng)
@@ -93,8 +97,10 @@ class Search:
             self.effort.count(instance.n_edges + 5_000)
             return self.goes_on(until)
 
-        smoothing = SMOOTHING[1:3] if instance.n_edges <= _EDGES_FOR_ROUGH_PRICES else SMOOTHING
-        find_prices(instance, incumbent.rows, np.ones(instance.n_items), go_on, smoothing=smoothing)
+        schedule: dict[str, Any] = {}
+        if instance.n_edges <= _EDGES_FOR_ROUGH_PRICES:
+            schedule = _ROUGH_AMONG_TIES if incumbent.has_ties else _ROUGH
+        find_prices(instance, incumbent.rows, np.ones(instance.n_items), go_on, **schedule)
         loss = self.prices.reduced_costs(instance, incumbent.rows)
         most = min(instance.n_edges, 2 * instance.n_items + 100 * instance.n_buyers)
         likely = np.flatnonzero(loss <= np.partition(loss, most - 1)[most - 1])

@@ -1,79 +1,111 @@
-"""Falls back on the ILP where that beats the tree: merging identical items removes their symmetry.
+"""Hands what is left to HiGHS, whose cutting planes close gaps that branching alone cannot.
 
-Reduced-cost fixing first drops the edges that no allocation better than the incumbent can use. The
-ILP's bound thus holds for every better allocation, which is all that `Incumbent.note_bound` needs.
+Reduced-cost fixing first drops the edges that no allocation can use if it is to reach the cutoff.
+The ILP's bound thus holds for all such allocations. Identical items share one variable, and the
+edges of a class share their count.
+
+HiGHS cannot be paused, so each attempt starts anew, with more time and usually with fewer edges.
 """
 
 import math
-from typing import NamedTuple
+from collections import deque
 
 import numpy as np
 
-from ava.arrays import max_by
-from ava.model import TOLERANCE, Instance
+from ava.model import TOLERANCE, Arrivals, Mask
 from ava.model.merging import merge_identical, unmerge
 from ava.offline.ilp import copies_used
 from ava.offline.search.effort import STEPS_PER_UNIT, Effort, Working
 from ava.offline.search.incumbent import Incumbent
+from ava.offline.search.root import Root
 from ava.programs.ilp import IlpLimits, solve_ilp
 from ava.programs.prices import Prices
 from ava.runtime.progress import report_gap
 
-# The ILP gets an instance if at most this share of its edges are distinct, or if they are few.
-_DISTINCT_SHARE = 0.7
+# The gap has stalled if it is still this share of what it was at this share of the time so far.
+_STALLED = 0.85
+_LONG_AGO = 1 / 3
+_FIRST_UNITS = 0.02
+_NEXT_TRY = 1.4
+# An attempt gets this many times the work of the search so far, and at least so many units.
+_GROWTH = 2.0
+_LEAST_UNITS = 0.2
+# For each unit, the ILP may have this many distinct edges, and visit these nodes.
+_EDGES_PER_UNIT = 1_500
 _FEW_EDGES = 100
-_SHARE_OF_ALLOWANCE = 0.4
-# For each unit of the allowance, the ILP may have this many distinct edges, and visit these nodes.
-_EDGES_PER_UNIT = 250
 _NODES_PER_UNIT = 300
+# A gap of this share of the values' unit rounds down to none.
+_NEARLY_A_UNIT = 0.98
 
 
-class IdenticalItems(NamedTuple):
-    """How far an instance consists of identical items."""
+class IlpFallback:
+    """`root` is None if the tree does not hold all edges."""
 
-    distinct_edges: int
-    hold_most_excess: bool  # then every branch of the tree has many mirror images
+    def __init__(
+        self, incumbent: Incumbent, prices: Prices, effort: Effort, root: Root | None
+    ) -> None:
+        self.incumbent = incumbent
+        self.prices = prices
+        self.effort = effort
+        self.root = root
+        self._gaps: deque[tuple[float, float]] = deque()  # with the share that was used by then
+        self._not_before = _FIRST_UNITS / effort.units
 
-    @classmethod
-    def of(cls, instance: Instance) -> "IdenticalItems":
-        merged = merge_identical(instance)
-        types = merged.types
-        excess = max_by(types.item, types.margin, types.n_items) * merged.counts
-        return cls(types.n_edges, bool(excess[merged.counts > 1].sum() > excess.sum() / 2))
+    def is_due(self) -> bool:
+        """Whether the gap has stalled. It learns that from being asked again and again."""
+        used, gap = self.effort.used, self.incumbent.gap
+        self._gaps.append((used, gap))
+        while len(self._gaps) > 1 and self._gaps[1][0] <= _LONG_AGO * used:
+            self._gaps.popleft()
+        return used >= self._not_before and gap >= _STALLED * self._gaps[0][1]
+
+    def attempt(self) -> Working[None]:
+        incumbent, effort = self.incumbent, self.effort
+        merged = merge_identical(incumbent.instance)
+        start = copies_used(merged, incumbent.edge)
+        is_hopeless = yield from self._hopeless_edges()
+        # What holds of an item holds of its copies.
+        is_hopeful = (_by_type(merged, is_hopeless) == 0) | (start > 0)
+        types = merged.types.keep_edges(is_hopeful)
+        share = min(max(_GROWTH * effort.used, _LEAST_UNITS / effort.units), 1 - effort.used)
+        self._not_before = _NEXT_TRY * effort.used
+        if types.n_edges > max(_EDGES_PER_UNIT * share * effort.units, _FEW_EDGES):
+            return
+
+        def report(value: float, bound: float) -> None:
+            report_gap(max(value, incumbent.value), min(bound, incumbent.bound))
+
+        limits = self._limits(share)
+        answer = solve_ilp(types, merged.counts, limits, start[is_hopeful], report)
+        effort.is_interrupted |= answer.interrupted
+        copies = np.zeros_like(start)
+        copies[is_hopeful] = answer.copies
+        cutoff = incumbent.cutoff
+        work = incumbent.offer(unmerge(merged, copies).edge)
+        incumbent.note_bound(max(answer.bound, cutoff))
+        yield work + share * (effort.work or 0) * STEPS_PER_UNIT
+
+    def _hopeless_edges(self) -> Working[Mask]:
+        incumbent, prices = self.incumbent, self.prices
+        # An allocation that uses an edge is worth at most the prices' bound less its reduced cost.
+        loss = prices.reduced_costs(incumbent.instance, incumbent.rows)
+        is_hopeless = loss > prices.bound * (1 + TOLERANCE) - incumbent.cutoff
+        yield 30 * len(loss)
+        if self.root and self.root.steps:
+            is_hopeless |= ~(yield from self.root.hopeful_edges())
+        return is_hopeless
+
+    def _limits(self, share: float) -> IlpLimits:
+        incumbent, effort = self.incumbent, self.effort
+        wanted = incumbent.target_gap if incumbent.target_gap > TOLERANCE else 0.0
+        return IlpLimits(
+            seconds=None if effort.seconds is None else share * effort.seconds,
+            nodes=None if effort.work is None else math.ceil(share * effort.work * _NODES_PER_UNIT),
+            gap=max(wanted, _NEARLY_A_UNIT * incumbent.unit / incumbent.bound),
+        )
 
 
-def suits_ilp(instance: Instance, identical: IdenticalItems, effort: Effort) -> bool:
-    merging_pays = (
-        identical.hold_most_excess or identical.distinct_edges <= _DISTINCT_SHARE * instance.n_edges
-    )
-    return identical.distinct_edges <= max(
-        _EDGES_PER_UNIT * effort.units * merging_pays, _FEW_EDGES
-    )
-
-
-def solve_by_ilp(incumbent: Incumbent, prices: Prices, effort: Effort) -> Working[None]:
-    """The ILP over the edges that a better allocation could use."""
-    instance = incumbent.instance
-    # An allocation that uses an edge is worth at most the prices' bound less its reduced cost.
-    loss = prices.reduced_costs(instance, incumbent.rows)
-    is_hopeful = loss <= prices.bound - incumbent.value + TOLERANCE * prices.bound
-    is_hopeful[incumbent.edge[incumbent.edge >= 0]] = True
-    hopeful = np.flatnonzero(is_hopeful)
-    merged = merge_identical(instance.keep_edges(hopeful))
-    edge_among_hopeful = np.where(incumbent.edge >= 0, np.searchsorted(hopeful, incumbent.edge), -1)
-    share = min(_SHARE_OF_ALLOWANCE, 1 - effort.used)
-    limits = IlpLimits(
-        seconds=None if effort.seconds is None else share * effort.seconds,
-        nodes=None if effort.work is None else math.ceil(share * effort.work * _NODES_PER_UNIT),
-        gap=incumbent.target_gap if incumbent.target_gap > TOLERANCE else 0.0,
-    )
-
-    def report(value: float, bound: float) -> None:
-        report_gap(max(value, incumbent.value), min(bound, incumbent.bound))
-
-    start = copies_used(merged, edge_among_hopeful)
-    answer = solve_ilp(merged.types, merged.counts, limits, start, report)
-    effort.is_interrupted |= answer.interrupted
-    work = incumbent.offer(np.append(hopeful, -1)[unmerge(merged, answer.copies).edge])
-    incumbent.note_bound(answer.bound)
-    yield work + share * (effort.work or 0) * STEPS_PER_UNIT
+def _by_type(merged: Arrivals, is_marked: Mask):
+    instance = merged.instance
+    shift = merged.types.item_start[merged.sequence] - instance.item_start[:-1]
+    return np.bincount(np.arange(instance.n_edges) + shift[instance.item], is_marked)

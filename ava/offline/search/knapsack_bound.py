@@ -17,14 +17,13 @@ import numpy as np
 from ava.jit import kernel_with, subroutine
 from ava.model import Floats
 from ava.offline.search.best_choice import SEVERAL_ROWS, Choice, best_choice
-from ava.offline.search.dual import (
-    Dual,
-)
+from ava.offline.search.dual import Dual
 from ava.offline.search.knapsack_workspace import KnapsackWorkspace
 from ava.offline.search.pool import recall, remember
 from ava.offline.search.proximal_bundle import propose_prices
-from ava.offline.search.subproblem import Subproblem
-from ava.offline.search.units import EPSILON
+from ava.offline.search.quotas import apply_quotas
+from ava.offline.search.subproblem import IN, Subproblem
+from ava.programs.units import EPSILON
 
 # The precision of a proposal, and of all knapsacks together, as shares of the fall in the bound.
 _PROPOSAL_PRECISION = 0.1
@@ -117,9 +116,13 @@ def choose_at(
     for r in range(len(workspace.room)):
         workspace.room[r] = problem.room[j, r]
     known = recall(problem, dual.pool, j, workspace.profit, workspace.chosen)
-    choice = best_choice(
-        workspace, problem.load, dual.order[first:last], dual.tight_row[j], known, enough
-    )
+    order = dual.order[first:last]
+    free, sure = apply_quotas(problem, workspace, j, order)
+    floor = known - sure
+    choice = best_choice(workspace, problem.load, order[:free], dual.tight_row[j], floor, enough)
+    for e in order[free : len(order) if choice.profit > floor else free]:
+        workspace.chosen[e] = workspace.status[e] == IN
+    choice = Choice(choice.profit + sure, choice.bound + sure, choice.tight_row, choice.work)
     if choice.profit > known + 1e-13 * abs(choice.profit):
         remember(problem, dual.pool, j, workspace.chosen)
     return choice

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ava.model import Floats, Ints, Mask
+from ava.offline.search.subproblem import Statuses
 from ava.programs.knapsack import new_workspace
 from ava.programs.multi_knapsack.workspace import MultiKnapsack, new_multi_knapsack
 
@@ -14,9 +15,10 @@ _KNAPSACK_STATES = 50_000
 class KnapsackWorkspace(NamedTuple):
     """A question about one buyer, its answer, and room to work it out."""
 
-    # The question. The first two have an entry for each edge of the subproblem.
+    # The question. The first three have an entry for each edge of the subproblem.
     profit: Floats
     rate: Floats
+    status: Statuses  # as the quotas decide it
     room: Floats
     # The answer: a mark for each edge, and the prices of the rows in the knapsack's LP.
     chosen: Mask
@@ -44,6 +46,7 @@ def new_knapsack_workspace(
     return KnapsackWorkspace(
         profit=np.empty(edges),
         rate=np.empty(edges),
+        status=np.empty(edges, dtype=np.int8),
         room=np.empty(rows),
         chosen=np.empty(edges, dtype=bool),
         row_price=np.empty(rows),

@@ -24,7 +24,7 @@ def solve_one_row(
     """
     for e in edges:
         workspace.rate[e] = workspace.profit[e] / load[e, row] if load[e, row] != 0 else 0.0
-    _sort_by_falling_rate(edges, workspace.rate)
+    sort_by_falling_rate(edges, workspace.rate)
     room = workspace.room[row]
     total = 0.0
     flips = int(np.int64(0))
@@ -124,7 +124,7 @@ def _best_flips(
 
 
 @subroutine
-def _sort_by_falling_rate(edges: Ints, rate: Floats) -> None:
+def sort_by_falling_rate(edges: Ints, rate: Floats) -> None:
     """Shellsort: it needs no memory, and is quick on a list that is nearly sorted."""
     stride = 1
     while stride < len(edges) // 40:

@@ -13,10 +13,11 @@ from ava.offline.search.core import bound_by_core, choose_core
 from ava.offline.search.coverage import CoverageSearch, find_coverage
 from ava.offline.search.diving import dive
 from ava.offline.search.effort import STEPS_PER_UNIT, Effort
-from ava.offline.search.ilp_fallback import IdenticalItems, solve_by_ilp, suits_ilp
+from ava.offline.search.ilp_fallback import IlpFallback
 from ava.offline.search.incumbent import Incumbent
 from ava.offline.search.independent_sets import find_conflict_graph, prove_by_cliques
 from ava.offline.search.neighbourhoods import Neighbourhoods
+from ava.offline.search.pooling import bound_by_pooling, pool_identical_buyers
 from ava.offline.search.proof import Proof
 from ava.offline.search.root import Root
 from ava.offline.search.schedule import Method, Weights
@@ -28,11 +29,11 @@ from ava.programs.prices import Prices
 _ANNEALING = Weights(0.15, 0.5)
 _ANNEALING_IN_A_WIDE_GAP = Weights(12, 16)
 _ANNEALING_AMONG_CLIQUES = Weights(2, 4)
-_ANNEALING_AMONG_IDENTICAL_ITEMS = Weights(8, 16)
 _DIVES = Weights(0.3, 6)
 _NEIGHBOURHOODS = Weights(0.5, 3)
 _SEQUENTIAL_KNAPSACKS = Weights(0.8, 4)
 _LIKELY_PROOF = Weights(6, 6)
+_ILP = Weights(8, 8)
 _UNLIKELY_PROOF = Weights(3, 3)
 
 # From this many edges on a proof is unlikely.
@@ -71,7 +72,6 @@ class Portfolio:
         core = choose_core(incumbent)
         if (instance.n_edges if core is None else len(core)) > _MOST_EDGES_FOR_A_TREE:
             return self.annealing_alone()
-        incumbent.find_unit()
         if graph := find_conflict_graph(instance):
             prove = partial(prove_by_cliques, incumbent, graph)
             cliques = Method(prove, _LIKELY_PROOF, repeats=False)
@@ -79,17 +79,7 @@ class Portfolio:
         if coverage := find_coverage(instance):
             cover = Method(CoverageSearch(incumbent, coverage).prove, _LIKELY_PROOF, repeats=False)
             return [cover]
-        identical = IdenticalItems.of(instance)
-        methods = self._tree_methods(core)
-        if identical.hold_most_excess:
-            methods.insert(0, self._annealing(_ANNEALING_AMONG_IDENTICAL_ITEMS))
-        else:
-            methods += self._annealing_beside_the_tree(core)
-        if suits_ilp(instance, identical, self.effort):
-            ilp = partial(solve_by_ilp, incumbent, self.prices, self.effort)
-            later = self._virtual_time_after(_LONG_HEAD_START)
-            methods.append(Method(ilp, _LIKELY_PROOF, repeats=False, virtual_time=later))
-        return methods
+        return self._tree_methods(core) + self._annealing_beside_the_tree(core)
 
     def _annealing(self, weights: Weights) -> Method:
         return Method(Annealing(self.incumbent, self.prices, self.effort, self.rng).run, weights)
@@ -127,6 +117,11 @@ class Portfolio:
             Method(lambda: dive(hasty_tree, root.promising, self.rng), _DIVES, has_prices, soon),
             Method(lambda: neighbourhoods.search(root.node), _NEIGHBOURHOODS, has_prices, soon),
         ]
+        fallback = IlpFallback(incumbent, self.prices, self.effort, root if core is None else None)
+        methods.append(Method(fallback.attempt, _ILP, fallback.is_due))
+        if instance.has_budgets and (pooled := pool_identical_buyers(instance)):
+            by_pooling = partial(bound_by_pooling, incumbent, pooled, self.prices, work_per_buyer)
+            methods.insert(0, Method(by_pooling, _LIKELY_PROOF, repeats=False))
         if instance.has_budgets:
             in_sequence = partial(solve_in_sequence, tree, root.node, self.prices, self.rng)
             methods.insert(

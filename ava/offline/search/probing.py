@@ -22,7 +22,7 @@ from ava.offline.search.knapsack_bound import choose_at
 from ava.offline.search.knapsack_workspace import KnapsackWorkspace
 from ava.offline.search.pool import EMPTY, SLOTS
 from ava.offline.search.subproblem import FREE, IN, OUT, Statuses, Subproblem
-from ava.offline.search.units import EPSILON
+from ava.programs.units import EPSILON
 
 _KNAPSACK_PRECISION = 0.01
 # A flip is not probed if it is known to lose less than this share of the gap.

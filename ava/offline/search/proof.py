@@ -19,6 +19,7 @@ from ava.offline.search.branching import hinges_on_one_item
 from ava.offline.search.counts import Counts, count_unit, counting_helps
 from ava.offline.search.effort import Working
 from ava.offline.search.root import Root
+from ava.offline.search.total import split_by_total
 from ava.offline.search.tree import MOST_BYTES, THOROUGH, Node, bytes_of
 
 # The first target's depth below a part's bound is a share of what the knapsacks gained on the LP,
@@ -29,6 +30,7 @@ _MOST_DEPTH = 0.1
 _GROWTH = 1.5
 # A round goes down to the incumbent if that is less than so much deeper than its target.
 _NEARLY_THERE = 1.3
+_NODES_BEFORE_TOTAL = 6
 
 
 @dataclass
@@ -53,13 +55,21 @@ class Proof:
         for work in self.root.improve_prices():
             self.incumbent.note_bound(self.root.node.bound)
             yield work
-        yield from self._close_gap(self.root.node)
+        if self.incumbent.has_ties and self.root.is_priced:
+            # The split costs as much as these nodes, which are often enough.
+            bound = yield from self.tree.explore(self.root.node, 0.0, _NODES_BEFORE_TOTAL)
+            is_proven = bound <= self.incumbent.cutoff
+            self.root.halves = (
+                [] if is_proven else (yield from split_by_total(self.tree, self.root.node))
+            )
+        yield from self._close_gap()
 
-    def _close_gap(self, top: Node) -> Working[None]:
+    def _close_gap(self) -> Working[None]:
         incumbent = self.incumbent
         # A part holds its node, and may come to hold two more for counting.
-        most_parts = MOST_BYTES / (3 * bytes_of(top))
-        self._add(_Part(top, top.bound))
+        most_parts = MOST_BYTES / (3 * bytes_of(self.root.node))
+        for node in self.root.parts:
+            self._add(_Part(node, node.bound))
         while self._parts and self._parts[0][2].bound >= incumbent.cutoff:
             part = heapq.heappop(self._parts)[2]
             incumbent.note_bound(part.bound)

@@ -2,7 +2,11 @@
 
 import math
 
+import numpy as np
+
+from ava.model import Mask
 from ava.offline.search.effort import Working
+from ava.offline.search.subproblem import OUT
 from ava.offline.search.tree import Node, StepLimits, Tree
 
 _LIMITS = StepLimits(steps=200, patience=1000.0, steps_per_call=5)
@@ -19,9 +23,15 @@ class Root:
     def __init__(self, tree: Tree, first: Node) -> None:
         self.tree = tree
         self.node = self.promising = first
+        self.halves: list[Node] | None = None
         self.lp_bound = first.bound
         self.steps = 0
         self.is_priced = False
+
+    @property
+    def parts(self) -> list[Node]:
+        """Priced nodes that hold every allocation that reaches the cutoff."""
+        return [self.node] if self.halves is None else self.halves
 
     def improve_prices(self) -> Working[None]:
         tree = self.tree
@@ -45,6 +55,17 @@ class Root:
                 work = tree.complete(problem, dual)
                 credit -= work
                 yield work
+
+    def hopeful_edges(self) -> Working[Mask]:
+        """The instance's edges that probing leaves to an allocation that reaches the cutoff."""
+        incumbent = self.tree.incumbent
+        is_hopeful = np.zeros(incumbent.instance.n_edges, dtype=bool)
+        for part in self.parts:
+            status, fixed, work = self.tree.probe(part, incumbent.cutoff)
+            if fixed <= 1:
+                is_hopeful[part.outer.edge[status != OUT]] = True
+            yield work
+        return is_hopeful
 
     def _is_stuck(self) -> bool:
         incumbent = self.tree.incumbent

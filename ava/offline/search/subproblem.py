@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ava.arrays import sum_by
 from ava.jit import kernel_with
 from ava.model import Floats, Instance, Ints
 from ava.model.referee import SUMMATION_ERROR
-from ava.offline.search.units import EPSILON, common_unit
 from ava.programs.prices import BuyerRows
+from ava.programs.units import EPSILON, exact_deficits
 
 # An edge's status.
 FREE, IN, OUT = range(3)
@@ -31,6 +30,7 @@ class Subproblem(NamedTuple):
     room: Floats  # buyers × rows
     joint_load: Floats
     joint_room: float
+    quotas: Ints  # see `quotas.py`
     settled: float  # the value of the edges that are in, or −∞ if they break a row for good
     # The numbers that the edges, items and buyers have in the problem that this one was cut from.
     outer_edge: Ints
@@ -48,14 +48,8 @@ def whole_problem(instance: Instance, rows: BuyerRows, order: Ints) -> Subproble
     load[:, 0] -= SUMMATION_ERROR * value
     room = rows.base * (1 + SUMMATION_ERROR)
     # Whole loads make equal sums equal to the last bit, so that a knapsack has fewer states.
-    required = instance.required[order]
-    excess = value - required
-    if unit := common_unit(excess, 4 * EPSILON * (value + required)):
-        whole = -np.rint(excess / unit)
-        rounding = np.maximum(whole - load[:, 0] / unit, 0)
-        allowance = sum_by(instance.buyer[order], rounding, instance.n_buyers)
-        if allowance.max() < 0.5:
-            load[:, 0] = whole * 2.0 ** np.ceil(np.log2(unit))
+    if (deficit := exact_deficits(instance, order)) is not None:
+        load[:, 0] = deficit
     return Subproblem(
         start=np.searchsorted(instance.buyer[order], np.arange(instance.n_buyers + 1)),
         item=instance.item[order],
@@ -64,6 +58,7 @@ def whole_problem(instance: Instance, rows: BuyerRows, order: Ints) -> Subproble
         room=room,
         joint_load=np.zeros(len(order)),
         joint_room=0.0,
+        quotas=np.zeros((0, 4), dtype=np.int64),
         settled=0.0,
         outer_edge=order,
         outer_item=np.arange(instance.n_items),
@@ -75,7 +70,10 @@ def whole_problem(instance: Instance, rows: BuyerRows, order: Ints) -> Subproble
 
 @kernel_with(patience=1.5)
 def restrict(outer: Subproblem, status: Statuses) -> Subproblem:
-    """The edges that are free in `status`, less those whose item is taken by an edge that is in."""
+    """The edges that are free in `status`, less those whose item is taken by an edge that is in.
+
+    It leaves the quotas to `inherit_quotas`.
+    """
     rows = outer.room.shape[1]
     settled = outer.settled
     joint_room = outer.joint_room
@@ -153,6 +151,7 @@ def restrict(outer: Subproblem, status: Statuses) -> Subproblem:
         room[:buyers],
         joint_load[:edges],
         joint_room,
+        outer.quotas[:0],
         settled,
         outer_edge[:edges],
         outer_item[:items],

@@ -12,21 +12,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ava.model import Floats
+from ava.model import Floats, Ints
 from ava.offline.search.branching import Pseudocosts, Side
 from ava.offline.search.completion import complete
 from ava.offline.search.dual import Dual, inherit_dual
+from ava.offline.search.edge_classes import meet_counts
 from ava.offline.search.effort import Working
 from ava.offline.search.incumbent import Incumbent
 from ava.offline.search.knapsack_bound import StoppingRule, tighten_bound
 from ava.offline.search.knapsack_workspace import new_knapsack_workspace
 from ava.offline.search.probing import probe
+from ava.offline.search.quotas import Classes, drop_choices_past_quotas, inherit_quotas, split_count
 from ava.offline.search.subproblem import FREE, IN, OUT, Statuses, Subproblem, restrict
 
 # The most memory for the nodes that wait in one depth-first search, and for the parts of a proof.
 MOST_BYTES = 200_000_000
 _WORK_PER_CALL = 3_000_000
 _CALL_OVERHEAD = 3_000
+_WORK_OF_A_FLOW = 50_000
 # A node is bounded again before it branches if probing fixes this share of its edges.
 _MANY_FIXED = 0.3
 
@@ -40,6 +43,7 @@ class StepLimits(NamedTuple):
 
 
 HASTY = StepLimits(steps=20, patience=5.0)
+_HASTY_AMONG_TIES = StepLimits(steps=10, patience=3.0)
 THOROUGH = StepLimits(steps=60, patience=100.0)
 
 
@@ -78,6 +82,7 @@ class Tree:
         It gives up after so many nodes, or once the incumbent is worth `enough`. Returns a bound on
         the allocations that it has not offered to the incumbent.
         """
+        limits = _HASTY_AMONG_TIES if self.incumbent.edge_class is not None else HASTY
         waiting = [root]
         skipped = -math.inf
         last_node = self.nodes + most_nodes
@@ -91,7 +96,7 @@ class Tree:
                 skipped = max(skipped, node.bound)
                 continue
             self.nodes += 1
-            if priced := (yield from self.price(node, target, HASTY)):
+            if priced := (yield from self.price(node, target, limits)):
                 waiting += reversed((yield from self.branch(priced, target, node.bytes_held)))
         return max(skipped, target, self.incumbent.cutoff)
 
@@ -99,7 +104,9 @@ class Tree:
         """The node with a subproblem of its own, or None if it leaves nothing to decide."""
         problem = restrict(node.outer, node.status)
         yield 4 * len(node.status) + _CALL_OVERHEAD
-        if problem.settled == -math.inf:
+        if len(node.outer.quotas):
+            problem = inherit_quotas(problem, node.outer, node.status)
+        if problem is None or problem.settled == -math.inf:
             return None
         if len(problem.item) == 0:
             if problem.settled > self.incumbent.value:
@@ -107,7 +114,10 @@ class Tree:
             return None
         if len(problem.item) > len(self.workspace.profit):
             self.workspace = self._new_workspace(len(problem.item))
-        return Node.of(problem, inherit_dual(problem, node.outer_dual), node.bound)
+        dual = inherit_dual(problem, node.outer_dual)
+        if len(problem.quotas):
+            drop_choices_past_quotas(problem, dual.pool)
+        return Node.of(problem, dual, node.bound)
 
     def tighten(self, node: Node, target: float, limits: StepLimits) -> tuple[bool, float]:
         """Lower an open node's bound for a while. Returns whether it is done, and the work."""
@@ -163,27 +173,54 @@ class Tree:
             self.pseudocosts.note(node.side, node.bound - max(bound, 2 * cutoff - node.bound))
         return opened._replace(bound=bound) if bound >= cutoff else None
 
+    def probe(self, priced: Node, cutoff: float) -> tuple[Statuses, float, float]:
+        status, fixed, work = probe(
+            priced.outer, priced.outer_dual, self.workspace, cutoff, _WORK_PER_CALL
+        )
+        return status, fixed, work + _CALL_OVERHEAD
+
     def branch(self, priced: Node, target: float, bytes_held: int = 0) -> Working[list[Node]]:
         """Fix what edges it can, and return the node's children, the best first."""
         problem, dual, _, bound, *_ = priced
-        cutoff = self._cutoff(target)
-        status, fixed, work = probe(problem, dual, self.workspace, cutoff, _WORK_PER_CALL)
-        yield work + _CALL_OVERHEAD
+        status, fixed, work = self.probe(priced, self._cutoff(target))
+        yield work
         if fixed > 1:
             return []
-        held = bytes_held + bytes_of((problem, dual, status))
+        node = Node(
+            problem, dual, status, bound, None, bytes_held + bytes_of((problem, dual, status))
+        )
         if fixed >= _MANY_FIXED:
-            return [Node(problem, dual, status, bound, None, held)]
+            return [node]
         yield self.complete(problem, dual)
+        if self.incumbent.edge_class is not None:
+            if children := (yield from self._branch_on_a_count(node, self.incumbent.edge_class)):
+                return children
         edge, sides = self.pseudocosts.choose(problem, dual)
         if status[edge]:
-            return [Node(problem, dual, status, bound, None, held)]
+            return [node]
         children = []
         for side in sides:
             own = status.copy()
             own[edge] = IN if side.is_in else OUT
-            children.append(Node(problem, dual, own, bound, side, held))
+            children.append(node._replace(status=own, side=side))
         return children
+
+    def _branch_on_a_count(self, node: Node, edge_class: Ints) -> Working[list[Node]]:
+        """If the mixture's counts are all whole, there are no children, but an allocation."""
+        problem = node.outer
+        classes = Classes.of(problem, node.outer_dual, edge_class)
+        yield _CALL_OVERHEAD * 4 + len(problem.item)
+        if choice := self.pseudocosts.choose_class(problem, classes):
+            c, sides = choice
+            halves = split_count(problem, node.status, classes, c)
+            return [
+                node._replace(outer=halves[side.is_in][0], status=halves[side.is_in][1], side=side)
+                for side in sides
+            ]
+        counts = np.rint(classes.count).astype(np.int64)
+        chosen = problem.edge[meet_counts(counts, classes.of_edge, problem.item)]
+        yield self.incumbent.offer_edges(np.append(problem.settled_edges, chosen)) + _WORK_OF_A_FLOW
+        return []
 
 
 def bytes_of(arrays: tuple) -> int:

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from ava.model import Floats
+from ava.arrays import sum_by
+from ava.model import Floats, Instance, Ints
+from ava.model.referee import SUMMATION_ERROR
 
 EPSILON = float(np.finfo(np.float64).eps)
 
@@ -39,3 +41,23 @@ def relative_unit(numbers: Floats) -> float:
     if numbers.max() > _LARGEST_MULTIPLE * least:
         return 0.0
     return least * common_unit(numbers / least, 4 * EPSILON * numbers / least)
+
+
+def exact_deficits(instance: Instance, edges: Ints, copies: Ints | int = 1) -> Floats | None:
+    """The edges' deficits as whole multiples of a power of 2, so that equal sums are equal.
+
+    A buyer that may take so many copies of each meets its threshold exactly if these sum to at
+    most 0. It is None if they share no unit, or if the referee's tolerance could add up to one.
+
+    >>> exact_deficits(Instance.from_matrix([[1.3], [0.9]], rho=1), np.arange(2)).tolist()
+    [-0.375, 0.125]
+    """
+    value, required = instance.value[edges], instance.required[edges]
+    unit = common_unit(value - required, 4 * EPSILON * (value + required))
+    if not unit:
+        return None
+    whole = np.rint((required - value) / unit)
+    forgiven = np.maximum(whole + (instance.margin[edges] + SUMMATION_ERROR * value) / unit, 0)
+    if sum_by(instance.buyer[edges], forgiven * copies, instance.n_buyers).max(initial=0) >= 0.5:
+        return None
+    return whole * 2.0 ** np.ceil(np.log2(unit))
