@@ -32,7 +32,7 @@ def best_bundling(
     refuse_budgets(instance, "best_bundling")
     bundles, origin = _one_buyer_per_bundle(instance)
     merged = merge_identical(bundles)
-    start = copies_used(merged, greedy(bundles).allocation.edge)
+    start = copies_used(merged, greedy(bundles).allocation.edges)
     limits = IlpLimits(seconds=time_limit, nodes=node_limit)
     solved = solve_ilp(merged.types, merged.counts, limits, start, report_gap)
     loss = Interval(solved.value, solved.bound).ratio_to(solved.value).upper

@@ -33,7 +33,7 @@ def ilp(
         Stop after so many nodes of branch and bound, or so many seconds.
     """
     merged = merge_identical(instance)
-    start = copies_used(merged, greedy(instance).allocation.edge)
+    start = copies_used(merged, greedy(instance).allocation.edges)
     limits = IlpLimits(seconds=time_limit, nodes=node_limit, gap=gap)
     solved = solve_ilp(merged.types, merged.counts, limits, start, report_gap)
     has_limit = time_limit is not None or node_limit is not None or solved.interrupted
@@ -43,7 +43,7 @@ def ilp(
     return Answer(allocation, upper_bound=solved.bound, interrupted=solved.interrupted)
 
 
-def copies_used(merged: Arrivals, edge: Ints) -> Ints:
-    """How often each edge of the types is used when the items take these edges."""
+def copies_used(merged: Arrivals, edges: Ints) -> Ints:
+    """For each edge of the types, how many of these edges of the items are copies of it."""
     shift = merged.types.item_start[merged.sequence] - merged.instance.item_start[:-1]
-    return np.bincount((edge + shift)[edge >= 0], minlength=merged.types.n_edges)
+    return np.bincount(edges + shift[merged.instance.item[edges]], minlength=merged.types.n_edges)

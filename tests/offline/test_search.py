@@ -63,7 +63,7 @@ def test_value_and_bound_bracket_the_optimum_however_early_it_stops(
     optimum = scale * brute_force_optimum(instance)
     assert_brackets(driver.Search(scaled, Effort(None, work), 0, 0).run(), optimum)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(portfolio, "suits_ilp", lambda *_: False)
+        patch.setattr(portfolio.IlpFallback, "is_due", lambda _: False)
         patch.setattr(portfolio, "_HEAD_START", 0)
         assert_brackets(driver.Search(scaled, Effort(None, work), 0, 0).run(), optimum)
 

@@ -14,7 +14,7 @@ from ava.offline.search import core
 from ava.offline.search.annealing import Annealing
 from ava.offline.search.diving import dive
 from ava.offline.search.effort import Effort
-from ava.offline.search.ilp_fallback import solve_by_ilp
+from ava.offline.search.ilp_fallback import IlpFallback
 from ava.offline.search.incumbent import Incumbent
 from ava.offline.search.independent_sets import find_conflict_graph, prove_by_cliques
 from ava.offline.search.neighbourhoods import Neighbourhoods
@@ -143,7 +143,7 @@ def test_a_core_improves_an_allocation(start):
 
 
 def test_the_ilp_fallback_improves_an_allocation_to_the_optimum(start):
-    finish(solve_by_ilp(start.incumbent, start.prices, Effort(None, 100)))
+    finish(IlpFallback(start.incumbent, start.prices, Effort(None, 100), None).attempt())
     assert start.share_made_up() == pytest.approx(1)
 
 

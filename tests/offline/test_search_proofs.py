@@ -39,7 +39,7 @@ def usable(instance):
 
 def plant_tree(instance, work_per_buyer=10**6, edges=None):
     incumbent = Incumbent(instance, gap=0)
-    incumbent.find_ties()
+    incumbent.find_unit()
     prices = find_prices(instance, incumbent.rows, np.ones(instance.n_items), smoothing=(0.02,))
     return Tree(incumbent, work_per_buyer), first_node(incumbent, prices, edges)
 

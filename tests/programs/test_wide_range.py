@@ -68,7 +68,7 @@ def test_every_bound_holds_and_the_ilp_finds_the_optimum(instance):
 @given(tiny)
 def test_the_bounds_of_search_hold_without_the_ilp(instance):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("ava.offline.search.portfolio.suits_ilp", lambda *_: False)
+        patch.setattr("ava.offline.search.ilp_fallback.IlpFallback.is_due", lambda _: False)
         assert_honest(ava.solve(instance, work_limit=0.02), tolerant_optimum(instance))
 
 

@@ -17,6 +17,7 @@ from ava.offline.search.incumbent import Incumbent
 from ava.offline.search.portfolio import Portfolio
 from ava.offline.search.presolve import presolve
 from ava.offline.search.schedule import share_time
+from ava.offline.search.ties import find_ties
 from ava.programs.prices import SMOOTHING, Prices, best_edges, find_prices
 from ava.runtime.interrupts import GivenUp, on_interrupt
 from ava.runtime.progress import report_gap
@@ -26,7 +27,7 @@ _PRICES_SHARE = 0.3
 # Up to this many edges the tree sharpens rough prices sooner than `find_prices` would.
 _EDGES_FOR_ROUGH_PRICES = 1_500
 _ROUGH = {"smoothing": SMOOTHING[1:3]}
-_ROUGH_AMONG_TIES = {"smoothing": (0.05,), "steps": 6}
+_ROUGH_AMONG_CLASSES = {"smoothing": (0.05,), "steps": 6}
 _SETUPS_FOR_A_TREE = 30
 
 
@@ -75,7 +76,7 @@ class Search:
         self.effort.count(self.incumbent.offer(greedy))
         self._has_offered = True
         if self.goes_on(setups=3):
-            self.incumbent.find_ties()
+            self.incumbent.ties = find_ties(instance)
             self._price()
         if self.goes_on(setups=4):
             portfolio = Portfolio(self.incumbent, self.prices, self.effort, self.rng)
@@ -99,7 +100,7 @@ class Search:
 
         schedule: dict[str, Any] = {}
         if instance.n_edges <= _EDGES_FOR_ROUGH_PRICES:
-            schedule = _ROUGH_AMONG_TIES if incumbent.has_ties else _ROUGH
+            schedule = _ROUGH if incumbent.ties.edge_class is None else _ROUGH_AMONG_CLASSES
         find_prices(instance, incumbent.rows, np.ones(instance.n_items), go_on, **schedule)
         loss = self.prices.reduced_costs(instance, incumbent.rows)
         most = min(instance.n_edges, 2 * instance.n_items + 100 * instance.n_buyers)

@@ -1,8 +1,7 @@
 """Hands what is left to HiGHS, whose cutting planes close gaps that branching alone cannot.
 
 Reduced-cost fixing first drops the edges that no allocation can use if it is to reach the cutoff.
-The ILP's bound thus holds for all such allocations. Identical items share one variable, and the
-edges of a class share their count.
+The ILP's bound thus holds for all such allocations. Identical items share one variable.
 
 HiGHS cannot be paused, so each attempt starts anew, with more time and usually with fewer edges.
 """
@@ -12,7 +11,7 @@ from collections import deque
 
 import numpy as np
 
-from ava.model import TOLERANCE, Arrivals, Mask
+from ava.model import TOLERANCE, Mask
 from ava.model.merging import merge_identical, unmerge
 from ava.offline.ilp import copies_used
 from ava.offline.search.effort import STEPS_PER_UNIT, Effort, Working
@@ -25,13 +24,12 @@ from ava.runtime.progress import report_gap
 # The gap has stalled if it is still this share of what it was at this share of the time so far.
 _STALLED = 0.85
 _LONG_AGO = 1 / 3
-_FIRST_UNITS = 0.02
 _NEXT_TRY = 1.4
 # An attempt gets this many times the work of the search so far, and at least so many units.
-_GROWTH = 2.0
+_GROWTH = 1.0
 _LEAST_UNITS = 0.2
 # For each unit, the ILP may have this many distinct edges, and visit these nodes.
-_EDGES_PER_UNIT = 1_500
+_EDGES_PER_UNIT = 2_000
 _FEW_EDGES = 100
 _NODES_PER_UNIT = 300
 # A gap of this share of the values' unit rounds down to none.
@@ -49,7 +47,7 @@ class IlpFallback:
         self.effort = effort
         self.root = root
         self._gaps: deque[tuple[float, float]] = deque()  # with the share that was used by then
-        self._not_before = _FIRST_UNITS / effort.units
+        self._not_before = 0.0
 
     def is_due(self) -> bool:
         """Whether the gap has stalled. It learns that from being asked again and again."""
@@ -62,10 +60,10 @@ class IlpFallback:
     def attempt(self) -> Working[None]:
         incumbent, effort = self.incumbent, self.effort
         merged = merge_identical(incumbent.instance)
-        start = copies_used(merged, incumbent.edge)
+        start = copies_used(merged, incumbent.edge[incumbent.edge >= 0])
         is_hopeless = yield from self._hopeless_edges()
         # What holds of an item holds of its copies.
-        is_hopeful = (_by_type(merged, is_hopeless) == 0) | (start > 0)
+        is_hopeful = (copies_used(merged, np.flatnonzero(is_hopeless)) == 0) | (start > 0)
         types = merged.types.keep_edges(is_hopeful)
         share = min(max(_GROWTH * effort.used, _LEAST_UNITS / effort.units), 1 - effort.used)
         self._not_before = _NEXT_TRY * effort.used
@@ -103,9 +101,3 @@ class IlpFallback:
             nodes=None if effort.work is None else math.ceil(share * effort.work * _NODES_PER_UNIT),
             gap=max(wanted, _NEARLY_A_UNIT * incumbent.unit / incumbent.bound),
         )
-
-
-def _by_type(merged: Arrivals, is_marked: Mask):
-    instance = merged.instance
-    shift = merged.types.item_start[merged.sequence] - instance.item_start[:-1]
-    return np.bincount(np.arange(instance.n_edges) + shift[instance.item], is_marked)

@@ -7,23 +7,18 @@ import numpy as np
 from ava.arrays import max_by
 from ava.model import TOLERANCE, Instance, Ints
 from ava.model.referee import referee_trials
-from ava.offline.search.edge_classes import find_classes
 from ava.offline.search.repair import repair
+from ava.offline.search.ties import Ties
 from ava.programs.prices import BuyerRows
 from ava.programs.units import EPSILON, common_unit
 
 # A sum of values misses its multiple of the unit by less than this share of itself.
 _SUM_ERROR = 1e-11
 _WIDE_GAP = 0.03
-# Values tie if at most this share of them are distinct.
-_DISTINCT_SHARE = 0.5
 
 
 class Incumbent:
-    """`edge` holds each item's edge in the best allocation, or −1. Only the referee admits one.
-
-    `unit`, `has_ties` and `edge_class` describe the instance, once `find_ties` has looked at it.
-    """
+    """`edge` holds each item's edge in the best allocation, or −1. Only the referee admits one."""
 
     def __init__(self, instance: Instance, gap: float) -> None:
         self.instance = instance
@@ -34,16 +29,12 @@ class Incumbent:
         self.bound = float(max_by(instance.item, instance.value, instance.n_items).sum())
         self.preference = np.zeros(0, dtype=np.int64)  # the edges that a repair tries, best first
         self.unit = 0.0
-        self.has_ties = False
-        self.edge_class: Ints | None = None
+        self.ties = Ties()  # until the driver has had time to look
 
-    def find_ties(self) -> None:
+    def find_unit(self) -> None:
         """If all values are multiples of one unit, so is the optimum: a bound may round down."""
-        values = np.unique(self.instance.value)
-        unit = common_unit(values, 4 * EPSILON * values)
+        unit = common_unit(self.instance.value, 4 * EPSILON * self.instance.value)
         self.unit = unit if unit > 10 * _SUM_ERROR * self.bound else 0.0
-        self.has_ties = len(values) <= _DISTINCT_SHARE * self.instance.n_edges
-        self.edge_class = find_classes(self.instance) if self.has_ties else None
 
     @property
     def gap(self) -> float:

@@ -17,6 +17,7 @@ from ava.offline.search.incumbent import Incumbent
 from ava.offline.search.proof import Proof
 from ava.offline.search.root import Root
 from ava.offline.search.start import first_node
+from ava.offline.search.ties import find_ties
 from ava.offline.search.tree import Tree
 from ava.programs.prices import Prices
 
@@ -36,7 +37,8 @@ def bound_by_pooling(
 ) -> Working[None]:
     """The tree on the pooled instance. It starts from the prices of the buyers that stay."""
     relaxed = Incumbent(pooled, incumbent.target_gap)
-    relaxed.find_ties()
+    relaxed.find_unit()
+    relaxed.ties = find_ties(pooled)
     relaxed.note_bound(incumbent.bound)
     root = Root(Tree(relaxed, work_per_buyer), first_node(relaxed, prices))
     for work in Proof(root).prove():

@@ -33,7 +33,8 @@ _DIVES = Weights(0.3, 6)
 _NEIGHBOURHOODS = Weights(0.5, 3)
 _SEQUENTIAL_KNAPSACKS = Weights(0.8, 4)
 _LIKELY_PROOF = Weights(6, 6)
-_ILP = Weights(8, 8)
+_ILP = Weights(3, 6)
+_ANNEALING_AMONG_MIRROR_IMAGES = Weights(8, 16)
 _UNLIKELY_PROOF = Weights(3, 3)
 
 # From this many edges on a proof is unlikely.
@@ -72,14 +73,21 @@ class Portfolio:
         core = choose_core(incumbent)
         if (instance.n_edges if core is None else len(core)) > _MOST_EDGES_FOR_A_TREE:
             return self.annealing_alone()
+        incumbent.find_unit()
         if graph := find_conflict_graph(instance):
             prove = partial(prove_by_cliques, incumbent, graph)
             cliques = Method(prove, _LIKELY_PROOF, repeats=False)
-            return [cliques, self._annealing(_ANNEALING_AMONG_CLIQUES)]
+            return [cliques, self._annealing(_ANNEALING_AMONG_CLIQUES), self._ilp(None)]
         if coverage := find_coverage(instance):
             cover = Method(CoverageSearch(incumbent, coverage).prove, _LIKELY_PROOF, repeats=False)
-            return [cover]
-        return self._tree_methods(core) + self._annealing_beside_the_tree(core)
+            return [cover, self._ilp(None)]
+        return self._tree_methods(core)
+
+    def _ilp(self, root: Root | None) -> Method:
+        fallback = IlpFallback(self.incumbent, self.prices, self.effort, root)
+        return Method(
+            fallback.attempt, _ILP, fallback.is_due, self._virtual_time_after(2 * _HEAD_START)
+        )
 
     def _annealing(self, weights: Weights) -> Method:
         return Method(Annealing(self.incumbent, self.prices, self.effort, self.rng).run, weights)
@@ -117,18 +125,18 @@ class Portfolio:
             Method(lambda: dive(hasty_tree, root.promising, self.rng), _DIVES, has_prices, soon),
             Method(lambda: neighbourhoods.search(root.node), _NEIGHBOURHOODS, has_prices, soon),
         ]
-        fallback = IlpFallback(incumbent, self.prices, self.effort, root if core is None else None)
-        methods.append(Method(fallback.attempt, _ILP, fallback.is_due))
         if instance.has_budgets and (pooled := pool_identical_buyers(instance)):
             by_pooling = partial(bound_by_pooling, incumbent, pooled, self.prices, work_per_buyer)
             methods.insert(0, Method(by_pooling, _LIKELY_PROOF, repeats=False))
+            methods.append(self._annealing(_ANNEALING_AMONG_MIRROR_IMAGES))
         if instance.has_budgets:
             in_sequence = partial(solve_in_sequence, tree, root.node, self.prices, self.rng)
             methods.insert(
                 0,
                 Method(in_sequence, _SEQUENTIAL_KNAPSACKS, virtual_time=0 if is_large else soon),
             )
-        return methods
+        ilp = self._ilp(root if core is None else None)
+        return [*methods, *self._annealing_beside_the_tree(core), ilp]
 
     def _virtual_time_after(self, head_start: float) -> float:
         """The proof's, once it has had so many units or a tenth of the allowance."""

@@ -1,7 +1,7 @@
 """Lowers the bound to the incumbent: best-first search, with iterative deepening on the objective.
 
-A part that hinges on one dominant item is split in two for good. Any other is worked on in rounds,
-each of which shows that no allocation reaches some target. A target near the bound lets probing fix
+Where numbers tie, the first two parts come from `total`. A part that hinges on one dominant item is
+split in two for good. Any other is worked on in rounds, each of which shows that no allocation reaches some target. A target near the bound lets probing fix
 most edges, so early rounds are cheap. The targets fall until one is reached, or until it is the
 incumbent that cannot be beaten.
 
@@ -30,7 +30,6 @@ _MOST_DEPTH = 0.1
 _GROWTH = 1.5
 # A round goes down to the incumbent if that is less than so much deeper than its target.
 _NEARLY_THERE = 1.3
-_NODES_BEFORE_TOTAL = 6
 
 
 @dataclass
@@ -55,13 +54,8 @@ class Proof:
         for work in self.root.improve_prices():
             self.incumbent.note_bound(self.root.node.bound)
             yield work
-        if self.incumbent.has_ties and self.root.is_priced:
-            # The split costs as much as these nodes, which are often enough.
-            bound = yield from self.tree.explore(self.root.node, 0.0, _NODES_BEFORE_TOTAL)
-            is_proven = bound <= self.incumbent.cutoff
-            self.root.halves = (
-                [] if is_proven else (yield from split_by_total(self.tree, self.root.node))
-            )
+        if self.incumbent.ties.exist and self.root.is_priced:
+            self.root.halves = yield from split_by_total(self.tree, self.root.node)
         yield from self._close_gap()
 
     def _close_gap(self) -> Working[None]:

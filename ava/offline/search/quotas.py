@@ -42,21 +42,19 @@ class Classes(NamedTuple):
         return cls(of_edge, label[begin], quotas, count)
 
 
-def split_count(
-    problem: Subproblem, status: Statuses, classes: Classes, c: int
-) -> list[tuple[Subproblem, Statuses]]:
-    """The problem with class c's count rounded down at most, and with it rounded up at least."""
+def round_count(
+    problem: Subproblem, status: Statuses, classes: Classes, c: int, upwards: bool
+) -> tuple[Subproblem, Statuses]:
+    """One side of a branch: class c's quota starts above its count, or ends below it."""
     begin, end, least, most = classes.quotas[c]
     below = int(classes.count[c])
+    least, most = (below + 1, most) if upwards else (least, below)
     others = problem.quotas[problem.quotas[:, BEGIN] != begin]
-    halves = []
-    for low, high in ((least, below), (below + 1, most)):
-        own = status.copy()
-        if high == 0 or low == end - begin:
-            own[begin:end][status[begin:end] == FREE] = IN if high else OUT
-        quotas = np.vstack([others, [begin, end, low, high]])
-        halves.append((problem._replace(quotas=quotas), own))
-    return halves
+    status = status.copy()
+    if most == 0 or least == end - begin:
+        own = status[begin:end]
+        own[own == FREE] = IN if upwards else OUT
+    return problem._replace(quotas=np.vstack([others, [begin, end, least, most]])), status
 
 
 def inherit_quotas(problem: Subproblem, outer: Subproblem, status: Statuses) -> Subproblem | None:

@@ -21,7 +21,7 @@ def first_node(incumbent: Incumbent, prices: Prices, core: Ints | None = None) -
     item_prices = _item_prices(instance, incumbent.rows, prices)
     status = _needless_edges(instance)
     edges = np.arange(instance.n_edges) if core is None else np.sort(core)
-    if (edge_class := incumbent.edge_class) is None:
+    if (edge_class := incumbent.ties.edge_class) is None:
         order = edges[group_by(instance.buyer[edges], instance.n_buyers)[0]]
     else:
         order = edges[np.argsort(edge_class[edges], kind="stable")]

@@ -18,12 +18,14 @@ _LIMITS = StepLimits(steps=80, patience=1e9)
 # How far a step moves the joint price, as a share of how far it moves an item's.
 _JOINT_SCALE = 0.03
 _NEARLY_WHOLE = 0.01
-# Two halves are worth keeping only if they close this share of the gap.
-_WORTHWHILE = 0.25
+# So many nodes cost less than the two halves, and often end the proof.
+_NODES_FIRST = 4
 
 
 def split_by_total(tree: Tree, node: Node) -> Working[list[Node]]:
     """Priced nodes that hold all of this one's allocations that reach the cutoff."""
+    if (yield from tree.explore(node, 0.0, _NODES_FIRST)) <= tree.incumbent.cutoff:
+        return []
     problem, dual, *_ = node
     most = math.floor(dual.pool.share.sum() + _NEARLY_WHOLE)
     scalars = dual.scalars.copy()
@@ -36,5 +38,4 @@ def split_by_total(tree: Tree, node: Node) -> Working[list[Node]]:
         unpriced = node._replace(outer=half, outer_dual=dual._replace(scalars=scalars))
         if priced := (yield from tree.price(unpriced, 0.0, _LIMITS)):
             halves.append(priced)
-    enough = node.bound - _WORTHWHILE * (node.bound - tree.incumbent.value)
-    return [node] if len(halves) == 2 and max(h.bound for h in halves) > enough else halves
+    return halves

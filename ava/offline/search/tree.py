@@ -1,9 +1,10 @@
 """Depth-first branch and bound on the Lagrangian relaxation in `knapsack_bound`.
 
 Why `explore` returns a bound: a node's two children hold all of its allocations, one with the edge
-and one without. Bounding and probing discard only allocations below the target or the incumbent's
-cutoff. A node with no free edge is offered to the incumbent. Any other node that is left
-unexplored, for lack of work or memory, counts with its own bound.
+and one without, or one with at most some count of a class and one with more. Bounding and probing
+discard only allocations below the target or the incumbent's cutoff. A node with no free edge is
+offered to the incumbent. Any other node that is left unexplored, for lack of work or memory, counts
+with its own bound.
 """
 
 import math
@@ -12,18 +13,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ava.model import Floats, Ints
+from ava.model import Floats
 from ava.offline.search.branching import Pseudocosts, Side
 from ava.offline.search.completion import complete
 from ava.offline.search.dual import Dual, inherit_dual
-from ava.offline.search.edge_classes import meet_counts
 from ava.offline.search.effort import Working
 from ava.offline.search.incumbent import Incumbent
 from ava.offline.search.knapsack_bound import StoppingRule, tighten_bound
 from ava.offline.search.knapsack_workspace import new_knapsack_workspace
 from ava.offline.search.probing import probe
-from ava.offline.search.quotas import Classes, drop_choices_past_quotas, inherit_quotas, split_count
+from ava.offline.search.quotas import Classes, drop_choices_past_quotas, inherit_quotas, round_count
 from ava.offline.search.subproblem import FREE, IN, OUT, Statuses, Subproblem, restrict
+from ava.offline.search.ties import meet_counts
 
 # The most memory for the nodes that wait in one depth-first search, and for the parts of a proof.
 MOST_BYTES = 200_000_000
@@ -43,7 +44,7 @@ class StepLimits(NamedTuple):
 
 
 HASTY = StepLimits(steps=20, patience=5.0)
-_HASTY_AMONG_TIES = StepLimits(steps=10, patience=3.0)
+_HASTY_AMONG_CLASSES = StepLimits(steps=10, patience=3.0)
 THOROUGH = StepLimits(steps=60, patience=100.0)
 
 
@@ -82,7 +83,7 @@ class Tree:
         It gives up after so many nodes, or once the incumbent is worth `enough`. Returns a bound on
         the allocations that it has not offered to the incumbent.
         """
-        limits = _HASTY_AMONG_TIES if self.incumbent.edge_class is not None else HASTY
+        limits = HASTY if self.incumbent.ties.edge_class is None else _HASTY_AMONG_CLASSES
         waiting = [root]
         skipped = -math.inf
         last_node = self.nodes + most_nodes
@@ -192,9 +193,8 @@ class Tree:
         if fixed >= _MANY_FIXED:
             return [node]
         yield self.complete(problem, dual)
-        if self.incumbent.edge_class is not None:
-            if children := (yield from self._branch_on_a_count(node, self.incumbent.edge_class)):
-                return children
+        if children := (yield from self._branch_on_a_count(node)):
+            return children
         edge, sides = self.pseudocosts.choose(problem, dual)
         if status[edge]:
             return [node]
@@ -205,22 +205,25 @@ class Tree:
             children.append(node._replace(status=own, side=side))
         return children
 
-    def _branch_on_a_count(self, node: Node, edge_class: Ints) -> Working[list[Node]]:
+    def _branch_on_a_count(self, node: Node) -> Working[list[Node]]:
         """If the mixture's counts are all whole, there are no children, but an allocation."""
+        if (edge_class := self.incumbent.ties.edge_class) is None:
+            return []
         problem = node.outer
         classes = Classes.of(problem, node.outer_dual, edge_class)
-        yield _CALL_OVERHEAD * 4 + len(problem.item)
-        if choice := self.pseudocosts.choose_class(problem, classes):
-            c, sides = choice
-            halves = split_count(problem, node.status, classes, c)
-            return [
-                node._replace(outer=halves[side.is_in][0], status=halves[side.is_in][1], side=side)
-                for side in sides
-            ]
-        counts = np.rint(classes.count).astype(np.int64)
-        chosen = problem.edge[meet_counts(counts, classes.of_edge, problem.item)]
-        yield self.incumbent.offer_edges(np.append(problem.settled_edges, chosen)) + _WORK_OF_A_FLOW
-        return []
+        yield 4 * _CALL_OVERHEAD + len(problem.item)
+        if (choice := self.pseudocosts.choose_class(problem, classes)) is None:
+            chosen = problem.edge[meet_counts(classes.count.round(), classes.of_edge, problem.item)]
+            yield _WORK_OF_A_FLOW + self.incumbent.offer_edges(
+                np.append(problem.settled_edges, chosen)
+            )
+            return []
+        c, sides = choice
+        children = []
+        for side in sides:
+            limited, status = round_count(problem, node.status, classes, c, upwards=side.is_in)
+            children.append(node._replace(outer=limited, status=status, side=side))
+        return children
 
 
 def bytes_of(arrays: tuple) -> int:
