@@ -20,11 +20,13 @@ from ava.offline.search.incumbent import Incumbent
 from ava.offline.search.pooling import bound_by_pooling, pool_identical_buyers
 from ava.offline.search.presolve import presolve
 from ava.offline.search.proof import Proof
+from ava.offline.search.quotas import Classes, round_count
 from ava.offline.search.root import Root
 from ava.offline.search.start import first_node
+from ava.offline.search.subproblem import FREE
 from ava.offline.search.tree import Tree
-from ava.programs.prices import find_prices
-from tests.offline.test_search_proofs import finish, plant_tree, usable
+from ava.programs.prices import Prices, find_prices
+from tests.offline.test_search_proofs import finish, usable
 from tests.oracles import brute_force_optimum
 
 SEEDS = [range(250), pytest.param(range(250, 3000), marks=pytest.mark.slow)]
@@ -62,20 +64,31 @@ def disjoint_pairs(items):
     return (role == 1) @ 2 ** np.arange(items), (role == 2) @ 2 ** np.arange(items)
 
 
-def optimum_of(instance):
-    """Tries every set for every buyer. Multiples of a quarter add up without rounding."""
-    holds = (np.arange(2**instance.n_items)[:, np.newaxis] >> np.arange(instance.n_items)) & 1
+def subsets_of(items):
+    return (np.arange(2**items)[:, np.newaxis] >> np.arange(items)) & 1
+
+
+def best_values(instance):
+    """For each set of items, the most that an allocation of exactly these is worth, or −∞.
+
+    It tries every set for every buyer. Multiples of a quarter add up without rounding.
+    """
+    holds = subsets_of(instance.n_items)
     earlier, own = disjoint_pairs(instance.n_items)
-    best = np.zeros(len(holds))
+    best = np.where(holds.any(axis=1), -np.inf, 0)
     for j in range(instance.n_buyers):
         edges = np.flatnonzero(instance.buyer == j)
         taken = holds[:, instance.item[edges]]
         value = taken @ instance.value[edges]
-        suits = (value >= instance.rho[j] * taken @ instance.cost[edges]) & (
-            taken @ instance.use[:, edges].T <= instance.budget[:, j]
-        ).all(axis=1)
-        np.maximum.at(best, earlier | own, best[earlier] + (value * suits)[own])
-    return best.max()
+        suits = taken.sum(axis=1) == holds.sum(axis=1)
+        suits &= value >= instance.rho[j] * taken @ instance.cost[edges]
+        suits &= (taken @ instance.use[:, edges].T <= instance.budget[:, j]).all(axis=1)
+        np.maximum.at(best, earlier | own, best[earlier] + np.where(suits, value, -np.inf)[own])
+    return best
+
+
+def optimum_of(instance):
+    return best_values(instance).max()
 
 
 def test_the_two_brute_forces_agree():
@@ -162,12 +175,31 @@ def test_probing_under_quotas_loses_no_allocation(seeds, monkeypatch):
 
 
 @pytest.mark.parametrize("seeds", SEEDS)
+def test_each_total_lies_in_a_half_that_bounds_it(seeds):
+    for incumbent, prices, _ in almost_solved(seeds):
+        incumbent.value = 0.0
+        root = root_without_luck(incumbent, prices)
+        root.node.status[:] = FREE  # the total also counts the edges that dominance drops
+        finish(root.improve_prices())
+        halves = finish(total.split_by_total(root.tree, root.node))
+        values = best_values(incumbent.instance)
+        totals = subsets_of(incumbent.instance.n_items).sum(axis=1)
+        bound = np.zeros(len(totals))
+        for half in halves:
+            is_within = half.outer.joint_load[0] * totals <= half.outer.joint_room
+            bound[is_within] = half.bound
+        assert (values <= bound * (1 + 1e-12)).all()
+
+
+@pytest.mark.parametrize("seeds", SEEDS)
 def test_the_ilp_gets_every_edge_that_the_optimum_needs(seeds):
     for incumbent, prices, optimum in almost_solved(seeds):
         root = root_without_luck(incumbent, prices)
         finish(root.improve_prices())
         if root.is_priced and incumbent.instance.n_edges % 2:
+            value, incumbent.value = incumbent.value, 0.0  # so that both halves stay
             root.halves = finish(total.split_by_total(root.tree, root.node))
+            incumbent.value = value
         finish(IlpFallback(incumbent, prices, Effort(None, 100), root).attempt())
         assert (incumbent.value, incumbent.bound) == (optimum, optimum)
 
@@ -185,20 +217,33 @@ def test_pooling_identical_buyers_gives_a_bound(seeds):
 
 
 @pytest.mark.parametrize("seeds", SEEDS)
-def test_a_knapsack_of_tied_items_finds_the_best_subset(seeds):
-    subsets = np.array(list(itertools.product([0, 1], repeat=11)))
+def test_a_knapsack_of_tied_items_finds_the_best_subset_within_its_quotas(seeds):
+    subsets = subsets_of(12)
     for seed in seeds:
         rng = np.random.default_rng(seed)
-        value, use = rng.choice([2, 3, 4, 7, 9], 11), rng.choice([2, 2, 3, 5], (2, 11))
+        kind = rng.integers(0, 5, 12)
+        value, use = rng.choice([2, 4, 4, 7, 9], 5)[kind], rng.choice([2, 3, 5], (2, 5))[:, kind]
         instance = ava.Instance.from_edges(
-            range(11), [0] * 11, value, 4.75, budget=[[14], [15]], use=use
+            range(12), [0] * 12, value, 4.75, budget=[[14], [15]], use=use
         )
-        profit = rng.integers(-1, 5, 11) + use[0]
+        profit = use[0] + rng.integers(-3, 5, 12)[kind if seed % 2 else slice(None)] * 1.0
         fits = (subsets @ (value - 4.75) >= 0) & (subsets @ use.T <= [14, 15]).all(axis=1)
-        tree, root = plant_tree(instance)
-        node = finish(tree.open(root))
-        tree.choose_alone(node, profit[node.outer.edge].astype(float))
-        assert node.outer_dual.bound == pytest.approx((subsets[fits] @ profit).max(), abs=0.01)
+        incumbent = Incumbent(instance, gap=0)
+        incumbent.ties = ties.find_ties(instance)
+        root = root_without_luck(incumbent, Prices(np.zeros((1, 3)), np.inf))
+        node = finish(root.tree.open(root.node))
+        for _ in range(seed % 3):
+            classes = Classes.of(node.outer, node.outer_dual, incumbent.ties.edge_class)
+            begin, end, least, most = classes.quotas[c := rng.integers(len(classes.quotas))]
+            if least < most:
+                classes.count[c] = count = rng.integers(least, most) + 0.5
+                upwards = rng.random() < 0.5
+                fits &= (subsets[:, node.outer.edge[begin:end]].sum(axis=1) > count) == upwards
+                problem, _ = round_count(node.outer, node.status, classes, c, upwards)
+                node = finish(root.tree.open(node._replace(outer=problem)))
+        root.tree.choose_alone(node, profit[node.outer.edge])
+        best = (subsets[fits] @ profit).max(initial=-np.inf)
+        assert node.outer_dual.bound == pytest.approx(best, abs=0.01)
 
 
 def coverage_instance(worth, k):
@@ -241,11 +286,17 @@ def test_only_true_coverage_instances_pass_for_one(seeds):
         value = np.vstack([np.full((2, 3), 30), rng.choice([0, 6, 8], (5, 3))])
         for _ in range(seed % 3):
             value[rng.integers(0, 3), rng.integers(0, 3)] = rng.choice([0, 9, 12, 30, 40])
+        if seed % 11 == 0:  # a buyer without N-edges, for whom an element is a P-item
+            value = np.column_stack([value, 12 * (np.arange(7) == 4)])
         if seed % 5 == 0:
             value[:2] = np.where(value[:2] == 30, 15, value[:2])
         instance = usable(ava.Instance.from_matrix(value, rho=10))
         if seed % 7 == 0:
-            limits = {"budget": [[3] * 3], "use": [[1] * instance.n_edges], "resources": ("r",)}
+            limits = {
+                "budget": [[3] * instance.n_buyers],
+                "use": [[1] * instance.n_edges],
+                "resources": ("r",),
+            }
             instance = replace(instance, **limits)
         if problem := find_coverage(instance):
             recognised += 1
