@@ -196,7 +196,7 @@ def test_the_ilp_gets_every_edge_that_the_optimum_needs(seeds):
     for incumbent, prices, optimum in almost_solved(seeds):
         root = root_without_luck(incumbent, prices)
         finish(root.improve_prices())
-        if root.is_priced and incumbent.instance.n_edges % 2:
+        if root.is_priced and incumbent.instance.n_edges % 5:
             value, incumbent.value = incumbent.value, 0.0  # so that both halves stay
             root.halves = finish(total.split_by_total(root.tree, root.node))
             incumbent.value = value
@@ -286,7 +286,7 @@ def test_only_true_coverage_instances_pass_for_one(seeds):
         value = np.vstack([np.full((2, 3), 30), rng.choice([0, 6, 8], (5, 3))])
         for _ in range(seed % 3):
             value[rng.integers(0, 3), rng.integers(0, 3)] = rng.choice([0, 9, 12, 30, 40])
-        if seed % 11 == 0:  # a buyer without N-edges, for whom an element is a P-item
+        if seed % 4 == 0:  # a buyer without N-edges, for whom an element is a P-item
             value = np.column_stack([value, 12 * (np.arange(7) == 4)])
         if seed % 5 == 0:
             value[:2] = np.where(value[:2] == 30, 15, value[:2])
