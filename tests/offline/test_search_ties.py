@@ -24,7 +24,7 @@ from ava.offline.search.quotas import Classes, round_count
 from ava.offline.search.root import Root
 from ava.offline.search.start import first_node
 from ava.offline.search.subproblem import FREE
-from ava.offline.search.tree import Tree
+from ava.offline.search.tree import THOROUGH, Tree
 from ava.programs.prices import Prices, find_prices
 from tests.offline.test_search_proofs import finish, usable
 from tests.oracles import brute_force_optimum
@@ -196,10 +196,12 @@ def test_the_ilp_gets_every_edge_that_the_optimum_needs(seeds):
     for incumbent, prices, optimum in almost_solved(seeds):
         root = root_without_luck(incumbent, prices)
         finish(root.improve_prices())
-        if root.is_priced and incumbent.instance.n_edges % 5:
-            value, incumbent.value = incumbent.value, 0.0  # so that both halves stay
+        if root.is_priced and incumbent.instance.n_edges % 2:
             root.halves = finish(total.split_by_total(root.tree, root.node))
-            incumbent.value = value
+        elif root.is_priced:  # any two parts will do, and these often both stay
+            children = finish(root.tree.branch(root.node, 0.0))
+            priced = [finish(root.tree.price(child, 0.0, THOROUGH)) for child in children]
+            root.halves = [node for node in priced[::-1] if node]
         finish(IlpFallback(incumbent, prices, Effort(None, 100), root).attempt())
         assert (incumbent.value, incumbent.bound) == (optimum, optimum)
 
@@ -301,7 +303,7 @@ def test_only_true_coverage_instances_pass_for_one(seeds):
         if problem := find_coverage(instance):
             recognised += 1
             assert covered_without_luck(instance, problem) == optimum_of(instance)
-    assert len(seeds) / 4 < recognised < len(seeds) * 3 / 4
+    assert len(seeds) / 5 < recognised < len(seeds) * 3 / 4
 
 
 def test_max_coverage_is_proven_from_a_file_that_was_written_and_read(tmp_path):

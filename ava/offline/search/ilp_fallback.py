@@ -8,10 +8,11 @@ HiGHS cannot be paused, so each attempt starts anew, with more time and usually 
 
 import math
 from collections import deque
+from functools import cached_property
 
 import numpy as np
 
-from ava.model import TOLERANCE, Mask
+from ava.model import TOLERANCE, Arrivals, Mask
 from ava.model.merging import merge_identical, unmerge
 from ava.offline.ilp import copies_used
 from ava.offline.search.effort import STEPS_PER_UNIT, Effort, Working
@@ -24,6 +25,7 @@ from ava.runtime.progress import report_gap
 # The gap has stalled if it is still this share of what it was at this share of the time so far.
 _STALLED = 0.85
 _LONG_AGO = 1 / 3
+# If too many edges are left, they are counted again once the time has grown by this factor.
 _NEXT_TRY = 1.4
 # An attempt gets this many times the work of the search so far, and at least so many units.
 _GROWTH = 1.0
@@ -58,22 +60,20 @@ class IlpFallback:
         return used >= self._not_before and gap >= _STALLED * self._gaps[0][1]
 
     def attempt(self) -> Working[None]:
-        incumbent, effort = self.incumbent, self.effort
-        merged = merge_identical(incumbent.instance)
-        start = copies_used(merged, incumbent.edge[incumbent.edge >= 0])
+        incumbent, effort, merged = self.incumbent, self.effort, self._merged
         is_hopeless = yield from self._hopeless_edges()
+        start = copies_used(merged, incumbent.edge[incumbent.edge >= 0])
         # What holds of an item holds of its copies.
         is_hopeful = (copies_used(merged, np.flatnonzero(is_hopeless)) == 0) | (start > 0)
-        types = merged.types.keep_edges(is_hopeful)
         share = min(max(_GROWTH * effort.used, _LEAST_UNITS / effort.units), 1 - effort.used)
         self._not_before = _NEXT_TRY * effort.used
-        if types.n_edges > max(_EDGES_PER_UNIT * share * effort.units, _FEW_EDGES):
+        if is_hopeful.sum() > max(_EDGES_PER_UNIT * share * effort.units, _FEW_EDGES):
             return
 
         def report(value: float, bound: float) -> None:
             report_gap(max(value, incumbent.value), min(bound, incumbent.bound))
 
-        limits = self._limits(share)
+        types, limits = merged.types.keep_edges(is_hopeful), self._limits(share)
         answer = solve_ilp(types, merged.counts, limits, start[is_hopeful], report)
         effort.is_interrupted |= answer.interrupted
         copies = np.zeros_like(start)
@@ -82,6 +82,10 @@ class IlpFallback:
         work = incumbent.offer(unmerge(merged, copies).edge)
         incumbent.note_bound(max(answer.bound, cutoff))
         yield work + share * (effort.work or 0) * STEPS_PER_UNIT
+
+    @cached_property
+    def _merged(self) -> Arrivals:
+        return merge_identical(self.incumbent.instance)
 
     def _hopeless_edges(self) -> Working[Mask]:
         incumbent, prices = self.incumbent, self.prices

@@ -1,9 +1,9 @@
 """Lowers the bound to the incumbent: best-first search, with iterative deepening on the objective.
 
 Where numbers tie, the first two parts come from `total`. A part that hinges on one dominant item is
-split in two for good. Any other is worked on in rounds, each of which shows that no allocation reaches some target. A target near the bound lets probing fix
-most edges, so early rounds are cheap. The targets fall until one is reached, or until it is the
-incumbent that cannot be beaten.
+split in two for good. Any other is worked on in rounds, each of which shows that no allocation
+reaches some target. A target near the bound lets probing fix most edges, so early rounds are cheap.
+The targets fall until one is reached, or until it is the incumbent that cannot be beaten.
 
 Why that gives a bound: every allocation that reaches the cutoff lies in some part. A part's bound
 falls only to what a round has proven, and the part is dropped only below the cutoff. So the highest

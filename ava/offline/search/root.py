@@ -18,7 +18,10 @@ _STEPS_IF_STUCK = 100
 
 
 class Root:
-    """`node` has the best prices so far. `promising` is the best place under it for a dive."""
+    """`node` has the best prices so far. `promising` is the best place under it for a dive.
+
+    `halves` is what is left of the node, once it has been split by its total.
+    """
 
     def __init__(self, tree: Tree, first: Node) -> None:
         self.tree = tree
@@ -64,6 +67,7 @@ class Root:
             status, fixed, work = self.tree.probe(part, incumbent.cutoff)
             if fixed <= 1:
                 is_hopeful[part.outer.edge[status != OUT]] = True
+                is_hopeful[part.outer.settled_edges] = True
             yield work
         return is_hopeful
 
