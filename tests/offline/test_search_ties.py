@@ -23,7 +23,7 @@ from ava.offline.search.proof import Proof
 from ava.offline.search.quotas import Classes, round_count
 from ava.offline.search.root import Root
 from ava.offline.search.start import first_node
-from ava.offline.search.subproblem import FREE
+from ava.offline.search.subproblem import FREE, IN, OUT
 from ava.offline.search.tree import THOROUGH, Tree
 from ava.programs.prices import Prices, find_prices
 from tests.offline.test_search_proofs import finish, usable
@@ -100,6 +100,7 @@ def test_the_two_brute_forces_agree():
 @pytest.fixture(autouse=True)
 def every_tie_counts(monkeypatch):
     monkeypatch.setattr(ties, "_MOST_GROUPS_PER_EDGE", 1)
+    monkeypatch.setattr("ava.offline.search.pooling._MOST_KEPT", 0.99)
     monkeypatch.setattr(total, "_NODES_FIRST", 0)
 
 
@@ -199,9 +200,10 @@ def test_the_ilp_gets_every_edge_that_the_optimum_needs(seeds):
         if root.is_priced and incumbent.instance.n_edges % 2:
             root.halves = finish(total.split_by_total(root.tree, root.node))
         elif root.is_priced:  # any two parts will do, and these often both stay
-            children = finish(root.tree.branch(root.node, 0.0))
+            children = [root.node._replace(status=root.node.status.copy()) for _ in range(2)]
+            children[0].status[0], children[1].status[0] = IN, OUT
             priced = [finish(root.tree.price(child, 0.0, THOROUGH)) for child in children]
-            root.halves = [node for node in priced[::-1] if node]
+            root.halves = [node for node in priced if node]
         finish(IlpFallback(incumbent, prices, Effort(None, 100), root).attempt())
         assert (incumbent.value, incumbent.bound) == (optimum, optimum)
 
@@ -238,7 +240,7 @@ def test_a_knapsack_of_tied_items_finds_the_best_subset_within_its_quotas(seeds)
             classes = Classes.of(node.outer, node.outer_dual, incumbent.ties.edge_class)
             begin, end, least, most = classes.quotas[c := rng.integers(len(classes.quotas))]
             if least < most:
-                classes.count[c] = count = rng.integers(least, most) + 0.5
+                classes.counts[c] = count = rng.integers(least, most) + 0.5
                 upwards = rng.random() < 0.5
                 fits &= (subsets[:, node.outer.edge[begin:end]].sum(axis=1) > count) == upwards
                 problem, _ = round_count(node.outer, node.status, classes, c, upwards)

@@ -62,7 +62,7 @@ class Pseudocosts:
 
     def choose_class(self, problem: Subproblem, classes: Classes) -> tuple[int, list[Side]] | None:
         """The same for a class whose count is not whole, if there is one."""
-        share = classes.count % 1
+        share = classes.counts % 1
         split = np.flatnonzero(np.abs(share - 0.5) < 0.5 - _NEARLY_WHOLE_COUNT)
         if len(split) == 0:
             return None

@@ -21,12 +21,14 @@ from ava.offline.search.ties import find_ties
 from ava.offline.search.tree import Tree
 from ava.programs.prices import Prices
 
+_MOST_KEPT = 0.6  # of the edges
+
 
 def pool_identical_buyers(instance: Instance) -> Instance | None:
-    """The pooled instance, unless all buyers differ."""
+    """The pooled instance, unless it would be nearly as large."""
     first = first_identical_buyers(instance)
     is_kept = (first == np.arange(instance.n_buyers))[instance.buyer]
-    if is_kept.all():
+    if is_kept.mean() > _MOST_KEPT:
         return None
     budget = [sum_by(first, own, instance.n_buyers) for own in instance.budget]
     return replace(instance.keep_edges(is_kept), budget=np.reshape(budget, instance.budget.shape))

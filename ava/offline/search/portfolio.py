@@ -29,12 +29,12 @@ from ava.programs.prices import Prices
 _ANNEALING = Weights(0.15, 0.5)
 _ANNEALING_IN_A_WIDE_GAP = Weights(12, 16)
 _ANNEALING_AMONG_CLIQUES = Weights(2, 4)
+_ANNEALING_AMONG_IDENTICAL_BUYERS = Weights(8, 16)
 _DIVES = Weights(0.3, 6)
 _NEIGHBOURHOODS = Weights(0.5, 3)
 _SEQUENTIAL_KNAPSACKS = Weights(0.8, 4)
-_LIKELY_PROOF = Weights(6, 6)
 _ILP = Weights(3, 6)
-_ANNEALING_AMONG_MIRROR_IMAGES = Weights(8, 16)
+_LIKELY_PROOF = Weights(6, 6)
 _UNLIKELY_PROOF = Weights(3, 3)
 
 # From this many edges on a proof is unlikely.
@@ -128,7 +128,7 @@ class Portfolio:
         if instance.has_budgets and (pooled := pool_identical_buyers(instance)):
             by_pooling = partial(bound_by_pooling, incumbent, pooled, self.prices, work_per_buyer)
             methods.insert(0, Method(by_pooling, _LIKELY_PROOF, repeats=False))
-            methods.append(self._annealing(_ANNEALING_AMONG_MIRROR_IMAGES))
+            methods.append(self._annealing(_ANNEALING_AMONG_IDENTICAL_BUYERS))
         if instance.has_budgets:
             in_sequence = partial(solve_in_sequence, tree, root.node, self.prices, self.rng)
             methods.insert(

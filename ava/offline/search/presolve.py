@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ava.arrays import max_by, sum_by
+from ava.arrays import sum_by
 from ava.model import Instance, Ints, Mask
 from ava.programs.rows import usable_edges
 
@@ -32,7 +32,7 @@ class Presolved(NamedTuple):
 def presolve(instance: Instance) -> Presolved:
     kept = np.flatnonzero(usable_edges(instance))
     instance = _without_slack_budgets(_keep(instance, kept))
-    is_needed = ~dominated_buyers(instance)[instance.buyer]
+    is_needed = ~_dominated_buyers(instance)[instance.buyer]
     if is_needed.all():
         return Presolved(instance, kept)
     return Presolved(_without_slack_budgets(instance.keep_edges(is_needed)), kept[is_needed])
@@ -61,22 +61,22 @@ def _binding_budgets(instance: Instance) -> Mask:
     return np.reshape(demand, instance.budget.shape) > instance.budget
 
 
-def unlimited_buyers(instance: Instance) -> Mask:
-    return np.isinf(instance.budget).all(axis=0)
+def _unlimited_buyers(instance: Instance) -> Mask:
+    return np.isfinite(instance.budget).sum(axis=0) == 0
 
 
-def dominated_buyers(instance: Instance) -> Mask:
+def _dominated_buyers(instance: Instance) -> Mask:
     """Each has a rival that ranks before it, so a chain of rivals ends at a buyer that stays.
 
     Testing every pair would be too slow. But one edge on which a rival fails, a *witness*, usually
     rules out most of the others too.
     """
     is_dominated = np.zeros(instance.n_buyers, dtype=bool)
-    if not unlimited_buyers(instance).any():
+    if not _unlimited_buyers(instance).any():
         return is_dominated
     witness = _last_edges(instance, np.arange(instance.n_edges))
     buyer, rival = _possible_rivals(instance, witness[witness >= 0])
-    witness = _last_edges(instance, np.arange(instance.n_edges // 2))
+    witness = _last_edges(instance, np.arange(instance.n_edges // 2))  # any other edge will do
     for _ in range(_MOST_ROUNDS):
         is_possible = (witness[buyer] < 0) | _is_matched(instance, witness[buyer], rival)
         buyer, rival = buyer[is_possible], rival[is_possible]
@@ -95,7 +95,9 @@ def dominated_buyers(instance: Instance) -> Mask:
 
 def _last_edges(instance: Instance, edges: Ints) -> Ints:
     """Each buyer's last among these edges, or −1."""
-    return max_by(instance.buyer[edges], edges, instance.n_buyers, initial=-1).astype(np.int64)
+    last = np.full(instance.n_buyers, -1)
+    np.maximum.at(last, instance.buyer[edges], edges)
+    return last
 
 
 def _possible_rivals(instance: Instance, edges: Ints) -> tuple[Ints, Ints]:
@@ -104,11 +106,11 @@ def _possible_rivals(instance: Instance, edges: Ints) -> tuple[Ints, Ints]:
         sum_by(instance.buyer, per_edge, instance.n_buyers)
         for per_edge in (instance.margin, instance.value, np.ones(instance.n_edges))
     ]
-    strength = np.argsort(np.lexsort([unlimited_buyers(instance), *totals]))
+    strength = np.argsort(np.lexsort([_unlimited_buyers(instance), *totals]))
     items = instance.item[edges]
     own = np.repeat(edges, np.diff(instance.item_start)[items])
     buyer, rival = instance.buyer[own], instance.buyer[instance.edges_of(items)]
-    is_stronger = (strength[rival] > strength[buyer]) & unlimited_buyers(instance)[rival]
+    is_stronger = (strength[rival] > strength[buyer]) & _unlimited_buyers(instance)[rival]
     pairs = np.flatnonzero(is_stronger & _is_matched(instance, own, rival))
     pairs = pairs[np.argsort(-strength[rival[pairs]], kind="stable")]
     return buyer[pairs], rival[pairs]

@@ -28,7 +28,7 @@ class Classes(NamedTuple):
     of_edge: Ints
     label: Ints  # each one's number in the instance
     quotas: Ints  # a row for each, which may limit nothing
-    count: Floats  # in the pool's mixture
+    counts: Floats  # in the pool's mixture
 
     @classmethod
     def of(cls, problem: Subproblem, dual: Dual, edge_class: Ints) -> "Classes":
@@ -38,7 +38,7 @@ class Classes(NamedTuple):
         of_edge = np.repeat(np.arange(len(begin)), end - begin)
         quotas = np.column_stack([begin, end, np.zeros_like(begin), end - begin])
         quotas[of_edge[problem.quotas[:, BEGIN]]] = problem.quotas
-        count = np.clip(np.bincount(of_edge, dual.pool.share), quotas[:, LEAST], quotas[:, MOST])
+        count = np.clip(np.add.reduceat(dual.pool.share, begin), quotas[:, LEAST], quotas[:, MOST])
         return cls(of_edge, label[begin], quotas, count)
 
 
@@ -47,7 +47,7 @@ def round_count(
 ) -> tuple[Subproblem, Statuses]:
     """One side of a branch: class c's quota starts above its count, or ends below it."""
     begin, end, least, most = classes.quotas[c]
-    below = int(classes.count[c])
+    below = int(classes.counts[c])
     least, most = (below + 1, most) if upwards else (least, below)
     others = problem.quotas[problem.quotas[:, BEGIN] != begin]
     status = status.copy()
@@ -59,6 +59,8 @@ def round_count(
 
 def inherit_quotas(problem: Subproblem, outer: Subproblem, status: Statuses) -> Subproblem | None:
     """`problem` with what is left of the outer one's quotas, or None if they cannot be met."""
+    if len(outer.quotas) == 0:
+        return problem
     ranges = outer.quotas[:, [BEGIN, END]]
     taken = np.diff(np.searchsorted(np.flatnonzero(status == IN), ranges))
     quotas = np.hstack(

@@ -103,10 +103,8 @@ class Tree:
 
     def open(self, node: Node) -> Working[Node | None]:
         """The node with a subproblem of its own, or None if it leaves nothing to decide."""
-        problem = restrict(node.outer, node.status)
+        problem = inherit_quotas(restrict(node.outer, node.status), node.outer, node.status)
         yield 4 * len(node.status) + _CALL_OVERHEAD
-        if len(node.outer.quotas):
-            problem = inherit_quotas(problem, node.outer, node.status)
         if problem is None or problem.settled == -math.inf:
             return None
         if len(problem.item) == 0:
@@ -213,7 +211,9 @@ class Tree:
         classes = Classes.of(problem, node.outer_dual, edge_class)
         yield 4 * _CALL_OVERHEAD + len(problem.item)
         if (choice := self.pseudocosts.choose_class(problem, classes)) is None:
-            chosen = problem.edge[meet_counts(classes.count.round(), classes.of_edge, problem.item)]
+            chosen = problem.edge[
+                meet_counts(classes.counts.round(), classes.of_edge, problem.item)
+            ]
             yield _WORK_OF_A_FLOW + self.incumbent.offer_edges(
                 np.append(problem.settled_edges, chosen)
             )
