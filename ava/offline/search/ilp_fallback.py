@@ -27,12 +27,16 @@ _STALLED = 0.85
 _LONG_AGO = 1 / 3
 # If too many edges are left, they are counted again once the time has grown by this factor.
 _NEXT_TRY = 1.4
-# An attempt gets this many times the work of the search so far, and at least so many units.
-_GROWTH = 1.0
+# An attempt gets as much work as the search has had so far, or only this share of that if the ILP
+# is unlikely to help. It gets at least so many units.
+_SHARE_IF_UNLIKELY = 0.1
 _LEAST_UNITS = 0.2
+_LEAST_UNITS_WITH_COPIES = 1.0
+# An instance has copies if merging identical items leaves at most this share of its edges.
+_DISTINCT_SHARE = 0.7
+_FEW_EDGES = 100  # so many are never too many
 # For each unit, the ILP may have this many distinct edges, and visit these nodes.
 _EDGES_PER_UNIT = 2_000
-_FEW_EDGES = 100
 _NODES_PER_UNIT = 300
 # A gap of this share of the values' unit rounds down to none.
 _NEARLY_A_UNIT = 0.98
@@ -51,6 +55,16 @@ class IlpFallback:
         self._gaps: deque[tuple[float, float]] = deque()  # with the share that was used by then
         self._not_before = 0.0
 
+    @property
+    def is_promising(self) -> bool:
+        """Without ties, the tree is nearly always ahead on all but tiny instances."""
+        incumbent = self.incumbent
+        return incumbent.ties.exist or incumbent.instance.n_edges <= _FEW_EDGES or self._has_copies
+
+    @property
+    def _has_copies(self) -> bool:
+        return self._merged.types.n_edges <= _DISTINCT_SHARE * self.incumbent.instance.n_edges
+
     def is_due(self) -> bool:
         """Whether the gap has stalled. It learns that from being asked again and again."""
         used, gap = self.effort.used, self.incumbent.gap
@@ -65,7 +79,9 @@ class IlpFallback:
         start = copies_used(merged, incumbent.edge[incumbent.edge >= 0])
         # What holds of an item holds of its copies.
         is_hopeful = (copies_used(merged, np.flatnonzero(is_hopeless)) == 0) | (start > 0)
-        share = min(max(_GROWTH * effort.used, _LEAST_UNITS / effort.units), 1 - effort.used)
+        share = effort.used * (1 if self.is_promising else _SHARE_IF_UNLIKELY)
+        least = _LEAST_UNITS_WITH_COPIES if self._has_copies else _LEAST_UNITS
+        share = min(max(share, least / effort.units), 1 - effort.used)
         self._not_before = _NEXT_TRY * effort.used
         if is_hopeful.sum() > max(_EDGES_PER_UNIT * share * effort.units, _FEW_EDGES):
             return

@@ -33,9 +33,11 @@ _ANNEALING_AMONG_IDENTICAL_BUYERS = Weights(8, 16)
 _DIVES = Weights(0.3, 6)
 _NEIGHBOURHOODS = Weights(0.5, 3)
 _SEQUENTIAL_KNAPSACKS = Weights(0.8, 4)
-_ILP = Weights(3, 6)
 _LIKELY_PROOF = Weights(6, 6)
 _UNLIKELY_PROOF = Weights(3, 3)
+# Each with the units that the proof gets first.
+_LIKELY_ILP = (Weights(3, 6), 0.06)
+_UNLIKELY_ILP = (Weights(0.3, 0.3), 1.0)
 
 # From this many edges on a proof is unlikely.
 _EDGES_OF_A_LARGE_INSTANCE = 10_000
@@ -85,8 +87,9 @@ class Portfolio:
 
     def _ilp(self, root: Root | None) -> Method:
         fallback = IlpFallback(self.incumbent, self.prices, self.effort, root)
+        weights, head_start = _LIKELY_ILP if fallback.is_promising else _UNLIKELY_ILP
         return Method(
-            fallback.attempt, _ILP, fallback.is_due, self._virtual_time_after(2 * _HEAD_START)
+            fallback.attempt, weights, fallback.is_due, self._virtual_time_after(head_start)
         )
 
     def _annealing(self, weights: Weights) -> Method:
