@@ -24,10 +24,10 @@ from ava.runtime.progress import report_gap
 from ava.runtime.seeds import generator_for
 
 _PRICES_SHARE = 0.3
-# Up to this many edges the tree sharpens rough prices sooner than `find_prices` would.
+# Up to this many edges the tree sharpens rough prices sooner than `find_prices` would. Where edges
+# fall into classes its steps are quicker, so it can start from worse ones.
 _EDGES_FOR_ROUGH_PRICES = 1_500
-_ROUGH = {"smoothing": SMOOTHING[1:3]}
-_ROUGH_AMONG_CLASSES = {"smoothing": (0.05,), "steps": 6}
+_EDGES_IN_CLASSES_FOR_ROUGH_PRICES = 10_000
 _SETUPS_FOR_A_TREE = 30
 
 
@@ -98,13 +98,21 @@ class Search:
             self.effort.count(instance.n_edges + 5_000)
             return self.goes_on(until)
 
-        schedule: dict[str, Any] = {}
-        if instance.n_edges <= _EDGES_FOR_ROUGH_PRICES:
-            schedule = _ROUGH if incumbent.ties.edge_class is None else _ROUGH_AMONG_CLASSES
-        find_prices(instance, incumbent.rows, np.ones(instance.n_items), go_on, **schedule)
+        supply = np.ones(instance.n_items)
+        find_prices(instance, incumbent.rows, supply, go_on, **_thoroughness(incumbent))
         loss = self.prices.reduced_costs(instance, incumbent.rows)
         most = min(instance.n_edges, 2 * instance.n_items + 100 * instance.n_buyers)
         likely = np.flatnonzero(loss <= np.partition(loss, most - 1)[most - 1])
         incumbent.preference = likely[np.argsort(loss[likely], kind="stable")]
         priced = best_edges(instance, self.prices.profit(instance, incumbent.rows))
         self.effort.count(incumbent.offer(priced))
+
+
+def _thoroughness(incumbent: Incumbent) -> dict[str, Any]:
+    """The settings of `find_prices` that suit the instance."""
+    edges = incumbent.instance.n_edges
+    has_classes = incumbent.ties.edge_class is not None
+    if has_classes and edges <= _EDGES_FOR_ROUGH_PRICES:
+        return {"smoothing": (0.05,), "steps": 6}
+    most = _EDGES_IN_CLASSES_FOR_ROUGH_PRICES if has_classes else _EDGES_FOR_ROUGH_PRICES
+    return {"smoothing": SMOOTHING[1:3] if edges <= most else SMOOTHING}

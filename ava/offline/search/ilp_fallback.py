@@ -33,7 +33,7 @@ _SHARE_IF_UNLIKELY = 0.1
 _LEAST_UNITS = 0.2
 _LEAST_UNITS_WITH_COPIES = 1.0
 # An instance has copies if merging identical items leaves at most this share of its edges.
-_DISTINCT_SHARE = 0.7
+_DISTINCT_SHARE = 0.3
 _FEW_EDGES = 100  # so many are never too many
 # For each unit, the ILP may have this many distinct edges, and visit these nodes.
 _EDGES_PER_UNIT = 2_000
