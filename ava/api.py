@@ -67,7 +67,8 @@ def solve(
     seed
         The root of all randomness.
     time_limit
-        Seconds, for an algorithm that can stop early: `search`, `ilp` and `best_bundling`.
+        Seconds, for an algorithm that can stop early: `search`, `ilp` and `best_bundling`. For
+        `priced_bundles`, `gain_rounding` and `matroid_gap` it limits their LP.
     order
         For a policy: the items' own order, or "random" for a new shuffle in each trial.
     **parameters

@@ -101,6 +101,31 @@ def permissible_bundles(instance):
                     yield (p, *chosen)
 
 
+def feasible_bundles(instance):
+    """The permissible bundles that fit their buyer's budgets."""
+    return [
+        bundle
+        for bundle in permissible_bundles(instance)
+        if all(
+            np.isinf(budget) or sum(exact(use[e]) for e in bundle) <= exact(budget)
+            for budget, use in zip(
+                instance.budget[:, instance.buyer[bundle[0]]], instance.use, strict=True
+            )
+        )
+    ]
+
+
+def bundle_rows(instance, bundles):
+    """The configuration LP's rows, for each item and each budget. Every limit is 1."""
+    rows = np.zeros((instance.n_items + instance.budget.size, len(bundles)))
+    for column, bundle in enumerate(map(list, bundles)):
+        spent = np.zeros_like(instance.budget)
+        spent[:, instance.buyer[bundle[0]]] = instance.use[:, bundle].sum(axis=1)
+        items = np.bincount(instance.item[bundle], minlength=instance.n_items)
+        rows[:, column] = np.append(items, spent / instance.budget)
+    return rows
+
+
 def brute_force_bundling(instance):
     best = {frozenset(): 0.0}
     for bundle in permissible_bundles(instance):

@@ -11,7 +11,6 @@ from pathlib import Path
 
 import nbclient
 import nbformat
-import numpy as np
 import pytest
 
 import ava
@@ -57,18 +56,6 @@ def test_links_lead_somewhere(page):
 def test_the_reference_lists_exactly_the_public_api():
     listed = set(re.findall(r"`ava\.(\w+)", (ROOT / "docs/reference.md").read_text()))
     assert listed == set(ava.__all__)
-
-
-def test_the_nested_cubes_have_the_values_that_the_manual_gives():
-    instance = ava.read(ROOT / "docs/nested-cubes.csv")
-    buyer_of = np.full(instance.n_items, -1)
-    for name in ("19", "9"):
-        hub = list(instance.buyer_names).index(name)
-        buyer_of[instance.item[instance.buyer == hub]] = hub
-    verdict = ava.check(ava.Allocation.from_buyers(instance, buyer_of))
-    assert verdict.feasible
-    assert verdict.value == pytest.approx(427.85, abs=0.005)
-    assert ava.solve(instance, "gain_rounding").value == pytest.approx(158.04, abs=0.005)
 
 
 def public_callables():

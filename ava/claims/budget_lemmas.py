@@ -7,7 +7,7 @@ from scipy.stats import binom
 
 from ava.claims.context import FALSE_ALARM, Context, optimum
 from ava.claims.structure import coin_outcomes
-from ava.model import Instance, Ints
+from ava.model import Floats, Instance, Ints
 from ava.offline.bundle_phases import Rounding
 from ava.programs.bundle_lp import bundle_lp
 from ava.theory import guarantees
@@ -18,28 +18,32 @@ _TRIALS = 4000
 
 def with_budgets(instance: Instance, resources: int, use: float) -> Instance:
     """Budgets of 1, of which each N-edge takes `use` and a P-edge nothing."""
-    uses = np.tile(use * ~instance.is_positive, (resources, 1))
-    budget = np.ones((resources, instance.n_buyers))
-    return Instance.from_edges(
-        instance.item, instance.buyer, instance.value, instance.rho, budget=budget, use=uses
+    return with_uses(instance, np.tile(use * ~instance.is_positive, (resources, 1)))
+
+
+def with_uses(instance: Instance, use: Floats) -> Instance:
+    """Budgets of 1, and these uses of them: resources × edges."""
+    return replace(
+        instance,
+        resources=tuple(map(str, range(len(use)))),
+        budget=np.ones((len(use), instance.n_buyers)),
+        use=use,
+        optimum=None,
     )
 
 
-def spent_budget(items: int) -> Instance:
-    """P-items that fill the one budget exactly, and N-items that need a sliver of it in all.
+def spent_budget(items: int, heads: int = 10) -> Instance:
+    """P-items of which ten fill the one budget, and N-items that need a sliver of it in all.
 
     The LP makes room for the sliver by opening one bundle a little less than fully. Nearly always
-    that bundle opens all the same, and then no N-item fits, whatever α is.
+    that bundle opens all the same, and then no N-item fits, whatever α is. With 60 P-items, ten
+    also survive the coins of line 1.
     """
-    counts = [round(1 / SMALL_BID), items]
-    return Instance.from_edges(
-        np.arange(sum(counts)),
-        np.zeros(sum(counts), dtype=int),
-        np.repeat([1.5, 1 - 1 / items], counts),
-        rho=1,
-        budget=np.ones((1, 1)),
-        use=np.repeat([SMALL_BID, SMALL_BID / 1000 / items], counts)[np.newaxis],
-    )
+    rich = 1.5 + np.arange(heads) / 1000
+    values = np.append(rich, np.full(items, 1 - 1 / items))
+    use = np.repeat([SMALL_BID, SMALL_BID / 1000 / items], [heads, items])
+    instance = with_uses(Instance.from_matrix(values[:, np.newaxis], rho=1), use[np.newaxis])
+    return replace(instance, optimum=float(rich[-9:].sum()) + items - 1)
 
 
 def least_lp_share(context: Context) -> float:
@@ -47,10 +51,7 @@ def least_lp_share(context: Context) -> float:
     shares = []
     for number, tiny in enumerate(context.tiny(context.size(8, 60), 4, 2)):
         use = context.rng("use", number).choice([0.2, 0.4, 0.7], (2, tiny.n_edges))
-        budget = np.ones((2, tiny.n_buyers))
-        instance = Instance.from_edges(
-            tiny.item, tiny.buyer, tiny.value, tiny.rho, budget=budget, use=use
-        )
+        instance = with_uses(tiny, use)
         expected = np.mean([bundle_lp(kept).value for kept in coin_outcomes(instance)])
         shares.append(float(expected) / optimum(instance))
     return min(shares)

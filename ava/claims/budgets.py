@@ -7,8 +7,8 @@ import numpy as np
 from ava.api import bound, generate, simulate, solve
 from ava.claims import budget_lemmas
 from ava.claims.claim import Chart, Finding, claim
-from ava.claims.context import CONFIDENCE, Context, at_most, optimum
-from ava.claims.ratios import Ratio, all_hold, measured_ratio, ratio_chart
+from ava.claims.context import CONFIDENCE, Context, at_most
+from ava.claims.ratios import Ratio, all_hold, measured_ratio, ratio_chart, worst
 from ava.claims.sweep_checks import by_series
 from ava.generators import stars
 from ava.generators.iid import iid
@@ -22,16 +22,17 @@ from ava.theory import guarantees, optimisers
 
 @claim(
     "Theorem 4.7, Lemma D.3",
-    "With K budgets and small bids, Algorithm 4.1 is an O(K)-approximation.",
-    "α = 1/(3K), budgets checked in Phase II",
-    "open",
+    "With K budgets and small bids, there is an O(K)-approximation.",
+    "Algorithm 4.1 at α = 1/(3K), budgets checked in Phase II",
+    "corrected",
 )
 def budgets(context: Context) -> Finding:
-    """Lemma D.2 ignores what P-items spend. Where they fill a budget, no N-item fits and the ratio
-    is unbounded, however small the bids. So Lemma D.3 fails, and Theorem 4.7 has no proof. Where
-    only N-items use the budgets, its bounds pass the checks, offline and online, once α maximises
-    γ: the printed 1/(3K) makes γ negative for one budget and zero for two. As printed, Phase I can
-    also overspend, so ava checks the budgets in both phases.
+    """The theorem holds, but by another algorithm: priced_bundles has the ratio 4K + 4, for bids of
+    any size. The paper's proof fails in Lemma D.2, which ignores what P-items spend. Where they
+    fill a budget no N-item fits, so Algorithm 4.1's ratio is unbounded, however small the bids.
+    Where only N-items use the budgets, its bounds pass the checks, offline and online, once α
+    maximises γ: the sketched 1/(3K) works only from three budgets on. As printed, Phase I can also
+    overspend, so ava checks the budgets in both phases.
     """
     effort = context.size(
         ["instances=4", "instance.items=100", "optimum.work_limit=0.05"], ["instances=30"]
@@ -46,27 +47,33 @@ def budgets(context: Context) -> Finding:
     offline = [_on_a_star(context, resources) for resources in (1, 2, 4)]
     online = [_on_an_iid_star(context, resources) for resources in (1, 2)]
     spent = [_on_a_spent_budget(context, items) for items in (100, 1000, 4000)]
+    as_printed = _on_a_spent_budget(context, 4000, heads=60, disambiguate="paper")
+    priced = [_priced_on_a_spent_budget(heads) for heads in (10, 60)]
     lp_share = budget_lemmas.least_lp_share(context)
     alpha = optimisers.best_budget_alpha(1)
     free_room, has_room = budget_lemmas.room_where_p_items_are_free(context, alpha)
     spent_room = budget_lemmas.room_where_p_items_spend(context, alpha)
     promised_room = guarantees.budget_has_room(alpha, budget_lemmas.SMALL_BID)
     return Finding(
-        f"where P-items fill the budget, {spent_room:.1%} of lone offers fit (Lemma D.2: "
+        f"where P-items fill the budget, priced_bundles has the ratio {worst(priced)}; "
+        f"in Algorithm 4.1, {spent_room:.1%} of lone offers fit (Lemma D.2: "
         f"{promised_room:.0%}) and the ratio reaches {spent[-1].measured:.0f}; "
         f"where they use none, the lowest rate is {free_room:.0%}; "
         f"LP ≥ {lp_share:.2f} · OPT after the coins; as printed, "
         f"γ = {printed[0]:.3f} at K = 1 and Phase I overspends in {overspent:.0%} of trials",
         f"budget_sweep with {len(frame)} rows of {frame['trials'].max()} trials; stars whose "
-        "N-items alone use up to 4 budgets; ten P-items that fill a budget, with up to 4,000 "
+        "N-items alone use up to 4 budgets; 10 or 60 P-items that fill a budget, with up to 4,000 "
         f"N-items; Lemma D.1 exactly, on instances of 4 × 2. Every trial is refereed. {CONFIDENCE}",
         {
+            "priced_bundles is within 4K + 4 where P-items fill the budget": all_hold(priced),
             "Lemma D.1 holds in expectation": at_most(1 / guarantees.DISAMBIGUATION_LOSS, lp_share),
             "Lemma D.2 holds where P-items use no budget": has_room,
             "there the offline ratio is within 1/γ of the LP": all_hold(offline),
             "and the online ratio within 4/γ of its LP": all_hold(online),
             "Lemma D.2 fails where P-items fill the budget": spent_room < promised_room / 2,
-            "there the ratio passes 4/γ": spent[-1].proven < spent[-1].at_least < np.inf,
+            "there Algorithm 4.1 passes 4/γ, with and without coins": all(
+                r.proven < r.at_least < np.inf for r in (spent[-1], as_printed)
+            ),
             "the printed α proves nothing for K ≤ 2": max(printed) <= 1e-12,
             "the best α has γ ≥ 1/(20K)": all(_gamma(k) >= 1 / (20 * k) for k in range(1, 9)),
             "the printed Phase I can overspend": overspent > 0,
@@ -76,7 +83,7 @@ def budgets(context: Context) -> Finding:
             ratio_chart([*offline, *online, *spent], "LP or OPT / mean value", "what γ promises"),
             Chart(rows, "budgets K", "OPT / mean value, at random", sizes),
         ],
-        brief=f"ratio {spent[-1].measured:.0f} with one budget",
+        brief=f"ratio {worst(priced)}, where Algorithm 4.1 has {spent[-1].measured:.0f}",
     )
 
 
@@ -102,11 +109,22 @@ def _on_an_iid_star(context: Context, resources: int) -> Ratio:
     return measured_ratio("i.i.d. star", result, bound(source, "online_lp"), 4 / _gamma(resources))
 
 
-def _on_a_spent_budget(context: Context, items: int) -> Ratio:
-    instance = budget_lemmas.spent_budget(items)
-    result = solve(instance, "bundle_rounding", trials=4000, seed=context.seed("spent", items))
+def _on_a_spent_budget(
+    context: Context, items: int, heads: int = 10, disambiguate: str = "random"
+) -> Ratio:
+    instance = budget_lemmas.spent_budget(items, heads)
+    assert instance.optimum is not None
+    seed = context.seed("spent", items, heads)
+    result = solve(instance, "bundle_rounding", disambiguate=disambiguate, trials=4000, seed=seed)
     promised = guarantees.DISAMBIGUATION_LOSS / _gamma(1)
-    return measured_ratio("spent budget", result, optimum(instance), promised)
+    return measured_ratio("spent budget", result, instance.optimum, promised)
+
+
+def _priced_on_a_spent_budget(heads: int) -> Ratio:
+    instance = budget_lemmas.spent_budget(1000, heads)
+    assert instance.optimum is not None
+    result = solve(instance, "priced_bundles", polish=False)
+    return measured_ratio("spent budget", result, instance.optimum, 4 * 1 + 4)
 
 
 def _is_feasible_online(context: Context) -> bool:

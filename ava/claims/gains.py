@@ -1,4 +1,4 @@
-"""This project's 2e/(e−1)-approximation, checked step by step. See docs/gain-rounding.md."""
+"""This project's 2e/(e−1)-approximation, checked step by step. See docs/proofs.md."""
 
 import math
 from dataclasses import replace
@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ava.api import solve
-from ava.claims import traps
+from ava.api import check, solve
+from ava.claims import cubes, traps
 from ava.claims.claim import Finding, claim
 from ava.claims.context import AVA_FAMILIES, Context, at_most, equal, exactly
 from ava.claims.ranges import ratio_range
@@ -39,7 +39,8 @@ def gain_rounding(context: Context) -> Finding:
     """Greedy earns B. Bundles add their members' gains G, less their heads' losses L. An LP finds
     the most c·G − L, for c = 1 − 1/e, and its value is W. Rounding it keeps W, and half of that
     is left once no item is both a head and a member. The optimum is at most 2B + W/c.
-    Where all buyers have one ρ, the factor is 2.
+    Where all buyers have one ρ, the factor is 2. On nested cubes both losses occur at once, so
+    the constant is tight.
     """
     constant = 2 * optimisers.worst_contention_loss()
     lure = traps.lured_heads(50)
@@ -62,13 +63,15 @@ def gain_rounding(context: Context) -> Finding:
     held = _Steps(*np.all(steps, axis=0).tolist())
     if held.optimum_is_bounded:
         ratios += replays(context, "gain_rounding")
+        sizes = [(2, 10), (3, 8), *context.size([], [(4, 1)])]
+        ratios += [_on_nested_cubes(k, copies) for k, copies in sizes]
 
     under_constant = [replace(measured, proven=constant) for measured in ratios]
     return Finding(
         f"constant {constant:.4f}; worst measured {worst(ratios)}",
         f"Exact, with and without polish, on {len(cases)} instances (tiny ones, 30 × 5, "
-        "Max-Coverage, and some that strain one step each), and on the worst that ava stress has "
-        "found.",
+        "Max-Coverage, and some that strain one step each), on nested cubes, and on the worst "
+        "that ava stress has found.",
         {
             "step 1: the LP is at least c·G − L of the bundled optimum": held.lp_covers_the_optimum,
             "step 2: rounding keeps W, with no member twice": held.rounding_keeps_the_lp,
@@ -77,12 +80,19 @@ def gain_rounding(context: Context) -> Finding:
             "no ratio passes the factor proven on its instance": all_hold(ratios),
             "no such factor passes 2e/(e−1)": at_most([r.proven for r in ratios], constant),
             "with equal ρ none passes 2": equal_rho_gives_two,
-            "the value on the lured heads is the closed form": all_fit(ratios),
+            "the values on the lured heads and the cubes are the closed forms": all_fit(ratios),
         },
         [ratio_chart(under_constant, "OPT / value")],
-        [ratio_range("gain_rounding", constant, under_constant, (lure.name, 2.0))],
+        [ratio_range("gain_rounding", constant, under_constant, ("nested cubes", constant))],
         brief=f"worst ratio {worst(ratios)}",
     )
+
+
+def _on_nested_cubes(k: int, copies: int) -> Ratio:
+    good, rounded_value = cubes.nested_cubes(k, copies)
+    result = solve(good.instance, "gain_rounding", gap=0)
+    reached = good.value if check(good).feasible else math.inf
+    return measured_ratio("nested cubes", result, reached, result.guarantee or 0.0, rounded_value)
 
 
 def _cases(context: Context) -> list[tuple[str, Instance]]:

@@ -4,18 +4,18 @@ import math
 
 import numpy as np
 
-from ava.api import solve
-from ava.claims import traps
+from ava.api import check, solve
+from ava.claims import cubes, traps
 from ava.claims.claim import Chart, Finding, claim, column
 from ava.claims.context import AVA_FAMILIES, CONFIDENCE, Context, equal, exactly, may_reach, optimum
 from ava.claims.ranges import ratio_range
-from ava.claims.ratios import all_fit, all_hold, measured_ratio, ratio_chart, replays, worst
+from ava.claims.ratios import Ratio, all_fit, all_hold, measured_ratio, ratio_chart, replays, worst
 from ava.generators import constructions, reductions
 from ava.model import Instance
 from ava.offline.disambiguation import make_unambiguous
 from ava.programs.bundle_lp import bundle_lp
 from ava.programs.natural_lp import natural_lp
-from ava.theory import guarantees, optimisers
+from ava.theory import optimisers
 
 
 def paper_examples() -> list[tuple[str, Instance]]:
@@ -37,7 +37,8 @@ def matroid_gap(context: Context) -> Finding:
     """Each P-item draws one bundle from the configuration LP, which earns 1 − 1/e of the best
     bundling. The constant is the product of two numerical optimisations: the best coin for
     Lemma 2.6, and the worst contention for one item. On a star with decoys the coins alone lose
-    three quarters of the N-items.
+    three quarters of the N-items. On lured stars the draws then lose 1/e of the rest, so the
+    constant is tight.
     """
     contention = optimisers.worst_contention_loss()
     constant = optimisers.best_coin_loss() * contention
@@ -65,18 +66,20 @@ def matroid_gap(context: Context) -> Finding:
     # A bundle takes all the N-items that are left, as Algorithm 4.1's would at α = 1.
     ratios.append(measured_ratio(star.name, result, star.optimum, constant, star.mean(1.0)))
     ratios += replays(context, "matroid_gap")
-    limit = ("star with decoys", guarantees.DISAMBIGUATION_LOSS)
+    ratios += [_on_lured_stars(context, k, constant) for k in (2, 3, *context.size([], [4]))]
+    limit = ("lured stars", constant)
     return Finding(
         f"constant {constant:.4f}; worst measured {worst(ratios)}; at least "
         f"{min(column(shares, 'measured')):.3f} of the best bundling",
         f"{trials:,} trials on each of {len(cases)} instances (30 × 5, Max-Coverage, and the "
         f"paper's examples), {draws:,} on four stars of 40 N-items with decoys, and the worst that "
-        f"ava stress has found, against exact optima. {CONFIDENCE}",
+        "ava stress has found, against exact optima; and lured stars, of whose N-items exactly "
+        f"half survive the coins. {CONFIDENCE}",
         {
             "the derived constant is the printed one": equal(constant, 4 * math.e / (math.e - 1)),
             "1 − 1/e of the best bundling is earned": keeps_share,
             "the ratio to OPT is within the constant": all_hold(ratios),
-            "the mean on the star is the closed form": all_fit(ratios),
+            "the means on the stars are the closed forms": all_fit(ratios),
         },
         [
             Chart(shares, "instances", "share of the best bundling", ["measured"], ["1 − 1/e"]),
@@ -85,6 +88,23 @@ def matroid_gap(context: Context) -> Finding:
         [ratio_range("matroid_gap", constant, ratios, limit)],
         brief=f"worst ratio {worst(ratios)}",
     )
+
+
+def _on_lured_stars(context: Context, k: int, proven: float) -> Ratio:
+    """The heads' coins are averaged exactly. Half of the N-items survive, as if they were many."""
+    copies = 100 // k ** (k - 1)
+    whole, halved = cubes.lured_stars(k, 2 * copies), cubes.lured_stars(k, copies)
+    mean = closed_form = 0.0
+    for heads in range(1, k + 1):
+        survivors = halved.take_items(np.arange(k - heads, halved.n_items))
+        chance = math.comb(k, heads) / 2**k
+        # Every choice of options covers as many words, so all trials earn the same.
+        mean += chance * solve(survivors, "matroid_gap", gap=0, seed=context.seed(k, heads)).mean
+        closed_form += chance * (heads + copies * k**k * cubes.covered_share(heads, k))
+    good = check(cubes.in_their_stars(whole, k))
+    measured = good.value / mean if good.feasible else math.inf
+    fits = abs(mean / closed_form - 1) < traps.CLOSED_FORM_ERROR
+    return Ratio("lured stars", measured, measured, proven, fits_closed_form=fits)
 
 
 @claim(

@@ -1,5 +1,7 @@
 """Theorem 4.6, and this project's sharper bound: the ratio of Algorithm 4.1."""
 
+from dataclasses import replace
+
 from ava.api import solve
 from ava.claims import traps
 from ava.claims.claim import Chart, Finding, claim, column
@@ -48,6 +50,10 @@ def offline_constant(context: Context) -> Finding:
     ratios = [*as_printed, *by_default, *replayed]
     as_printed += [r for r in replayed if r.parameters == {"disambiguate": "paper"}]
     by_default += [r for r in replayed if not r.parameters]
+    sharper = _sharper_with_coins(PAPER_ALPHA)
+    as_printed, by_default = (
+        [replace(r, proven=sharper) for r in own] for own in (as_printed, by_default)
+    )
     family = "blocked star"
     limit = (family, lower_bounds.blocked_star_ratio(PAPER_ALPHA))
     curve = (family, lower_bounds.blocked_star_ratio)
@@ -62,6 +68,7 @@ def offline_constant(context: Context) -> Finding:
             "the best point is the printed one": abs(best.alpha - 0.3) < 0.01
             and abs(best.beta - 0.156) < 0.001,
             "no measured ratio refutes the guarantee": within_guarantee(frame) and all_hold(ratios),
+            "nor this project's sharper one": all_hold([*as_printed, *by_default]),
             "the means on the stars are the closed forms": all_fit(ratios),
         },
         [
@@ -69,12 +76,16 @@ def offline_constant(context: Context) -> Finding:
             ratio_chart(ratios, "OPT / mean value"),
         ],
         [
-            ratio_range("bundle_rounding, as printed", proven, as_printed, limit),
-            ratio_range("bundle_rounding, by default", proven, by_default, limit),
+            ratio_range("bundle_rounding, as printed", sharper, as_printed, limit, proven),
+            ratio_range("bundle_rounding, by default", sharper, by_default, limit, proven),
         ],
-        [alpha_range("Algorithm 4.1 with coins", PAPER_ALPHA, curve, guarantees.offline_ratio)],
+        [alpha_range("Algorithm 4.1 with coins", PAPER_ALPHA, curve, _sharper_with_coins)],
         brief=f"worst ratio {worst(ratios)}",
     )
+
+
+def _sharper_with_coins(alpha: float) -> float:
+    return guarantees.DISAMBIGUATION_LOSS * guarantees.sharper_offline_ratio(alpha)
 
 
 def _on_stars(context: Context, coins: traps.Coins, proven: float) -> list[Ratio]:
@@ -98,7 +109,7 @@ def _on_stars(context: Context, coins: traps.Coins, proven: float) -> list[Ratio
 
 @claim(
     "Ours, beyond Theorem 4.6",
-    "Where it flips no coins, Algorithm 4.1 loses no factor for bundling.",
+    "Where it flips no coins, Algorithm 4.1 has exactly the ratio 1/(α(1 − α)²).",
     "Bundle-LP ≥ OPT/2 on unambiguous instances",
     "sharpened",
 )
@@ -106,7 +117,9 @@ def sharper_offline(context: Context) -> Finding:
     """This is the project's result, not the authors'. Spread each N-item of a feasible allocation
     over its buyer's P-items in proportion to their excess: that satisfies the LP. So the ratio to
     the LP is the ratio to the optimum, given unit costs, no budgets, and a line 1 that flips no
-    coin because the instance is unambiguous or has one ρ.
+    coin because the instance is unambiguous or has one ρ. An offer that is alone, and comes
+    before its bundle's offers have passed the excess, is taken, but for one that the head pays
+    for. The filled star shows that no more can be proven.
     """
     count = context.size(100, 1500)
     rows = [
@@ -115,25 +128,28 @@ def sharper_offline(context: Context) -> Finding:
         for tiny in context.tiny(count, 6, 3, "general" in kind)
     ]
     least = min(column(rows, "Bundle-LP / OPT"))
-    proven = optimisers.best_beta(guarantees.offline_lp_ratio, PAPER_ALPHA).ratio
+    proven = guarantees.sharper_offline_ratio(PAPER_ALPHA)
     cases = [*context.draws(("scarce", "crumbs"), context.size(2, 30), items=150, buyers=10)]
     ratios = []
     for number, (kind, instance) in enumerate([*cases, *paper_examples()]):
         result = solve(instance, "bundle_rounding", trials=2000, seed=context.seed(number))
         ratios.append(measured_ratio(kind, result, result.details["lp_value"], proven))
-    hard = [traps.star(200, "none"), traps.blocked_star(200, "none"), traps.contested_stars(5, 20)]
+    hard = [traps.star(200, "none"), traps.blocked_star(200, "none"), traps.filled_star(5, 100)]
     by_alpha = {alpha: [_on_trap(context, trap, alpha) for trap in hard] for alpha in _ALPHAS}
     trapped = [ratio for found in by_alpha.values() for ratio in found]
     replayed = replays(context, "bundle_rounding", sharper=True)
     against_the_optimum = [*by_alpha[PAPER_ALPHA], *(r for r in replayed if not r.parameters)]
-    ratios += [*by_alpha[PAPER_ALPHA], *replayed]
+    large = _on_trap(context, traps.filled_star(*context.size((10, 300), (20, 600))), PAPER_ALPHA)
+    trapped.append(large)
+    ratios += [*by_alpha[PAPER_ALPHA], large, *(r for r in replayed if r.proven < 2 * proven)]
 
     variant = "bundle_rounding, without coins"
-    family = "contested stars"
-    limit = (family, lower_bounds.contested_stars_ratio(PAPER_ALPHA))
-    curve = (family, lower_bounds.contested_stars_ratio)
+    family = "filled star"
+    limit = (family, lower_bounds.filled_star_ratio(PAPER_ALPHA))
+    curve = (family, lower_bounds.filled_star_ratio)
     # Lemma 2.2 and Theorem 4.6's ratio to the LP give this much where no coin is flipped.
-    paper = guarantees.BUNDLING_LOSS * proven
+    to_the_lp = optimisers.best_beta(guarantees.offline_lp_ratio, PAPER_ALPHA).ratio
+    paper = guarantees.BUNDLING_LOSS * to_the_lp
     return Finding(
         f"Bundle-LP ≥ {least:.3f} · OPT; ratio {proven:.2f}, worst measured {worst(ratios)}",
         f"Exact on {len(rows)} instances of 6 × 3; 2,000 trials on {len(cases)} random instances "
@@ -141,7 +157,7 @@ def sharper_offline(context: Context) -> Finding:
         f"α. {CONFIDENCE}",
         {
             "the Bundle-LP is at least the optimum": at_most(1, least),
-            "the sharper ratio holds": all_hold([*ratios, *trapped]),
+            "the sharper ratio holds": all_hold([*ratios, *trapped, *replayed]),
             "the means on the stars are the closed forms": all_fit(trapped),
         },
         [
@@ -151,7 +167,7 @@ def sharper_offline(context: Context) -> Finding:
         [ratio_range(variant, proven, against_the_optimum, limit, paper)],
         [
             alpha_range(
-                "Algorithm 4.1 without coins", PAPER_ALPHA, curve, guarantees.offline_lp_ratio
+                "Algorithm 4.1 without coins", PAPER_ALPHA, curve, guarantees.sharper_offline_ratio
             )
         ],
         brief=f"worst ratio {worst(ratios)} (bound {proven:.2f})",
@@ -162,5 +178,5 @@ def _on_trap(context: Context, trap: traps.Trap, alpha: float) -> Ratio:
     trials = context.size(4000, 40_000)
     seed = context.seed(trap.name, alpha)
     result = solve(trap.instance, "bundle_rounding", alpha=alpha, trials=trials, seed=seed)
-    proven = optimisers.best_beta(guarantees.offline_lp_ratio, alpha).ratio
+    proven = guarantees.sharper_offline_ratio(alpha)
     return measured_ratio(trap.name, result, trap.optimum, proven, trap.mean(alpha))

@@ -1,7 +1,11 @@
 """Section 5: Algorithm 5.1 against the optimal online policy."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
+
+import numpy as np
 
 from ava.api import bound, simulate
 from ava.claims import traps
@@ -36,16 +40,19 @@ def _lp_against_optimum(context: Context, floor: float, name: str) -> list[dict[
 
 
 def _rounding_ratios(
-    context: Context, cases: Cases, yardstick: str, proven: optimisers.Ratio
+    context: Context, cases: Cases, yardstick: str, proven: Callable[[float, int | None], float]
 ) -> list[Ratio]:
     """At the paper's α, each against what `proven` gives at its own horizon."""
     ratios = []
     for number, (kind, source) in enumerate(cases):
         result = simulate(source, "online_rounding", trials=1000, seed=context.seed(number))
-        at_horizon = partial(proven, horizon=source.horizon)  # type: ignore[call-arg]
-        guarantee = optimisers.best_beta(at_horizon, PAPER_ALPHA).ratio
+        guarantee = proven(PAPER_ALPHA, source.horizon)
         ratios.append(measured_ratio(kind, result, bound(source, yardstick), guarantee))
     return ratios
+
+
+def _papers_ratio(alpha: float, horizon: int | None = None) -> float:
+    return optimisers.best_beta(partial(guarantees.online_ratio, horizon=horizon), alpha).ratio
 
 
 def _on_the_star(context: Context, policy: str, **parameters: Any) -> tuple[Distribution, Result]:
@@ -83,19 +90,15 @@ def online_constant(context: Context) -> Finding:
     """
     best = optimisers.best_tuning(guarantees.online_ratio)
     printed = guarantees.online_ratio(0.64, 0.0766)
-    proven = optimisers.best_beta(guarantees.online_ratio, PAPER_ALPHA).ratio
+    proven = _papers_ratio(PAPER_ALPHA)
     cases = _solvable(context, context.size(20, 300), [2, 4, 8])
-    ratios = _rounding_ratios(context, cases, "online_optimum", guarantees.online_ratio)
+    ratios = _rounding_ratios(context, cases, "online_optimum", _papers_ratio)
     _, rounding = _on_the_star(context, "online_rounding")
     _, greedy = _on_the_star(context, "online_greedy", use_slack=True)
     ratios.append(measured_ratio("i.i.d. star", rounding, greedy, proven))
     ratios += replays(context, "online_rounding")
     curve = [
-        {
-            "α": a / 20,
-            "proven at the best β": optimisers.best_beta(guarantees.online_ratio, a / 20).ratio,
-            "printed": 57,
-        }
+        {"α": a / 20, "proven at the best β": _papers_ratio(a / 20), "printed": 57}
         for a in range(5, 21)
     ]
     return Finding(
@@ -126,14 +129,12 @@ def online_constant(context: Context) -> Finding:
 )
 def sharper_online(context: Context) -> Finding:
     """This is the project's result, not the authors'. Spread each N-item over the unspent excess
-    of earlier P-items: that satisfies the LP. Offers from different opening times are independent,
-    and only earlier arrivals load a bundle, so γ = α·exp(−α/2)·(1 − α/(4(1 − β))). The figures
-    are for even T; an odd T has a slightly weaker bound of its own.
+    of earlier P-items: that satisfies the LP. An offer is alone with chance exp(−α/2). A bundle
+    has room for the share 1 − exp(−α/2) of its members' mass, but for one offer that its head pays
+    for. The figures are for even T; an odd T has a slightly different bound of its own.
     """
     sharper = guarantees.sharper_online_ratio
-    best = optimisers.best_tuning(sharper)
-    proven = optimisers.best_beta(sharper, PAPER_ALPHA).ratio
-    paper = optimisers.best_beta(guarantees.online_ratio, PAPER_ALPHA).ratio
+    proven, paper = sharper(PAPER_ALPHA), _papers_ratio(PAPER_ALPHA)
     rows = _lp_against_optimum(context, 1.0, "bound")
     least = min(column(rows, "LP / online optimum"))
     cases = [
@@ -147,34 +148,49 @@ def sharper_online(context: Context) -> Finding:
     by_alpha = {alpha: _against_the_lp(context, alpha) for alpha in (0.3, PAPER_ALPHA, 1.0)}
     ratios.append(by_alpha[PAPER_ALPHA])
     replayed = replays(context, "online_rounding", sharper=True)
-    ratios += replayed
+    blocked = _on_the_blocked_star(context)
+    ratios += [blocked, *replayed]
     # Only the replays are measured against the online optimum; the LP can be above it.
     by_default = [r for r in replayed if not r.parameters]
-    family = "i.i.d. star"
-    limit = (family, lower_bounds.iid_star_ratio(PAPER_ALPHA))
+    family, curve = blocked.kind, lower_bounds.blocked_iid_star_ratio
+    limit = (family, curve(PAPER_ALPHA))
     return Finding(
         f"LP ≥ {least:.3f} · online optimum; ratio {proven:.2f} at α = {PAPER_ALPHA} and "
-        f"{best.ratio:.2f} at α = {best.alpha:.2f}; worst measured {worst(ratios)}",
+        f"{sharper(1):.2f} at α = 1; worst measured {worst(ratios)}",
         f"Exact on {len(rows)} distributions with T ≤ 8; 1,000 trials on {len(cases)} with "
-        "T ≤ 200; the i.i.d. star with k = 500 and T = 50,000 at three values of α; and the worst "
-        f"that ava stress has found, against the online optimum. {CONFIDENCE}",
+        "T ≤ 200; the i.i.d. star with k = 500 and T = 50,000 at three values of α; the blocked "
+        "i.i.d. star with 80 heads, against a policy that skips the blockers; and the worst that "
+        f"ava stress has found, against the online optimum. {CONFIDENCE}",
         {
             "the LP is at least the online optimum": at_most(1, least),
             "the sharper ratio holds": all_hold([*ratios, *by_alpha.values()]),
-            "the means on the star are the closed form": all_fit(by_alpha.values()),
+            "the means on the stars are the closed forms": all_fit([*by_alpha.values(), blocked]),
         },
         [
             Chart(rows, "instances", "ratio", ["LP / online optimum"], ["bound"]),
             ratio_chart(ratios, "online LP / mean value"),
         ],
         [ratio_range("online_rounding", proven, by_default, limit, paper)],
-        [alpha_range("Algorithm 5.1", PAPER_ALPHA, (family, lower_bounds.iid_star_ratio), sharper)],
+        [alpha_range("Algorithm 5.1", PAPER_ALPHA, (family, curve), sharper)],
         brief=f"worst ratio {worst(ratios)} (bound {proven:.2f})",
     )
 
 
 def _against_the_lp(context: Context, alpha: float) -> Ratio:
     source, result = _on_the_star(context, "online_rounding", alpha=alpha)
-    proven = optimisers.best_beta(guarantees.sharper_online_ratio, alpha).ratio
+    proven = guarantees.sharper_online_ratio(alpha)
     closed_form = traps.iid_star_mean(source, alpha)
     return measured_ratio("i.i.d. star", result, bound(source, "online_lp"), proven, closed_form)
+
+
+def _on_the_blocked_star(context: Context) -> Ratio:
+    source = traps.blocked_iid_star(PAPER_ALPHA)
+    assert source.horizon is not None
+    trials = context.size(200, 2000)
+    result = simulate(source, "online_rounding", trials=trials, seed=context.seed("blocked"))
+    skipping = replace(source, types=source.types.keep_edges(np.arange(2)))
+    greedy = simulate(skipping, "online_greedy", use_slack=True, trials=20, seed=context.seed())
+    rich, small, _ = source.horizon * source.probability * source.types.value
+    closed_form = rich / 2 + small / lower_bounds.blocked_iid_star_ratio(PAPER_ALPHA)
+    proven = guarantees.sharper_online_ratio(PAPER_ALPHA)
+    return measured_ratio("blocked i.i.d. star", result, greedy, proven, closed_form)

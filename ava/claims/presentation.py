@@ -46,11 +46,11 @@ _LEAD = (
     "project's. Error bars are 95% confidence intervals.",
 )
 _HEADLINE = (
-    "Each algorithm's true worst-case ratio lies on its bar. online_rounding is compared with the "
-    "online optimum at even T, and the others with the optimum. The left end is exact, or the "
-    "lower confidence bound of a measurement, or the limit of a family whose closed form the "
-    "algorithm's claim tests by simulation. An algorithm whose claim failed is left out. Unless "
-    "P = NP, no offline algorithm beats the dotted line in polynomial time (Theorem 1.1)."
+    "Each algorithm's true worst-case ratio lies on its bar. The two policies are compared with "
+    "the online optimum at large, even T, and the others with the optimum. The left end is exact, "
+    "or the lower confidence bound of a measurement, or the limit of a family whose closed form "
+    "the algorithm's claim tests by running it. An algorithm whose claim failed is left out. "
+    "Unless P = NP, no offline algorithm beats the dotted line in polynomial time (Theorem 1.1)."
 )
 _ALPHA = (
     "The true worst-case ratio lies in the shaded band, which has no top where nothing is proven. "

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 
 from ava.claims.claim import AlphaRange, RatioRange
 from ava.claims.ratios import STRESS, Ratio, under
-from ava.theory import optimisers
 
 _ALPHAS = [step / 100 for step in range(1, 101)]
 
@@ -32,9 +31,9 @@ def alpha_range(
     variant: str,
     default: float,
     limit: tuple[str, Callable[[float], float]],
-    proven: optimisers.Ratio,
+    proven: Callable[[float], float],
 ) -> AlphaRange:
-    """Both ends at every α, with the best β for each."""
+    """Both ends at every α."""
     family, worst = limit
     return AlphaRange(
         variant,
@@ -42,7 +41,7 @@ def alpha_range(
         default,
         _ALPHAS,
         [worst(alpha) for alpha in _ALPHAS],
-        [optimisers.best_beta(proven, alpha).ratio for alpha in _ALPHAS],
+        [proven(alpha) for alpha in _ALPHAS],
     )
 
 
@@ -52,7 +51,7 @@ def is_default_best(curves: AlphaRange) -> str:
     _, worst, proven = next(p for p in points if math.isclose(p[0], curves.default))
     best_alpha, _, best_proven = min(points, key=lambda point: point[2])
     mildest_alpha, mildest, _ = min(points, key=lambda point: point[1])
-    undecided = [alpha for alpha, known, _ in points if known <= best_proven]
+    undecided = [alpha for alpha, known, _ in points if known <= best_proven * (1 + 1e-9)]
     # The true ends lie between the steps of α, so the range is rounded outwards.
     low = max((alpha for alpha in curves.alpha if alpha < undecided[0]), default=0)
     high = min((alpha for alpha in curves.alpha if alpha > undecided[-1]), default=1)
@@ -64,9 +63,10 @@ def is_default_best(curves: AlphaRange) -> str:
         )
     else:
         answer = f"So α = {curves.default:g} is not best in the proof, but may be in truth"
+    ends = f"{math.floor(worst * 100) / 100:.2f} and {math.ceil(proven * 100) / 100:.2f}"
     return (
-        f"{curves.variant}: at α = {curves.default:g} the true ratio lies between {worst:.2f} and "
-        f"{proven:.2f}. The proof is best at α = {best_alpha:g} ({best_proven:.2f}), and the ratio "
+        f"{curves.variant}: at α = {curves.default:g} the true ratio lies between {ends}. "
+        f"The proof is best at α = {best_alpha:g} ({best_proven:.2f}), and the ratio "
         f"on the {curves.family} is lowest at α = {mildest_alpha:g} ({mildest:.2f}). {answer}. "
         f"The best α is between {low:g} and {high:g}: at any other, that family "
         f"alone passes {best_proven:.2f}."

@@ -10,7 +10,9 @@ from ava.claims import (
     offline,
     offline_rounding,
     online,
+    priced,
     structure,
+    trimmed,
 )
 
 CLAIMS = {
@@ -40,5 +42,7 @@ CLAIMS = {
         offline_rounding.sharper_offline,
         online.sharper_online,
         gains.gain_rounding,
+        priced.priced_bundles,
+        trimmed.trimmed_bundles,
     )
 }

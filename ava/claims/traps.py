@@ -1,6 +1,6 @@
 """Instances made to defeat the roundings, most with the rounding's mean in closed form."""
 
-import itertools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -10,12 +10,15 @@ import numpy as np
 from ava.generators import stars
 from ava.generators.stars import BLOCKED_RICH_VALUE, BLOCKER_VALUE
 from ava.model import Distribution, Instance
+from ava.theory.trimming import SINGLE_ROLES
 
 # How line 1 meets a trap: with no coin, with a coin for every item, or with coins for the decoys.
 Coins = Literal["none", "paper", "decoys"]
 
 # The closed forms leave out the decoys' value and the small items' deficits, both below this share.
 CLOSED_FORM_ERROR = 0.003
+# A filler must be worth far less than a star, and far more than an LP's tolerance.
+_FILLER_RHO = 1e-5
 
 
 @dataclass(frozen=True)
@@ -64,32 +67,26 @@ def blocked_star(items: int, coins: Coins) -> Trap:
     return Trap("blocked star", stars.star_with_blockers(items, blockers, coins == "decoys"), mean)
 
 
-def contested_stars(prime: int, copies: int) -> Trap:
-    """Blocked stars that compete for their small items. `prime` is the number of P-items.
+def filled_star(buyers: int, items: int) -> Trap:
+    """One P-item heads a blocked star at each of r buyers. `items` must be a multiple of r.
 
-    P-item p and its blocker have the buyers (p, 0), (p, 1), …. A small item is a line j = a + b·p
-    modulo the prime, and suits the buyers on it. The LP covers all lines only by spreading every
-    P-item evenly. The optimum gives them all to one more buyer, the hub, which has no blocker.
+    Each star's small items also suit a nearly worthless *filler*, whose own head pays for all but
+    1/r of them. So the LP spreads the P-item evenly, and the fillers' offers spoil its own.
     """
-    hub = prime * prime
-    small = stars.small_value(prime * copies)
-    values = np.zeros((2 * prime + hub, hub + 1))
-    for p in range(prime):
-        values[p, [*range(p * prime, (p + 1) * prime), hub]] = BLOCKED_RICH_VALUE
-        values[prime + p, p * prime : (p + 1) * prime] = BLOCKER_VALUE
-    for line, (a, b) in enumerate(itertools.product(range(prime), repeat=2)):
-        on_the_line = [p * prime + (a + b * p) % prime for p in range(prime)]
-        values[2 * prime + line, [*on_the_line, hub]] = small
-    values = np.repeat(values, [1] * 2 * prime + [copies] * hub, axis=0)
-    optimum = prime * BLOCKED_RICH_VALUE + (prime - 1) * BLOCKER_VALUE + hub * copies * small
+    filled = 1 - 1 / buyers
+    one_star = [[0, 1 + filled], [BLOCKER_VALUE, 0], [stars.small_value(items), 1 - 1 / items]]
+    rows = np.repeat(one_star, [1, 1, items], axis=0) * [1, _FILLER_RHO]
+    head = np.tile([BLOCKED_RICH_VALUE, 0], buyers)
+    values = np.vstack([head, np.kron(np.eye(buyers), rows)])
+    fillers = _FILLER_RHO * (buyers * (1 + filled) + (buyers - 1) * filled * (items - 1))
+    optimum = BLOCKED_RICH_VALUE + items * stars.small_value(items) + fillers
 
     def mean(alpha: float) -> float:
-        lone_offer = alpha * (1 - alpha / prime) ** (prime - 1)
-        small_items = hub * copies * lone_offer * (1 - alpha)
-        return prime * (BLOCKED_RICH_VALUE + alpha * BLOCKER_VALUE) + small_items
+        small_items = items * alpha * (1 - alpha * filled) * (1 - alpha)
+        return BLOCKED_RICH_VALUE + alpha * BLOCKER_VALUE + small_items
 
-    instance = replace(Instance.from_matrix(values, rho=1), optimum=optimum)
-    return Trap("contested stars", instance, mean)
+    instance = Instance.from_matrix(values, np.tile([1, _FILLER_RHO], buyers))
+    return Trap("filled star", replace(instance, optimum=optimum), mean)
 
 
 def contest() -> Instance:
@@ -121,8 +118,8 @@ def nested_stars(items: int) -> Instance:
 def lured_heads(items: int) -> Trap:
     """Remark 2.5's instance, where only the P-items' pooled excess pays for any N-item.
 
-    A second buyer values the P-items a little more, and has no use for them. `gain_rounding` leaves
-    them there, so that even its polish finds no slack. Its ratio tends to 2.
+    A second buyer values the P-items a little more, and has no use for them. `gain_rounding` and
+    `priced_bundles` leave them there, so that even polish finds no slack. The ratio tends to 2.
     """
     excess = 1 / items
     rows = [[1 + excess, 1 + 2 * excess], [1 - 1 / (items - 1), 0]]
@@ -138,6 +135,36 @@ def iid_star_mean(source: Distribution, alpha: float) -> float:
     lone_offer = early * offer * (1 - offer) ** (early - 1)
     rich, poor = source.probability * source.types.value
     return float(early * rich + (source.horizon - early) * poor * lone_offer)
+
+
+def trimmed_star_mean(source: Distribution) -> float:
+    """The mean of `trimmed_bundles` on `iid_star`: an N-item needs any one offer."""
+    assert source.horizon is not None
+    odds = source.probability[1] / source.probability[0]
+    offer = (1 - SINGLE_ROLES.trim / odds) / source.horizon
+    offered = 1 - (1 - offer) ** np.arange(source.horizon)
+    rich, poor = source.probability * source.types.value
+    return float(source.horizon * rich + poor * offered.sum())
+
+
+def blocked_iid_star(alpha: float, heads: int = 80, items: int = 1000) -> Distribution:
+    """An i.i.d. star with a third type, the blocker, that needs nearly all of a P-item's excess.
+
+    So many small N-items come with each P-item, and need a hundredth of its excess. In Algorithm
+    5.1 a blocker fits until half of a bundle's small items have come, and then shuts out the rest.
+    """
+    excess, load = BLOCKED_RICH_VALUE - 1, 0.01
+    half_of_the_offers = load * alpha * math.exp(-alpha / 2) / 4
+    deficits = excess * np.array([-1, load / items, 1 - half_of_the_offers])
+    odds = np.array([1, items, items // 10], dtype=float)
+    types = Instance.from_matrix(1 - deficits[:, np.newaxis], rho=1)
+    return Distribution(types, odds, heads * int(odds.sum()))
+
+
+def iid_chain(paid_for: int) -> Distribution:
+    """The second type is a member under the first, which pays for so many, and heads the third."""
+    values = [[1 + paid_for / 1000, 0], [0.999, 0.21], [0, 0.1999]]
+    return Distribution(Instance.from_matrix(values, [1, 0.2]), np.array([2.0, 50, 148]), 200)
 
 
 def side_by_side(instance: Instance, copies: int) -> Instance:

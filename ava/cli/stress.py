@@ -34,6 +34,7 @@ def stress(
         int | None, Option(metavar="T", help="A policy's arrivals; by default searched too.")
     ] = None,
     costs: Annotated[bool, Option("--costs", help="Let costs differ from 1.")] = False,
+    budgets: Annotated[int, Option(metavar="K", help="Let buyers have up to K budgets.")] = 0,
     orders: Annotated[
         bool, Option("--orders", help="For a policy: search orders, not distributions.")
     ] = False,
@@ -60,6 +61,7 @@ def stress(
             buyers=buyers,
             horizon=horizon,
             costs=costs,
+            budgets=budgets,
             orders=orders,
             seed=seed,
             jobs=jobs,

@@ -1,7 +1,22 @@
-"""Budget bookkeeping for compiled loops. `left` is resources × buyers."""
+"""Budget bookkeeping. In the compiled loops, `left` is resources × buyers."""
+
+import numpy as np
 
 from ava.arrays import Floats
 from ava.jit import subkernel
+from ava.model.instance import Instance
+
+
+def most_budgets(instance: Instance) -> int:
+    """K: the most limited resources that any one buyer has."""
+    return int(np.isfinite(instance.budget).sum(axis=0).max(initial=0))
+
+
+def budget_shares(instance: Instance) -> Floats:
+    """Resources × edges: the share of its buyer's budget that each edge uses."""
+    limit = instance.spending_limit[:, instance.buyer]
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.divide(instance.use, limit, out=np.zeros(limit.shape), where=instance.use > 0)
 
 
 @subkernel

@@ -4,15 +4,22 @@ This is the fast version. ava/plain/bundle_rounding.py draws from the same distr
 the one to read first.
 """
 
+import math
+
 import numpy as np
 
 from ava.model import Instance
 from ava.offline.bundle_phases import Rounding
-from ava.offline.disambiguation import Method, make_unambiguous
+from ava.offline.disambiguation import Method, Unambiguous, make_unambiguous
 from ava.offline.protocol import Answer, Sampler
 from ava.parameters import Count, Probability, checked
 from ava.programs.bundle_lp import Formulation, bundle_lp
-from ava.theory.guarantees import offline_lp_ratio, offline_ratio
+from ava.theory.guarantees import (
+    DISAMBIGUATION_LOSS,
+    offline_lp_ratio,
+    offline_ratio,
+    sharper_offline_ratio,
+)
 from ava.theory.optimisers import best_budget_alpha, proven_ratio
 
 GUARANTEE = (
@@ -56,11 +63,20 @@ def bundle_rounding(
 
     is_covered = instance.has_unit_costs and not instance.has_budgets
     details = {"alpha_used": alpha, "lp_value": None if unambiguous.is_random else lp.value}
-    if is_covered and unambiguous.is_lossless:
-        details["sharper_guarantee"] = lp.weaken(proven_ratio(offline_lp_ratio, alpha, beta))
+    if is_covered:
+        details["sharper_guarantee"] = lp.weaken(_sharper_ratio(alpha, beta, unambiguous))
     return Answer(
         unambiguous.sampler(rounding.draw, lp_draws),
         upper_bound=None if unambiguous.is_random else lp.optimum.upper,
         guarantee=lp.weaken(proven_ratio(offline_ratio, alpha, beta)) if is_covered else None,
         details={name: figure for name, figure in details.items() if figure is not None},
     )
+
+
+def _sharper_ratio(alpha: float, beta: float | None, unambiguous: Unambiguous) -> float:
+    """The Bundle-LP is at least the optimum, so only line 1 can lose a further factor."""
+    if beta is None:
+        to_the_lp = sharper_offline_ratio(alpha)
+    else:
+        to_the_lp = proven_ratio(offline_lp_ratio, alpha, beta) or math.inf
+    return to_the_lp if unambiguous.is_lossless else DISAMBIGUATION_LOSS * to_the_lp

@@ -37,15 +37,14 @@ class Unambiguous:
     is_lossless: bool = False
     is_random: bool = False
 
-    def sampler(self, bundles: DrawBundles, lp_draws: int | None, lp_cost: int = 1) -> Sampler:
-        """Draws bundlings of the unambiguous instance, as edges of the original.
+    def sampler(self, bundles: DrawBundles, lp_draws: int | None) -> Sampler:
+        """Draws bundlings of the unambiguous instance, as edges of the original."""
+        return Sampler(partial(self.draw, bundles), lp_draws or self.usual_draws())
 
-        Without `lp_draws`, the coins are drawn fewer times where each LP is dear. `lp_cost` is
-        the time of one LP, in Bundle-LPs.
-        """
+    def usual_draws(self, lp_cost: int = 1) -> int:
+        """How often the coins are drawn: less where an LP takes as long as `lp_cost` Bundle-LPs."""
         affordable = _EDGES_PER_RUN // max(self.original.n_edges * lp_cost, 1)
-        preparations = lp_draws or min(max(affordable, 2), USUAL_PREPARATIONS)
-        return Sampler(partial(self.draw, bundles), preparations)
+        return min(max(affordable, 2), USUAL_PREPARATIONS)
 
     def draw(self, bundles: DrawBundles, rng: np.random.Generator, trials: int) -> Ints:
         is_split = self.instance.n_items != self.original.n_items

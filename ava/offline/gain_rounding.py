@@ -1,25 +1,25 @@
 """A 2e/(e−1)-approximation that rounds what bundles gain over `greedy`. It is this project's own.
 
-docs/gain-rounding.md has the proof, whose steps and letters these are. Item i's best P-edge is
+docs/proofs.md has the proof, whose steps and letters these are. Item i's best P-edge is
 worth p_i, and B = Σ p_i. In a bundle, the *head* h loses p_h − v_h, and each *member* i gains
 v_i − p_i. Disjoint bundles with gains G and losses L, and all other items on their best P-edges,
 are feasible and worth B + G − L.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from ava.arrays import max_by
-from ava.model import TOLERANCE, Allocation, Floats, Instance, Ints
+from ava.model import Allocation, Floats, Instance
 from ava.model.interval import ratio
+from ava.offline.polishing import polished
 from ava.offline.protocol import Answer, refuse_budgets
-from ava.offline.search.repair import repair
 from ava.offline.splitting import split_items
-from ava.parameters import Range, checked
+from ava.parameters import Positive, Range, checked
 from ava.programs.configuration_lp import configuration_lp
-from ava.programs.prices import BuyerRows, best_edges
+from ava.programs.prices import best_edges
 from ava.theory.guarantees import GAP_LOSS
 
 GUARANTEE = "2e/(e-1) = 3.16, and 2 with equal rho, over 1 - gap (this project's; unit costs)"
@@ -60,7 +60,10 @@ class GainLp:
 
 @checked
 def gain_rounding(
-    instance: Instance, gap: Annotated[float, Range(0, 0.5)] = 0.005, polish: bool = True
+    instance: Instance,
+    gap: Annotated[float, Range(0, 0.5)] = 0.005,
+    polish: bool = True,
+    time_limit: Positive | None = None,
 ) -> Answer[Allocation]:
     """Starts from greedy, and adds the bundles that an LP finds worth their P-item's loss.
 
@@ -70,16 +73,18 @@ def gain_rounding(
         The LP is solved this close to its bound. The guarantee counts what was left.
     polish
         Whether to spend the slack that the bundles leave. Without, this is the proof's algorithm.
+    time_limit
+        Seconds after which the LP stops, whatever its gap.
     """
     refuse_budgets(instance, "gain_rounding")
     gains = gains_over_greedy(instance)
-    lp = solve_gain_lp(gains, gap)
+    lp = solve_gain_lp(gains, gap, time_limit)
     bundles = disjoint_half(gains, settle_contests(gains, choose_bundles(gains, lp)))
     edge = best_edges(instance, instance.value * instance.is_positive)
     for head, members in bundles:
         edge[instance.item[[head, *members]]] = [head, *members]
     if polish:
-        edge = _spend_slack(gains, edge)
+        edge = polished(instance, edge)
 
     allocation = Allocation(instance, edge)
     greedy_value = float(gains.best.sum())
@@ -101,7 +106,7 @@ def gains_over_greedy(instance: Instance) -> Gains:
     return Gains(instance, best, instance.value - best[instance.item])
 
 
-def solve_gain_lp(gains: Gains, gap: float) -> GainLp:
+def solve_gain_lp(gains: Gains, gap: float, time_limit: float | None = None) -> GainLp:
     """Step 1: the most c·G − L, if each item is at most once a head and once a member.
 
     That is B less than the configuration LP of an instance where each item's two roles are two
@@ -111,13 +116,11 @@ def solve_gain_lp(gains: Gains, gap: float) -> GainLp:
     edges = np.flatnonzero(instance.is_positive | (gains.change > 0))
     useful = instance.keep_edges(edges)
     is_member = ~useful.is_positive
-    value = np.where(is_member, KEPT_SHARE * gains.change[edges], useful.value)
-    cost = useful.cost.copy()
-    cost[is_member] = _cost_at_same_deficit(useful, value, is_member)
+    worth = np.where(is_member, KEPT_SHARE * gains.change[edges], useful.value)
     can_join = np.bincount(useful.item[is_member], minlength=instance.n_items) > 0
     has_both_roles = can_join & (gains.best > 0)
-    split, origin = split_items(replace(useful, value=value, cost=cost), has_both_roles)
-    solution = configuration_lp(split, gap)
+    split, origin = split_items(useful, has_both_roles)
+    solution = configuration_lp(split, worth[origin], gap, time_limit)
 
     sets = solution.configurations
     parts = [part.tolist() for part in np.split(edges[origin[sets.edge]], sets.start[1:-1])]
@@ -131,12 +134,6 @@ def solve_gain_lp(gains: Gains, gap: float) -> GainLp:
         bound=max(solution.bound - float(gains.best.sum()), reached),
         has_double_roles=bool(has_both_roles.any()),
     )
-
-
-def _cost_at_same_deficit(instance: Instance, value: Floats, edges: np.ndarray) -> Floats:
-    """Rounded up, so that an N-edge stays one."""
-    required = (value - instance.margin)[edges] / (1 - TOLERANCE)
-    return required / instance.rho[instance.buyer[edges]] * (1 + 1e-15)
 
 
 class _Offer(NamedTuple):
@@ -229,12 +226,3 @@ def disjoint_half(gains: Gains, bundles: list[Bundle]) -> list[Bundle]:
 def optimum_bound(greedy_value: float, lp_bound: float) -> float:
     """Step 4: OPT ≤ 2B + W/c, with unit costs."""
     return 2 * greedy_value + lp_bound / KEPT_SHARE
-
-
-def _spend_slack(gains: Gains, edge: Ints) -> Ints:
-    """Make every single move that earns more and stays feasible, the best use of slack first."""
-    instance = gains.instance
-    poor = np.flatnonzero(~instance.is_positive & (gains.change > 0))
-    poor = poor[np.argsort(gains.change[poor] / instance.margin[poor], kind="stable")]
-    moves = np.append(poor, np.flatnonzero(instance.is_positive))
-    return repair(instance, BuyerRows.of(instance, instance.margin), edge, moves)

@@ -10,7 +10,7 @@ from ava.model import Floats, Instance, Ints
 from ava.model.interval import ratio
 from ava.offline.disambiguation import Method, make_unambiguous
 from ava.offline.protocol import Answer, Sampler, refuse_budgets
-from ava.parameters import Count, Range, checked
+from ava.parameters import Count, Positive, Range, checked
 from ava.programs.configuration_lp import ConfigurationSolution, configuration_lp
 from ava.theory.guarantees import DISAMBIGUATION_LOSS, GAP_LOSS
 
@@ -26,6 +26,7 @@ def matroid_gap(
     gap: Annotated[float, Range(0, 0.5)] = 0.005,
     disambiguate: Method = "random",
     lp_draws: Count | None = None,
+    time_limit: Positive | None = None,
 ) -> Answer[Sampler]:
     """Lets each P-item draw a bundle from the configuration LP (Theorem 3.1).
 
@@ -37,15 +38,20 @@ def matroid_gap(
         How an item with both P-edges and N-edges is treated.
     lp_draws
         The number of draws of Lemma 2.6's coins, each with its LP, that share the trials.
+    time_limit
+        Seconds for all those LPs together. Each stops after its part, whatever its gap.
     """
     refuse_budgets(instance, "matroid_gap")
     unambiguous = make_unambiguous(instance, disambiguate, rng)
     inner = unambiguous.instance
-    lp = configuration_lp(inner, gap)
+    lp_draws = lp_draws or unambiguous.usual_draws(_RELATIVE_COST)
+    if time_limit is not None and unambiguous.is_random:
+        time_limit /= lp_draws
+    lp = configuration_lp(inner, inner.value, gap, time_limit)
     factor = GAP_LOSS * ratio(lp.bound, lp.value)
     details = {"lp_value": lp.value, "lp_bound": lp.bound, "bundling_guarantee": factor}
     return Answer(
-        unambiguous.sampler(partial(draw_bundles, inner, lp), lp_draws, _RELATIVE_COST),
+        unambiguous.sampler(partial(draw_bundles, inner, lp), lp_draws),
         guarantee=DISAMBIGUATION_LOSS * factor if instance.has_unit_costs else None,
         details={} if unambiguous.is_random else details,  # each draw of the coins has its own
     )

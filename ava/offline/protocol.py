@@ -82,5 +82,5 @@ def refuse_budgets(instance: Instance, algorithm: str) -> None:
     if instance.has_budgets:
         raise UnsupportedError(
             f"{algorithm} cannot honour budgets, and this instance has them. "
-            "Use search, ilp, greedy or bundle_rounding."
+            "Use search, ilp, priced_bundles, greedy or bundle_rounding."
         )

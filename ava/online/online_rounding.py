@@ -25,7 +25,12 @@ from ava.online.protocol import Setting
 from ava.parameters import Probability
 from ava.programs.bundle_lp import Formulation, online_lp
 from ava.programs.bundle_solution import BundleSolution, small_deficits
-from ava.theory.guarantees import BUNDLING_LOSS, online_lp_ratio, sharper_online_ratio
+from ava.theory.guarantees import (
+    BUNDLING_LOSS,
+    online_lp_ratio,
+    sharper_online_ratio,
+    small_deficit_online_ratio,
+)
 from ava.theory.optimisers import best_beta
 
 GUARANTEE = (
@@ -159,9 +164,14 @@ def _prepare(
     ratio = lp.weaken(best_beta(partial(online_lp_ratio, horizon=horizon), alpha, beta).ratio)
     if setting.is_iid and types.has_unit_costs and not types.has_budgets and ratio is not None:
         guarantees = {"online_lp": ratio, "online_optimum": BUNDLING_LOSS * ratio}
-        sharper = best_beta(partial(sharper_online_ratio, horizon=horizon), alpha, beta)
-        details["sharper_guarantee"] = lp.weaken(sharper.ratio) or math.inf
+        details["sharper_guarantee"] = lp.weaken(_sharper_ratio(alpha, beta, horizon)) or math.inf
     return _Preparation(lp, plan, horizon // 2, guarantees, details)
+
+
+def _sharper_ratio(alpha: float, beta: float | None, horizon: int) -> float:
+    """A bundle that refuses nothing has both of this project's bounds."""
+    small = best_beta(partial(small_deficit_online_ratio, horizon=horizon), alpha, beta).ratio
+    return min(small, sharper_online_ratio(alpha, horizon)) if beta is None else small
 
 
 @kernel

@@ -1,37 +1,57 @@
-"""The configuration LP of the matroid GAP in Theorem 3.2, by column generation.
+"""The configuration LP, which has a variable for each permissible bundle, by column generation.
 
-The matroid lets each P-item open one bin, so a P-item is one bin whose configurations are a
-buyer and a set of N-items that fit its excess. Pricing is one knapsack for each P-edge.
+Each item has a row, and so has each budget of each buyer. A bundle must also fit the budgets on its
+own. Any prices on the rows prove a bound: the budgets' prices, plus for each item the larger of its
+own price and the profit of the best bundle that it heads. So the work can stop at any time.
+
+From a cold start column generation is slow, since all heads want the same few underpriced items. So
+an incremental subgradient method comes first. It is like an auction: the heads choose in turn, and
+what one takes gets dearer for the next. That levels the prices, and gives bundles that nearly fit
+together.
 """
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
 from ava.arrays import max_by
-from ava.jit import kernel_with
-from ava.jit.arithmetic import rising_order
-from ava.model import Floats, Instance, Ints
+from ava.jit.clock import working_time
+from ava.model import Floats, Instance
 from ava.model.interval import upheld
+from ava.model.merging import merge_identical
 from ava.model.sharing import shared
-from ava.programs.bundle_recovery import Sides
-from ava.programs.checked_bounds import LP_ACCURACY
-from ava.programs.configurations import Configurations, Copies
-from ava.programs.highs import PRIMAL_SIMPLEX, Program
-from ava.programs.knapsack import new_workspace, solve_knapsack
-from ava.programs.natural_lp import LP_OPTIONS, value_unit
-from ava.programs.prices import BuyerRows, find_prices
+from ava.programs.checked_bounds import LP_ACCURACY, natural_bound
+from ava.programs.configuration_master import Master
+from ava.programs.configuration_pricing import Pricer
+from ava.programs.configurations import Configurations
+from ava.programs.prices import BuyerRows, best_edges, find_prices
 
-_KNAPSACK_STATES = 200_000
-_WARM_UP_STEPS = 300
-_WARM_UP_COLUMN_ROUNDS = 30
+# For each round of each auction, the share of an item's worth by which a bid moves its price.
+_AUCTIONS = (
+    np.geomspace(0.04, 0.002, 50),
+    np.geomspace(0.01, 0.001, 100),
+    np.geomspace(0.005, 0.001, 200),
+)
+_STEP_BESIDE_THE_MASTER = 0.002
+# This last share of an auction's rounds gives columns.
+_SHARE_FOR_COLUMNS = 0.2
+# A budget's price moves by the step times this share of what an average buyer earns.
+_BUDGETS_STEP = 0.3
+# Each further auction needs so many more members for each head. Large bundles slow the master.
+_MEMBERS_PER_HEAD = 5
+# With fewer members than this, column generation alone is quicker.
+_MEMBERS_FOR_AUCTION = 30
 _SMOOTHING = 0.8
+# At full prices a head would as soon leave an item as take it.
+_PACKING_DISCOUNT = 0.9
+# The share of the gap that inexact knapsacks may use up.
+_KNAPSACKS_SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class ConfigurationSolution:
-    """A feasible solution, sorted by P-item, and a bound on the LP's optimum."""
+    """A feasible solution, sorted by head, and a bound on the LP's optimum."""
 
     configurations: Configurations
     weight: Floats
@@ -40,166 +60,162 @@ class ConfigurationSolution:
 
 
 @shared
-def configuration_lp(instance: Instance, gap: float) -> ConfigurationSolution:
-    """Solve the LP of an unambiguous instance to within `gap` of its Lagrangian bound."""
-    copies = Copies(instance)
-    pricer, master = _Pricer(instance, copies), _Master(instance)
-    if len(pricer.sides.opener) == 0:
-        return ConfigurationSolution(master.columns, np.zeros(0), 0.0, 0.0)
-    favourites = copies.deal_out(pricer.price(np.zeros(instance.n_items)))
-    if np.bincount(instance.item[favourites.edge]).max() == 1:
-        master.add(favourites)  # no two P-items want the same item, so none needs a price
-    else:
-        if copies.exist:
-            master.add(copies.trim(favourites))
-        _warm_up(instance, pricer, master, copies)
-    while True:
-        weight, dual = master.solve()
-        value = float((weight * master.columns.total(instance.value)).sum())
+def configuration_lp(
+    instance: Instance, worth: Floats, gap: float, time_limit: float | None = None
+) -> ConfigurationSolution:
+    """Solve the LP in which each edge has this positive worth, to within `gap` of its bound."""
+    deadline = math.inf if time_limit is None else working_time() + time_limit
+    pricer = Pricer(instance)
+    if len(pricer.heads) == 0:
+        return ConfigurationSolution(Configurations.none(), np.zeros(0), 0.0, 0.0)
+    return _ColumnGeneration(pricer, worth, gap, deadline).solve()
+
+
+class _ColumnGeneration:
+    """Holds the best solution and the best bound. Prices are the items' and then the budgets'."""
+
+    def __init__(self, pricer: Pricer, worth: Floats, gap: float, deadline: float) -> None:
+        self.instance = instance = pricer.instance
+        self.pricer = pricer
+        self.worth = worth
+        self.gap = gap
+        self.deadline = deadline
+        self.items = instance.n_items
+        self.master = Master(pricer, worth)
+        self.rows, self.member_worth = self.master.rows, self.master.member_worth
+        self.kind = merge_identical(instance).sequence
+        self.heads = len(np.unique(instance.item[pricer.heads]))
+
+        self.columns, self.weight, self.value = Configurations.none(), np.zeros(0), 0.0
+        self.bound = math.inf
+        self.dual = np.zeros(self.rows.shape[1])
+        # The prices with the lowest bound by knapsacks, and that bound.
+        self.centre, self.centre_bound = np.zeros(self.rows.shape[1]), math.inf
+
+    @property
+    def is_done(self) -> bool:
+        is_close = self.value >= (1 - self.gap - 1e-9) * self.bound
+        return is_close or working_time() >= self.deadline
+
+    def solve(self) -> ConfigurationSolution:
+        self._take_lone_heads()
+        price = self._natural_prices()
+        self._pack(price)
+        members = np.count_nonzero(self.member_worth)
+        if members >= _MEMBERS_FOR_AUCTION:
+            for steps in _AUCTIONS[: 1 + members // (_MEMBERS_PER_HEAD * self.heads)]:
+                price = self._auction(price, steps)
+                self._solve_master()
+        self._solve_master()
+        while self._add_columns():
+            self._solve_master()
+        order = np.argsort(self.columns.head, kind="stable")
+        bound = upheld(self.bound, self.value, LP_ACCURACY)
+        return ConfigurationSolution(
+            self.columns.take(order), self.weight[order], self.value, bound
+        )
+
+    def _take_lone_heads(self) -> None:
+        """The solution of `greedy`, as far as the budgets go."""
+        alone = np.zeros(self.instance.n_edges)
+        alone[self.pricer.heads] = self.worth[self.pricer.heads]
+        heads = best_edges(self.instance, alone)
+        heads = heads[heads >= 0]
+        bundles = Configurations(np.arange(len(heads) + 1), heads)
+        self.master.add(bundles)
+        self._offer(bundles, np.ones(len(heads)))
+
+    def _natural_prices(self) -> Floats:
+        """The natural LP gives a first bound, and what is left of each item's worth as a member."""
+        usable = np.sort(np.append(self.pricer.heads, self.pricer.members))
+        margin = self.instance.margin[usable]
+        priced = replace(self.instance.keep_edges(usable), value=self.worth[usable])
+        rows, supply = BuyerRows.of(priced, margin), np.ones(self.items)
+        prices = find_prices(priced, rows, supply, lambda _: working_time() < self.deadline)
+        self.bound = natural_bound(priced, margin, supply, prices.price)
+        profit = prices.profit(priced, rows) * (margin < 0)
+        whole_budgets = prices.price[:, 1:] * rows.base[:, 1:]
+        return np.append(max_by(priced.item, profit, self.items), whole_budgets.T)
+
+    def _auction(self, price: Floats, steps: Floats) -> Floats:
+        """Run a round for each step, give the last bundles to the master, and return the prices."""
+        scale = np.full(len(price), _BUDGETS_STEP * self.bound / self.instance.n_buyers)
+        scale[: self.items] = self.member_worth
+        for number, step in enumerate(steps):
+            if self.is_done:
+                return price
+            found = self._bid(price, step)
+            excess = np.bincount(found.edge, minlength=len(self.worth)) @ self.rows - 1
+            excess[self.items :] = np.minimum(excess[self.items :], 1)
+            price = self._levelled(np.maximum(price + step * scale * excess, 0))
+            if number >= (1 - _SHARE_FOR_COLUMNS) * len(steps):
+                self.master.add(found)
+        self.master.add(self._evaluate(price))
+        return price
+
+    def _pack(self, price: Floats) -> None:
+        """Where bundles are large, disjoint ones waste little. They also serve if time runs out."""
+        if not self.is_done:
+            self._evaluate(price)
+            discounted = self._split(_PACKING_DISCOUNT * price)
+            found = self.pricer.disjoint_bundles(*discounted, self._enough)
+            self.master.add(found)
+            self._offer(found, np.ones(len(found)))
+
+    def _solve_master(self) -> None:
+        if not self.is_done and not self.master.is_solved:
+            weight, self.dual = self.master.solve(self.deadline)
+            self._offer(self.master.columns, weight)
+
+    def _add_columns(self) -> bool:
+        """Give the master bundles that beat its prices, and say whether there were any."""
+        dual = self.dual
+        reduced = self.worth - self.rows @ dual
         # Pricing between the best prices and the master's damps the swings of the latter.
         for smoothing in (_SMOOTHING, _SMOOTHING**3, 0.0):
-            if smoothing:
-                price = smoothing * pricer.centre + (1 - smoothing) * dual
-                found = copies.deal_out(pricer.price(copies.average(price)))
-            else:
-                found = pricer.price(dual)
-            gain = found.total(instance.value - dual[instance.item])
-            added = master.add(found.take(np.flatnonzero(gain > 1e-8 * master.unit)))
-            if added:
+            if self.is_done:
                 break
-        if not added or pricer.bound - value <= gap * pricer.bound:
-            used = np.flatnonzero(weight > 1e-12)
-            used = used[np.argsort(master.columns.edge[master.columns.start[used]], kind="stable")]
-            bound = upheld(pricer.bound, value, LP_ACCURACY)
-            return ConfigurationSolution(master.columns.take(used), weight[used], value, bound)
+            if smoothing:
+                price = self._levelled(smoothing * self.centre + (1 - smoothing) * dual)
+                found = self._evaluate(price).join(self._bid(price, _STEP_BESIDE_THE_MASTER))
+            else:
+                found = self._evaluate(dual, is_thorough=True)
+            is_better = found.total(reduced) > 1e-8 * self.master.unit
+            if self.master.add(found.take(np.flatnonzero(is_better))):
+                return True
+        return False
 
-
-def _warm_up(instance: Instance, pricer: "_Pricer", master: "_Master", copies: Copies) -> None:
-    """Subgradient steps bring the prices near the optimum, where useful columns are found."""
-    rows = BuyerRows.of(instance, instance.excess)
-    profit = find_prices(instance, rows, np.ones(instance.n_items)).profit(instance, rows)
-    price = max_by(instance.item, profit, instance.n_items)
-    is_n_item = np.bincount(instance.item[pricer.sides.member], minlength=instance.n_items) > 0
-    scale = max_by(instance.item, instance.value, instance.n_items)
-    for step in range(_WARM_UP_STEPS):
-        found = copies.deal_out(pricer.price(price))
-        demand = copies.average(np.bincount(instance.item[found.edge], minlength=instance.n_items))
-        rate = 0.05 * 0.02 ** (step / _WARM_UP_STEPS)
-        price = np.maximum(price + rate * scale * np.minimum(demand - 1, 3), 0) * is_n_item
-        if step >= _WARM_UP_STEPS - _WARM_UP_COLUMN_ROUNDS:
-            master.add(found)
-            if copies.exist:
-                master.add(copies.trim(found))
-
-
-class _Master:
-    """The LP over the configurations found so far: one row an item."""
-
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
-        room = max_by(instance.buyer, instance.margin, instance.n_buyers)
-        fits = instance.margin + room[instance.buyer] >= 0
-        self.unit = value_unit(instance.value, instance.value[fits].max(initial=0))
-        self.columns = Configurations(np.zeros(1, dtype=np.int64), np.zeros(0, dtype=np.int64))
-        self._known: set[bytes] = set()
-        self._program = Program(**LP_OPTIONS)
-        self._program.start_afresh()
-        self._program.add_rows(sparse.csr_array((instance.n_items, 0)), 1)
-
-    def add(self, found: Configurations) -> int:
-        """Add those that are new, and return their number."""
-        keys = [np.sort(edges).tobytes() for edges in np.split(found.edge, found.start[1:])[:-1]]
-        found = found.take(np.flatnonzero([key not in self._known for key in keys]))
-        self._known.update(keys)
-        entries = (np.ones(len(found.edge)), self.instance.item[found.edge], found.start)
-        matrix = sparse.csc_array(entries, shape=(self.instance.n_items, len(found)))
-        self._program.add_columns(found.total(self.instance.value) / self.unit, entries=matrix)
-        self.columns = self.columns.join(found)
-        return len(found)
-
-    def solve(self) -> tuple[Floats, Floats]:
-        weight, dual = self._program.solve_fully()
-        self._program.set_options(simplex_strategy=PRIMAL_SIMPLEX)
-        return weight, np.maximum(dual, 0) * self.unit
-
-
-class _Pricer:
-    """Finds each P-item's best configuration, and remembers the best bound and its prices."""
-
-    def __init__(self, instance: Instance, copies: Copies) -> None:
-        self.instance, self.sides = instance, Sides.of(instance)
-        self._copies = copies
-        opener = np.sort(self.sides.opener)
-        self._opener = opener[copies.first[instance.item[opener]] == instance.item[opener]]
-        self.bound, self.centre = np.inf, np.zeros(instance.n_items)
-        self._workspace = new_workspace(_KNAPSACK_STATES)
-        self._n_items = np.unique(instance.item[self.sides.member])
-
-    def price(self, item_price: Floats) -> Configurations:
-        instance = self.instance
-        start, edge, worth = _best_configurations(
-            self._opener,
-            self.sides.member,
-            self.sides.member_start,
-            instance.item,
-            instance.buyer,
-            instance.value,
-            instance.margin,
-            item_price,
-            *self._workspace,
+    def _bid(self, price: Floats, step: float) -> Configurations:
+        return self.pricer.auction_round(
+            *self._split(price), step * self.member_worth, self._enough
         )
-        count = self._copies.count[self._copies.kind[instance.item[edge[start[:-1]]]]]
-        bound = float(worth @ count + item_price[self._n_items].sum())
-        if bound < self.bound:
-            self.bound, self.centre = bound, item_price
-        return self._copies.repeat(Configurations(start, edge))
 
+    def _evaluate(self, price: Floats, is_thorough: bool = False) -> Configurations:
+        """Each head's best bundle at these prices. The bound that they prove is kept."""
+        found, profit = self.pricer.best_bundles(*self._split(price), self._enough, is_thorough)
+        bound = float(np.maximum(price[: self.items], profit).sum() + price[self.items :].sum())
+        if bound < self.centre_bound:
+            self.centre, self.centre_bound = price, bound
+        self.bound = min(self.bound, bound)
+        return found
 
-def _pricing_steps(opener: Ints, member: Ints, member_start: Ints, *_: object) -> float:
-    """A knapsack for each P-edge. Its lists of states grow faster than its items."""
-    items = float(np.diff(member_start).max(initial=0))
-    return len(opener) * items * (5 + items / 10)
+    def _split(self, price: Floats) -> tuple[Floats, Floats]:
+        """Each edge's worth less the price of the budgets that it uses, and the items' prices."""
+        budgets_only = np.append(np.zeros(self.items), price[self.items :])
+        return self.worth - self.rows @ budgets_only, price[: self.items]
 
+    @property
+    def _enough(self) -> float:
+        return _KNAPSACKS_SHARE * self.gap * self.value / self.heads
 
-@kernel_with(patience=1, steps=_pricing_steps)
-def _best_configurations(
-    opener: Ints,
-    member: Ints,
-    member_start: Ints,
-    item: Ints,
-    buyer: Ints,
-    value: Floats,
-    margin: Floats,
-    item_price: Floats,
-    reals: Floats,
-    links: Ints,
-) -> tuple[Ints, Ints, Floats]:
-    """Each P-item's most profitable configuration, and a bound on its profit."""
-    wanted, wanted_end = member.copy(), member_start[:-1].copy()
-    for j in range(len(wanted_end)):
-        own = member[member_start[j] : member_start[j + 1]]
-        own = own[value[own] > item_price[item[own]]]
-        wanted_end[j] += len(own)
-        rate = (value[own] - item_price[item[own]]) / margin[own]
-        for k, e in enumerate(own[rising_order(rate)]):
-            wanted[member_start[j] + k] = e
-    start, edge, bounds = [0], [0][:0], [0.0][:0]
-    chosen = np.empty(len(member), dtype=np.bool_)
-    best_set, best, best_bound = member[:0], -1.0, 0.0
-    for k, p in enumerate(opener):
-        fitting = wanted[member_start[buyer[p]] : wanted_end[buyer[p]]]
-        fitting = fitting[-margin[fitting] <= margin[p]]
-        profit = value[fitting] - item_price[item[fitting]]
-        gain, bound, _ = solve_knapsack(
-            profit, -margin[fitting], margin[p], 0.0, chosen, reals, links
-        )
-        best_bound = max(best_bound, value[p] + bound)
-        if value[p] + gain > best:
-            best, best_set = value[p] + gain, np.append(p, fitting[chosen[: len(fitting)]])
-        if k + 1 == len(opener) or item[opener[k + 1]] != item[p]:
-            edge.extend(best_set)
-            start.append(len(edge))
-            bounds.append(best_bound)
-            best = -1.0
-            best_bound = 0.0
-    return np.array(start), np.array(edge, np.int64), np.array(bounds)
+    def _levelled(self, price: Floats) -> Floats:
+        """Identical items get their mean price, which can only lower the bound."""
+        mean = np.bincount(self.kind, price[: self.items]) / np.bincount(self.kind)
+        return np.append(mean[self.kind], price[self.items :])
+
+    def _offer(self, columns: Configurations, weight: Floats) -> None:
+        """Make these weights feasible, and keep them if they are the best so far."""
+        columns, weight = self.master.made_feasible(columns, weight)
+        value = float(weight @ columns.total(self.worth))
+        if value > self.value:
+            self.columns, self.weight, self.value = columns, weight, value

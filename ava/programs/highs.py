@@ -12,6 +12,7 @@ from scipy import sparse
 
 from ava.arrays import Floats, Ints
 from ava.errors import SolverError
+from ava.jit.clock import working_time
 from ava.programs.solver_thread import run_on_solver_thread
 
 _Status = highspy.HighsModelStatus
@@ -211,16 +212,17 @@ class Program:
             np.array(solution.row_dual if finished and not self._is_integer else []),
         )
 
-    def solve_fully(self) -> tuple[Floats, Floats]:
+    def solve_fully(self, deadline: float = math.inf) -> tuple[Floats, Floats]:
         """The optimal point and the rows' prices of an LP, as far as HiGHS can tell.
 
-        Where no method finishes, both are all zero. Callers check what they get in any case.
+        Where no method finishes by the `deadline` of `working_time`, both are all zero. Callers
+        check what they get in any case.
         """
         steps = 1_000 + _SIMPLEX_STEPS_PER_VARIABLE * (self.n_rows + self.n_columns)
         self.set_options(
             simplex_iteration_limit=min(steps, LARGEST_COUNT), ipm_iteration_limit=_INTERIOR_STEPS
         )
-        outcome = self._try_to_finish() or self._try_remedies()
+        outcome = self._try_to_finish(deadline) or self._try_remedies(deadline)
         if self._is_afresh:
             self._is_afresh = False
             self.set_options(solver="simplex")
@@ -241,20 +243,22 @@ class Program:
             callback.subscribe(lambda e: e.interrupt(self._is_abandoned))
         self._is_abandoned = True
 
-    def _try_to_finish(self) -> Outcome | None:
+    def _try_to_finish(self, deadline: float) -> Outcome | None:
+        if (seconds := deadline - working_time()) <= 0:
+            return None
         try:
-            outcome = self.solve()
+            outcome = self.solve(seconds)
         except SolverError:
             return None
         return outcome if outcome.finished else None
 
-    def _try_remedies(self) -> Outcome | None:
+    def _try_remedies(self, deadline: float) -> Outcome | None:
         usual = self._highs.getOptions()
         outcome = None
         for remedy in _REMEDIES:
             _check(self._highs.clearSolver(), "drop the basis")
             self.set_options(**remedy)
-            if outcome := self._try_to_finish():
+            if outcome := self._try_to_finish(deadline):
                 break
         _check(self._highs.passOptions(usual), "restore its options")
         return outcome

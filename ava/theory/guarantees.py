@@ -43,18 +43,31 @@ def online_ratio(alpha: float, beta: float, horizon: int | None = None) -> float
     return BUNDLING_LOSS * online_lp_ratio(alpha, beta, horizon)
 
 
-def sharper_online_yield(alpha: float, beta: float) -> float:
-    """This project's γ for Algorithm 5.1, at any horizon. The proof is in docs/paper.md."""
-    return alpha * math.exp(-alpha / 2) * has_room(alpha / 4, beta)
+def sharper_offline_ratio(alpha: float) -> float:
+    """This project's bound on Bundle-LP / E[Algorithm 4.1], which is tight. See docs/proofs.md.
+
+    >>> round(sharper_offline_ratio(1 / 3), 9)
+    6.75
+    """
+    return inverse(alpha * (1 - alpha) ** 2)
 
 
-def sharper_online_ratio(alpha: float, beta: float, horizon: int | None = None) -> float:
-    """This project's bound on OPTon-Bundle-LP / E[Algorithm 5.1].
+def sharper_online_ratio(alpha: float, horizon: int | None = None) -> float:
+    """This project's bound on OPTon-Bundle-LP / E[Algorithm 5.1]. See docs/proofs.md.
 
     That LP is at least the online optimum, so no factor 2 is added. Without a horizon it is the
     bound for even T.
     """
-    return _online_lp_ratio(sharper_online_yield(alpha, beta), beta, _opening_share(horizon))
+    opening = _opening_share(horizon)
+    load = alpha * (1 - opening)
+    members = -math.expm1(-load) * math.exp(-alpha / 2)
+    return inverse(opening * min(members, 1 - load))
+
+
+def small_deficit_online_ratio(alpha: float, beta: float, horizon: int | None = None) -> float:
+    """In place of `sharper_online_ratio`, if bundles refuse deficits above β times their excess."""
+    gamma = alpha * math.exp(-alpha / 2) * has_room(alpha / 4, beta)
+    return _online_lp_ratio(gamma, beta, _opening_share(horizon))
 
 
 def budget_yield(alpha: float, resources: int) -> float:
@@ -94,5 +107,9 @@ def _online_lp_ratio(gamma: float, beta: float, opening: float) -> float:
 
 def _lp_ratio(p_share: float, n_share: float, beta: float) -> float:
     """P-edges keep `p_share` of their mass and pay for the β-large deficits (Lemma 4.5)."""
-    share = min(n_share, p_share - n_share / beta) if beta > 0 else 0.0
+    return inverse(min(n_share, p_share - n_share / beta) if beta > 0 else 0.0)
+
+
+def inverse(share: float) -> float:
+    """The ratio of an algorithm that earns this share."""
     return 1 / share if share > 0 else math.inf

@@ -20,7 +20,9 @@ def clutter(kinds: Kinds) -> Clutter:
     draft = Draft.of(kinds)
     counts = [*kinds.copies, kinds.horizon or 1]
     amounts = [*draft.excess[draft.has_edge], *draft.cost[draft.has_edge], *draft.rho]
+    amounts += [*draft.use[draft.use > 0]]
     length = sum(map(reading_effort, counts + amounts)) + sum(map(math.log2, counts))
+    length += int((draft.use > 0).sum())  # a use of 1 is more to read than none
     return Clutter(len(kinds.copies), len(kinds.rho), kinds.n_edges, round(length, 9))
 
 

@@ -1,7 +1,7 @@
 """An instance as a few kinds of item, each in many copies."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,8 @@ class Kinds:
         for unit costs.
     horizon
         The number of i.i.d. arrivals. Without one, the items come kind by kind.
+    use
+        For each resource, a matrix like `value`: the share of its buyer's budget that an edge uses.
     """
 
     copies: tuple[int, ...]
@@ -33,6 +35,7 @@ class Kinds:
     value: Matrix
     cost: Matrix | None = None
     horizon: int | None = None
+    use: tuple[Matrix, ...] = ()
 
     @classmethod
     def from_mapping(cls, content: Mapping[str, Any]) -> "Kinds":
@@ -46,6 +49,7 @@ class Kinds:
             value=tuple(tuple(row["values"]) for row in rows),
             cost=tuple(tuple(row["costs"]) for row in rows) if has_costs else None,
             horizon=horizon,
+            use=tuple(zip(*(map(tuple, row.get("uses", ())) for row in rows), strict=True)),
         )
 
     def to_mapping(self) -> dict[str, Any]:
@@ -55,6 +59,8 @@ class Kinds:
             row = {self._copies_title: copies, "values": list(self.value[kind])}
             if self.cost is not None:
                 row["costs"] = list(self.cost[kind])
+            if self.use:
+                row["uses"] = [list(resource[kind]) for resource in self.use]
             rows.append(row)
         content = {"rho": list(self.rho), "kinds": rows}
         return content if self.horizon is None else {"horizon": self.horizon, **content}
@@ -72,6 +78,13 @@ class Kinds:
         """A new instance or distribution with these numbers."""
         cost = 1.0 if self.cost is None else np.array(self.cost, dtype=float)
         types = Instance.from_matrix(np.array(self.value, dtype=float), self.rho, cost=cost)
+        if self.use:
+            types = replace(
+                types,
+                resources=tuple(f"r{k + 1}" for k in range(len(self.use))),
+                budget=np.ones((len(self.use), types.n_buyers)),
+                use=np.array(self.use, dtype=float)[:, types.item, types.buyer],
+            )
         if self.horizon is None:
             return Arrivals(types, np.repeat(np.arange(types.n_items), self.copies))
         return Distribution(types, np.array(self.copies, dtype=float), self.horizon)
@@ -95,6 +108,8 @@ class Kinds:
         ]
         if self.horizon is not None:
             lines.append(f"horizon {self.horizon}")
+        if self.use:
+            lines.append("every budget is 1")
         return "\n".join(lines)
 
     @property
@@ -108,7 +123,9 @@ class Kinds:
         cost = 1 if self.cost is None else self.cost[kind][buyer]
         excess = round(value - self.rho[buyer] * cost, 11)
         price = "" if self.cost is None else f" at cost {_plain(cost)}"
-        return f"{_plain(value)}{price} ({'-' if excess < 0 else '+'}{_plain(abs(excess))})"
+        cell = f"{_plain(value)}{price} ({'-' if excess < 0 else '+'}{_plain(abs(excess))})"
+        uses = [resource[kind][buyer] for resource in self.use]
+        return f"{cell} uses {', '.join(map(_plain, uses))}" if any(uses) else cell
 
 
 def _plain(number: float) -> str:

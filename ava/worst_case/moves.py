@@ -23,7 +23,8 @@ def random_start(space: Space, rng: np.random.Generator, size: int) -> Kinds:
         buyers = min(rng.choice([1, 1, 1, 2, 2, 3, space.buyers]), space.buyers)
         rows = min(rng.choice([2, 2, 2, 3, 3, 4, 5]), space.items)
         nothing = np.full((rows, buyers), np.nan)
-        draft = Draft(np.ones(rows), np.ones(buyers), nothing, np.ones_like(nothing), size)
+        unused = np.zeros((0, rows, buyers))
+        draft = Draft(np.ones(rows), np.ones(buyers), nothing, np.ones_like(nothing), size, unused)
         editor = _Editor(draft, space, rng)
         editor.fill(size)
         if (kinds := space.settle(draft)) is not None:
@@ -57,6 +58,7 @@ class _Editor:
         self.draft = draft
         self.space = space
         self.rng = rng
+        draft.pad_resources(space.budgets)
 
     def moves(self) -> list[tuple[Callable[[], None], float]]:
         """Each move with its weight."""
@@ -79,6 +81,8 @@ class _Editor:
             (self.crumble, 3),
             (self.multiply, 1),
             (self.scale_excesses, 1.5),
+            (self.change_use, 4 * bool(self.space.budgets)),
+            (self.spend_budget, 3 * bool(self.space.budgets)),
         ]
 
     def fill(self, size: int) -> None:
@@ -102,6 +106,11 @@ class _Editor:
             self.add_decoys()
         if self._chance(0.2):
             self.move_kind()
+        for _ in range(rows * self.space.budgets):
+            if self._chance(0.4):
+                self.spend_budget()
+            if self._chance(0.2):
+                self.change_use()
 
     def change_copies(self) -> None:
         kind = self._kind()
@@ -124,6 +133,23 @@ class _Editor:
         edge = self._edge(self.draft.has_edge)
         cost = self._changed(self.draft.cost[edge] or 0.01)
         self.draft.cost[edge] = 0 if self._chance(0.1) else cost
+
+    def change_use(self) -> None:
+        place = (self._resource(), *self._edge(self.draft.has_edge))
+        use = self.draft.use[place]
+        changed = self._changed(use) if use else self._draw(self.space.grain, 1)
+        self.draft.use[place] = 0 if self._chance(0.1) else changed
+
+    def spend_budget(self) -> None:
+        """Make all, half or a few of a kind's copies use up a budget, or just overspend it."""
+        draft = self.draft
+        kind, buyer = self._edge(draft.has_edge)
+        copies = draft.copies[kind]
+        if self.space.is_iid:
+            copies *= (self.space.horizon or draft.horizon) / draft.copies.sum()
+        fitting = max(self.rng.choice([copies, copies, copies // 2, self._draw(1, copies)]), 1)
+        use = self.space.rounded_down(1 / fitting) * self.rng.choice([1, 1, 1.02])
+        draft.use[self._resource(), kind, buyer] = use
 
     def change_horizon(self) -> None:
         self.draft.horizon = self._changed(self.draft.horizon)
@@ -216,12 +242,14 @@ class _Editor:
         for buyer in np.flatnonzero(draft.excess[kind] < 0):
             deficit = self.space.rounded_down(-draft.excess[kind, buyer] / factor)
             draft.excess[kind, buyer] = -min(deficit, 0.99 * draft.cost[kind, buyer])
+        draft.use[:, kind] /= factor
         draft.horizon *= factor
 
     def multiply(self) -> None:
         """More of everything, or less."""
         factor = self._factor(self.draft.copies.sum())
         self.draft.horizon *= factor
+        self.draft.use /= factor
         if not self.space.is_iid:
             self.draft.copies = np.maximum(np.floor(self.draft.copies * factor), 1)
             if self._chance(0.5) and (edge := self._payable_edge()):
@@ -288,6 +316,9 @@ class _Editor:
 
     def _buyer(self) -> int:
         return int(self.rng.integers(len(self.draft.rho)))
+
+    def _resource(self) -> int:
+        return int(self.rng.integers(self.space.budgets))
 
     def _edge(self, among: Mask) -> tuple[int, int]:
         kind, buyer = self.rng.choice(np.argwhere(among))

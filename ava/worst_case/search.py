@@ -8,8 +8,9 @@ from typing import Annotated, Any
 
 import joblib
 
+from ava import catalog
 from ava.errors import InputError
-from ava.parameters import Count, Positive, Range, Seed, checked
+from ava.parameters import Count, Positive, Range, Seed, accepts, check_value, checked
 from ava.runtime.display import display
 from ava.runtime.interrupts import on_interrupt
 from ava.worst_case.arena import Arena
@@ -22,6 +23,7 @@ from ava.worst_case.worker import Subject
 Algorithm = str | Callable[..., Any]
 # Beyond this, the referee's tolerance would leave only coarse excesses to choose from.
 Size = Annotated[int, Range(1, 1_000_000)]
+Resources = Annotated[int, Range(0, 8)]
 
 _SECONDS = 60.0
 _ITEMS = 1_000
@@ -41,6 +43,7 @@ def stress(
     buyers: Annotated[int, Range(1, 100)] = 4,
     horizon: Size | None = None,
     costs: bool = False,
+    budgets: Any = None,
     orders: bool = False,
     seed: Seed = 0,
     jobs: Count | None = None,
@@ -70,6 +73,9 @@ def stress(
         For a policy, the number of i.i.d. arrivals. By default the search chooses it.
     costs
         Whether costs may differ from 1.
+    budgets
+        The most budgets that a buyer may have, up to 8. By default it has none. If the algorithm
+        has a parameter of this name, the value is its own, unless you also give `parameters`.
     orders
         For a policy, search fixed orders of arrival in place of distributions.
     seed
@@ -87,6 +93,10 @@ def stress(
     WorstCase
         Its `instance`, `ratio` and `ratio_lower`. Printing it shows the instance as a table.
     """
+    is_own = parameters is None and accepts(catalog.find_algorithm(algorithm)[1], "budgets")
+    if is_own and budgets is not None:
+        more_parameters["budgets"], budgets = budgets, None
+    resources = check_value("budgets", 0 if budgets is None else budgets, Resources)
     contender = Contender.find(algorithm, {**(parameters or {}), **more_parameters})
     rival = None if against is None else Contender.find(against)
     is_iid = contender.is_online and not orders
@@ -101,7 +111,7 @@ def stress(
     if patience is None:
         patience = 10.0 if time_limit is None else max(time_limit / 20, 2.0)
 
-    space = Space(items, buyers, costs, is_iid, horizon)
+    space = Space(items, buyers, costs, is_iid, horizon, resources)
     subject = Subject(contender, rival, _ARRIVALS_PER_RUN_IN_PYTHON if is_slow else _ITEMS_PER_RUN)
     arena = Arena(subject, jobs or joblib.cpu_count(), patience)
     with contextlib.closing(arena), display(contender.name) as show:

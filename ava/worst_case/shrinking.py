@@ -117,6 +117,10 @@ def _removals(original: Draft) -> Iterator[tuple[str, Draft]]:
         draft = deepcopy(original)
         draft.excess[:, buyer] = np.nan
         yield f"without buyer {buyer} of {buyers}", draft
+    for resource in range(len(original.use)):
+        draft = deepcopy(original)
+        draft.use[resource] = 0
+        yield f"without resource {resource} of {len(original.use)}", draft
     for kind, buyer in np.argwhere(original.has_edge):
         draft = deepcopy(original)
         draft.excess[kind, buyer] = np.nan
@@ -167,7 +171,7 @@ def _fewer_items(original: Draft) -> Iterator[tuple[str, Draft]]:
 
 
 def _rounder_numbers(original: Draft) -> Iterator[tuple[str, Draft]]:
-    for name in ("rho", "excess", "cost"):
+    for name in ("rho", "excess", "cost", "use"):
         for place, number in np.ndenumerate(getattr(original, name)):
             if number and not math.isnan(number):
                 plainest = (0, 1) if name != "rho" else (1,)

@@ -29,6 +29,8 @@ class Draft:
         Each edge's excess as a multiple of its buyer's ρ, or NaN for no edge.
     horizon
         The number of i.i.d. arrivals. It has no effect on fixed items.
+    use
+        Resources × kinds × buyers: the share of a budget that each edge uses.
     """
 
     copies: Floats
@@ -36,6 +38,7 @@ class Draft:
     excess: Floats
     cost: Floats
     horizon: float
+    use: Floats
 
     @classmethod
     def of(cls, kinds: Kinds) -> "Draft":
@@ -43,7 +46,9 @@ class Draft:
         rho = np.array(kinds.rho, dtype=float)
         cost = np.ones_like(value) if kinds.cost is None else np.array(kinds.cost, dtype=float)
         excess = np.where(value > 0, np.round(value / rho - cost, 9), np.nan)
-        return cls(np.array(kinds.copies, dtype=float), rho, excess, cost, float(kinds.n_items))
+        use = np.array(kinds.use, dtype=float).reshape(len(kinds.use), *value.shape)
+        copies = np.array(kinds.copies, dtype=float)
+        return cls(copies, rho, excess, cost, float(kinds.n_items), use)
 
     @property
     def has_edge(self) -> Mask:
@@ -58,12 +63,14 @@ class Draft:
         self.copies = self.copies[kinds]
         self.excess = self.excess[kinds]
         self.cost = self.cost[kinds]
+        self.use = self.use[:, kinds]
 
     def take_buyers(self, buyers: Ints) -> None:
         """Keep these columns, in this order. A column may be taken twice."""
         self.rho = self.rho[buyers]
         self.excess = self.excess[:, buyers]
         self.cost = self.cost[:, buyers]
+        self.use = self.use[:, :, buyers]
 
     def add_buyer(self, rho: float) -> int:
         """Add a buyer without edges, and return its number."""
@@ -71,7 +78,12 @@ class Draft:
         self.rho[-1] = rho
         self.excess[:, -1] = np.nan
         self.cost[:, -1] = 1
+        self.use[:, :, -1] = 0
         return len(self.rho) - 1
+
+    def pad_resources(self, count: int) -> None:
+        """Add resources that nothing uses, until there are so many."""
+        self.use = np.pad(self.use, [(0, count - len(self.use)), (0, 0), (0, 0)])
 
 
 @dataclass(frozen=True)
@@ -83,10 +95,11 @@ class Space:
     has_costs: bool = False
     is_iid: bool = False
     horizon: int | None = None
+    budgets: int = 0
 
     @property
     def grain(self) -> float:
-        """Every excess is a multiple of this share of ρ, and so is every buyer's slack.
+        """Every excess and slack is a multiple of this share of ρ, and every use of this.
 
         It is ten times what the referee's tolerance can add up to, since no cost is above 1.
         The tolerance therefore never decides whether an allocation is feasible.
@@ -95,7 +108,7 @@ class Space:
         return max(10.0 ** math.ceil(math.log10(10 * tolerated) - 1e-9), _FINEST_GRAIN)
 
     def rounded_down(self, amount: float) -> float:
-        """The largest excess that a table can hold and that is at most `amount`."""
+        """The largest excess or use that a table can hold and that is at most `amount`."""
         return math.floor(significant(amount, _DIGITS, math.floor) / self.grain + 1e-6) * self.grain
 
     def settle(self, draft: Draft) -> Kinds | None:
@@ -116,6 +129,7 @@ class Space:
             value=_as_matrix(draft.value),
             cost=_as_matrix(cost) if (cost != 1).any() else None,
             horizon=horizon if self.is_iid else None,
+            use=tuple(_as_matrix(use) for use in draft.use * draft.has_edge if use.any()),
         )
 
     def _round(self, draft: Draft) -> None:
@@ -127,6 +141,7 @@ class Space:
         excess = shorten(np.minimum(draft.excess, _LARGEST), _DIGITS)
         excess = np.round(excess / self.grain) * self.grain
         draft.excess = np.where(draft.cost + excess > self.grain / 2, excess, np.nan)
+        draft.use = np.round(shorten(np.minimum(draft.use, 1), _DIGITS) / self.grain) * self.grain
 
     def _is_within_limits(self, draft: Draft) -> bool:
         kinds, buyers = draft.excess.shape

@@ -1,3 +1,4 @@
 _target_: ava.offline.gain_rounding.gain_rounding
 gap: 0.005
 polish: true
+time_limit: null

@@ -7,6 +7,7 @@ trials: 400
 instance: [market, scarce, crumbs, ros]
 algorithm:
   - {name: search, work_limit: 0.5}
+  - priced_bundles
   - gain_rounding
   - {name: gain_rounding, polish: false}
   - matroid_gap

@@ -12,4 +12,5 @@ instance:
   - {name: iid, label: scarce, family: scarce}
   - {name: iid, label: crumbs, family: crumbs}
   - {name: iid, label: ros, family: ros}
-algorithm: [lookahead, resolving, pacing, dual_descent, online_greedy, online_rounding]
+algorithm:
+  [lookahead, resolving, pacing, dual_descent, trimmed_bundles, online_greedy, online_rounding]

@@ -3,6 +3,7 @@ import os
 import re
 import shutil
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -25,20 +26,23 @@ from ava.claims.judging import judge
 from ava.claims.registry import CLAIMS
 from ava.generators import constructions, reductions
 from ava.model import Allocation
-from ava.offline import gain_rounding
+from ava.offline import gain_rounding, priced_bundles
 from ava.offline.bundle_phases import Rounding
 from ava.offline.committed_bundling import Bundling
-from ava.online import online_rounding
+from ava.online import online_rounding, trimmed_bundles, trimming
+from ava.programs.configuration_lp import configuration_lp
 from ava.theory import guarantees, optimisers
 from tests.report.pdflatex import faults_of_tables, tables_in
 
 NOT_SIMPLY_CONFIRMED = {
-    "budgets": "open",
+    "budgets": "corrected",
     "adversarial": "corrected",
     "iid_clique": "corrected",
     "sharper_offline": "sharpened",
     "sharper_online": "sharpened",
     "gain_rounding": "sharpened",
+    "priced_bundles": "sharpened",
+    "trimmed_bundles": "sharpened",
 }
 
 
@@ -54,7 +58,7 @@ def test_reproduce_checks_the_claims_and_writes_a_self_contained_report(command,
     table = pd.read_csv(tmp_path / "out/claims.csv")
     assert list(table.columns) == ["id", "statement", "paper", "measured", "verdict", "method"]
     expected = [NOT_SIMPLY_CONFIRMED.get(name, "confirmed") for name in only or CLAIMS]
-    assert (len(CLAIMS), table["verdict"].tolist()) == (24, expected)
+    assert (len(CLAIMS), table["verdict"].tolist()) == (26, expected)
     page = (tmp_path / "out/report.html").read_text()
     assert {link[:5] for link in re.findall('(?:src|href)="([^#"][^"]*)', page)} == {"data:"}
     assert page.count("<img") == len(list(tmp_path.glob("out/figures/*.pdf"))) == len(table) + 2
@@ -147,8 +151,34 @@ def with_full_gains(monkeypatch):
     monkeypatch.setattr(gain_rounding, "KEPT_SHARE", 1.0)
 
 
-def in_place_of(name, wrong):
-    return lambda monkeypatch: monkeypatch.setattr(gain_rounding, name, wrong)
+def in_place_of(name, wrong, module=gain_rounding):
+    return lambda monkeypatch: monkeypatch.setattr(module, name, wrong)
+
+
+def called_with(module, name, change):
+    """Swap in a version of `module.name` whose arguments go through `change`."""
+
+    def swap(monkeypatch):
+        original = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda *arguments: original(*change(*arguments)))
+
+    return swap
+
+
+def planned(field, change):
+    """`trimmed_bundles` follows a wrong plan, and still reports the guarantee of the right one."""
+    return altered(
+        trimmed_bundles, "_plan", lambda p: p._replace(**{field: change(getattr(p, field))})
+    )
+
+
+def heads_counted_once(instance, gap, time_limit=None):
+    return configuration_lp(instance, instance.value, gap)
+
+
+def smallest_first(lp, is_useful, units):
+    mirrored = SimpleNamespace(margin=-lp.instance.margin)
+    return replace(lp, instance=mirrored), is_useful, units
 
 
 GAIN_FAULTS = [
@@ -162,8 +192,32 @@ GAIN_FAULTS = [
     (in_place_of("optimum_bound", lambda greedy, lp: 2 * greedy + lp), "step 4"),
 ]
 
+PRICED_FAULTS = [
+    (in_place_of("solve_bundle_lp", heads_counted_once, priced_bundles), "step 1"),
+    (altered(priced_bundles, "bundle_prices", lambda price: price / 2), "more harm"),
+    (called_with(priced_bundles, "bundle_prices", lambda *a: (*a[:-1], 0 * a[-1])), "more harm"),
+    (altered(priced_bundles, "divisor", lambda divisor: divisor / 2), "worth its price"),
+    (in_place_of("within_budgets", lambda instance, sold: sold, priced_bundles), "step 3"),
+    (altered(priced_bundles, "within_budgets", lambda kept: kept[:1]), "step 3"),
+    (in_place_of("proven_factor", priced_bundles.divisor, priced_bundles), "4K + 4"),
+]
+
+TRIMMED_FAULTS = [
+    (called_with(trimming, "trim", lambda lp, useful, units: (lp, useful, 2 * units)), "κ heads"),
+    (called_with(trimming, "trim", lambda lp, useful, units: (lp, useful, 0)), "still fit"),
+    (called_with(trimming, "trim", smallest_first), "still fit"),
+    (planned("yielding", np.ones_like), "step 1"),
+    (planned("yielding", np.zeros_like), "step 2"),
+    (planned("hazard", lambda hazard: hazard / 2), "step 2"),
+    (planned("reserve", np.zeros_like), "θ + θα"),
+    (altered(trimming.trimming, "trimmed_ratio", lambda ratio: ratio / 1.5), "step 3"),
+]
+
 FAULTS = [
     *(("gain_rounding", fault, symptom) for fault, symptom in GAIN_FAULTS),
+    *(("priced_bundles", fault, symptom) for fault, symptom in PRICED_FAULTS),
+    *(("trimmed_bundles", fault, symptom) for fault, symptom in TRIMMED_FAULTS),
+    ("budgets", algorithm("priced_bundles", lambda i, polish: nothing(i)), "within 4K + 4"),
     ("bundling", altered(structure, "committed_bundling", only_p_items), "half is kept"),
     (
         "bundling_tight",

@@ -21,7 +21,7 @@ from tests.oracles import (
     tiny_instances,
 )
 
-WITH_BUDGETS = [("greedy", {})] + [
+WITH_BUDGETS = [("greedy", {}), ("priced_bundles", {"polish": False, "gap": 0.3})] + [
     ("bundle_rounding", {"disambiguate": d}) for d in ("random", "paper", "split")
 ]
 WITHOUT = [
@@ -52,7 +52,7 @@ def test_an_algorithm_is_feasible_and_keeps_what_it_proves(algorithm, parameters
     if result.upper_bound is not None:
         assert optimum <= result.upper_bound * (1 + 1e-7)
     is_covered = algorithm == "single_buyer" or (
-        instance.has_unit_costs and not instance.has_budgets
+        instance.has_unit_costs and (algorithm == "priced_bundles" or not instance.has_budgets)
     )
     assert (result.guarantee is not None) == is_covered
 
@@ -143,7 +143,10 @@ def test_matroid_gap_gives_a_contested_item_to_the_bundle_that_values_it_most():
 
 @pytest.mark.parametrize(
     "algorithm",
-    ["greedy", "gain_rounding", "bundle_rounding", "single_buyer", "pacing", "online_rounding"],
+    [
+        *("greedy", "priced_bundles", "gain_rounding", "bundle_rounding", "single_buyer"),
+        *("pacing", "online_rounding", "trimmed_bundles"),
+    ],
 )
 @pytest.mark.parametrize("scale", [1e-9, 1e9])
 def test_a_change_of_unit_changes_no_decision(algorithm, scale):

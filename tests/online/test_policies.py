@@ -19,6 +19,7 @@ AT_ANY_SIZE = [
     "online_rounding",
     "pacing",
     "resolving",
+    "trimmed_bundles",
 ]
 POLICIES = [*AT_ANY_SIZE, "online_optimum"]
 

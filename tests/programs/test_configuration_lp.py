@@ -9,37 +9,38 @@ from scipy.optimize import linprog
 
 import ava
 from ava.model.merging import multiply_supply
-from ava.offline.disambiguation import make_unambiguous
 from ava.programs.configuration_lp import configuration_lp
 from ava.programs.knapsack import new_workspace, solve_knapsack
-from tests.oracles import permissible_bundles, tiny_instances
+from tests.oracles import bundle_rows, feasible_bundles, tiny_instances
 
-WITH_COPIES = st.builds(multiply_supply, tiny_instances(items=4, budgets=0), st.integers(2, 3))
+WITH_COPIES = st.builds(multiply_supply, tiny_instances(items=4), st.integers(2, 3))
 
 
-@given(tiny_instances(items=10, buyers=4, budgets=0) | WITH_COPIES)
-def test_column_generation_equals_the_enumerated_lp(instance):
-    instance = make_unambiguous(instance, "random", np.random.default_rng(0)).instance
-    bundles = [list(bundle) for bundle in permissible_bundles(instance)]
-    rows = np.array([np.bincount(instance.item[b], minlength=instance.n_items) for b in bundles]).T
-    gain = np.array([instance.value[b].sum() for b in bundles])
-    expected = -linprog(-gain, rows, np.ones(instance.n_items)).fun if bundles else 0
-    lp = configuration_lp(instance, gap=0)
-    assert (lp.value, lp.bound) == pytest.approx((expected, expected), rel=1e-6)
-    sets = lp.configurations
-    assert (np.bincount(instance.item[sets.edge], lp.weight[sets.owner]) <= 1 + 1e-7).all()
-    assert (sets.total(instance.margin) >= 0).all()
-    early = configuration_lp(instance, gap=0.2)
-    assert 0.8 * early.bound - 1e-7 <= early.value <= expected + 1e-7 <= early.bound + 2e-7
+@given(tiny_instances(items=10, buyers=4) | WITH_COPIES, st.sampled_from([0.5, 1, 2]))
+def test_column_generation_equals_the_enumerated_lp(instance, head_weight):
+    worth = instance.value * np.where(instance.is_positive, head_weight, 1)
+    bundles = feasible_bundles(instance)
+    rows = bundle_rows(instance, bundles)
+    gain = np.array([worth[list(bundle)].sum() for bundle in bundles])
+    expected = -linprog(-gain, rows, np.ones(len(rows))).fun if bundles else 0
+    for gap, time_limit in ((0, None), (0.2, None), (0, 1e-9)):
+        lp = configuration_lp(instance, worth, gap, time_limit)
+        sets = lp.configurations
+        used = [tuple(sets.edge[a:b]) for a, b in itertools.pairwise(sets.start)]
+        assert {(head, *sorted(members)) for head, *members in used} <= set(bundles)
+        assert (bundle_rows(instance, used) @ lp.weight <= 1 + 1e-8).all()
+        assert lp.value == pytest.approx(lp.weight @ sets.total(worth))
+        assert lp.value - 1e-7 <= expected <= lp.bound + 1e-7
+        assert time_limit or lp.value >= (1 - gap - 1e-6) * lp.bound
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_copies_of_items_give_the_lp_of_items_that_differ_by_a_hair(seed):
     copies = multiply_supply(ava.generate("scarce", items=30, buyers=3, degree=2, seed=seed), 3)
     distinct = replace(copies, value=copies.value * (1 + 1e-11 * copies.item))
-    expected = configuration_lp(distinct, gap=0).value
-    assert configuration_lp(copies, gap=0).value == pytest.approx(expected, rel=1e-6)
-    assert configuration_lp(copies, gap=0.5).bound >= expected * (1 - 1e-7)
+    expected = configuration_lp(distinct, distinct.value, gap=0).value
+    assert configuration_lp(copies, copies.value, gap=0).value == pytest.approx(expected, rel=1e-6)
+    assert configuration_lp(copies, copies.value, gap=0.5).bound >= expected * (1 - 1e-7)
 
 
 @given(st.integers(0, 10**6), st.integers(0, 11), st.sampled_from([1, 5, 10_000]), st.booleans())

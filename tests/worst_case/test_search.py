@@ -97,6 +97,23 @@ def test_a_planted_false_guarantee_is_refuted_on_the_instance_that_is_written(st
     assert 5 < ratio <= 8  # greedy's true guarantee is the number of items
 
 
+def test_an_algorithm_that_ignores_budgets_is_caught_only_with_budgets(stress, tmp_path):
+    assert json.loads(stress("mine.p_edges --evaluations 40 --items 20 --json").stdout)["feasible"]
+    done = stress("mine.p_edges --evaluations 40 --items 20 --budgets 2 --out bad.csv", status=1)
+    assert "above its budget of 1" in " ".join(done.stdout.split())
+    assert "every budget is 1" in done.stdout
+    instance = ava.read(tmp_path / "bad.csv")
+    assert (len(instance.resources), instance.n_buyers) == (1, 1)
+    assert instance.use[0, instance.is_positive].sum() > 1
+
+
+def test_an_algorithms_own_parameter_called_budgets_still_reaches_it():
+    def mine(instance, budgets="none"):
+        return ava.Answer(ava.solve(instance, "greedy").allocation.buyer, guarantee=len(budgets))
+
+    assert ava.stress(mine, budgets="x" * 50, items=5, evaluations=3, jobs=1).guarantee == 50
+
+
 def test_crashes_and_refusals_are_told_apart_and_shown_with_their_instances(stress):
     printed = stress("mine.fragile --against greedy --evaluations 40").stdout
     assert "mine.fragile: ratio" in printed

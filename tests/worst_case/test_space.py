@@ -17,7 +17,8 @@ SPACES = [
     Space(items=1000, buyers=3),
     Space(items=50, buyers=2, has_costs=True),
     Space(items=100_000, buyers=4, has_costs=True, is_iid=True),
-    Space(items=3, buyers=2, is_iid=True, horizon=8),
+    Space(items=300, buyers=2, budgets=3),
+    Space(items=3, buyers=2, is_iid=True, horizon=8, budgets=1),
 ]
 
 
@@ -38,6 +39,8 @@ def test_moves_keep_the_limits_and_stay_clear_of_the_tolerance(space):
         assert types.n_items <= space.items
         assert kinds.n_items == space.horizon or kinds.n_items <= space.items
         assert space.has_costs or types.has_unit_costs
+        assert len(types.resources) <= space.budgets
+        assert all(exact(use) % exact(space.grain) == 0 for use in types.use.flat)
         for buyer, value, cost in zip(types.buyer, types.value, types.cost, strict=True):
             grain = exact(space.grain) * exact(types.rho[buyer])
             required = exact(types.rho[buyer]) * exact(cost)
@@ -45,14 +48,15 @@ def test_moves_keep_the_limits_and_stay_clear_of_the_tolerance(space):
             assert kinds.n_items * required * exact(1e-9) <= grain / 10
 
 
-def test_the_yardstick_is_the_optimum_in_exact_arithmetic():
-    for kinds in itertools.islice(walk(Space(6, 2, has_costs=True), 150), 0, None, 5):
+@pytest.mark.parametrize("space", [Space(6, 2, has_costs=True), Space(6, 2, budgets=2)])
+def test_the_yardstick_is_the_optimum_in_exact_arithmetic(space):
+    for kinds in itertools.islice(walk(space, 150), 0, None, 5):
         source = kinds.source()
         reached = measure("greedy", source, runs=1).reached.mean
         assert reached == pytest.approx(brute_force_optimum(source.instance), rel=1e-9)
 
 
-@pytest.mark.parametrize("space", SPACES[2:4])
+@pytest.mark.parametrize("space", SPACES[2:])
 def test_a_written_table_reads_back_with_the_same_numbers_in_the_same_order(space, tmp_path):
     for kinds in itertools.islice(walk(space, 100), 0, None, 10):
         assert Kinds.from_mapping(kinds.to_mapping()) == kinds
@@ -63,7 +67,7 @@ def test_a_written_table_reads_back_with_the_same_numbers_in_the_same_order(spac
             assert read.horizon == source.horizon
             assert read.probability.tolist() == source.probability.tolist()
         ours, theirs = (source.types, read.types) if space.is_iid else (source.instance, read)
-        for name in ("item", "buyer", "value", "cost", "rho"):
+        for name in ("item", "buyer", "value", "cost", "rho", "use"):
             assert getattr(ours, name).tolist() == getattr(theirs, name).tolist()
 
 

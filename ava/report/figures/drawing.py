@@ -51,6 +51,8 @@ _OWN_COLOURS = {
     "online_optimum": INK,
     "lookahead": "#332288",
     "dual_descent": PINK,
+    "priced_bundles": "#44AA99",
+    "trimmed_bundles": "#882255",
 }
 MARKERS = "osD^vP*X<>"
 # A shipped algorithm's marker goes with its colour, so that both stay with it.

@@ -1,0 +1,3 @@
+_target_: ava.online.trimmed_bundles.TrimmedBundles
+spend_spare: true
+damp: true
