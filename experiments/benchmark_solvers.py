@@ -70,10 +70,10 @@ def seconds_to_proof(run: Run) -> float:
     return run.seconds if run.is_proven else math.inf
 
 
-def proof_times(runs: Runs, cases: list[Case]) -> list[tuple[float, float]]:
-    """The time of `search` and of the best peer, on each instance that some peer proves."""
+def with_a_peers_proof(runs: Runs, cases: list[Case]) -> list[tuple[Run, float]]:
+    """The run of `search` and the best peer's time, on each instance that some peer proves."""
     draws = [draw for case in cases for draw in zip(*runs[case].values(), strict=True)]
-    times = [(seconds_to_proof(own), min(map(seconds_to_proof, peers))) for own, *peers in draws]
+    times = [(own, min(map(seconds_to_proof, peers))) for own, *peers in draws]
     return [(own, peer) for own, peer in times if peer < math.inf]
 
 
@@ -99,19 +99,21 @@ def print_proofs(groups: dict[str, list[Case]], runs: Runs) -> None:
     for title, cases in groups.items():
         by_solver = [[run for case in cases for run in runs[case][solver]] for solver in SOLVERS]
         own_times = [run.seconds for run in by_solver[0] if run.is_proven]
-        shares = [own / peer for own, peer in proof_times(runs, cases)]
+        compared = with_a_peers_proof(runs, cases)
+        shares = [own.seconds / peer for own, peer in compared]
+        over = "" if all(own.is_proven for own, _ in compared) else "over "
         rows.append(
             [
                 title,
                 str(len(by_solver[0])),
                 *(str(sum(run.is_proven for run in own)) for own in by_solver),
                 f"{geometric_mean(own_times):.2g} s" if own_times else "",
-                f"{geometric_mean(shares):.2g}" if shares else "",
+                f"{over}{geometric_mean(shares):.2g}" if shares else "",
             ]
         )
     times = ["Time of `search`", "Time ÷ fastest peer's time"]
     print_table(["Instances", "Draws", *SOLVERS.values(), *times], rows)
-    missed = sum(own == math.inf for own, _ in proof_times(runs, list(runs)))
+    missed = sum(not own.is_proven for own, _ in with_a_peers_proof(runs, list(runs)))
     print(f"Instances that a peer proves and search does not: {missed}\n")
 
 

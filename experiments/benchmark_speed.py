@@ -18,6 +18,7 @@ import tracemalloc
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from statistics import fmean
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 os.environ.setdefault("AVA_KERNELS", "compiled")
@@ -26,6 +27,7 @@ import numpy as np
 import pandas as pd
 
 import ava
+from ava.claims.cubes import nested_cubes
 from ava.jit.clock import working_time
 from ava.offline.bundle_phases import Rounding
 from ava.online.driver import Driver
@@ -34,7 +36,6 @@ from ava.plain.bundle_rounding import plain_bundle_rounding
 from ava.plain.online_rounding import PlainOnlineRounding
 from ava.programs.bundle_lp import bundle_lp
 from ava.programs.prices import BuyerRows, find_prices
-from ava.theory.guarantees import DISAMBIGUATION_LOSS, GAP_LOSS
 
 RNG = np.random.default_rng(0)
 
@@ -66,22 +67,32 @@ def lps(_: Path) -> None:
             f"Bundle-LP, {family} {size}: {edge:.3f} s, "
             f"{explicit / edge:.1f}× faster than written out"
         )
-    for size in ((200, 10, 5), (2000, 50, 8)):
-        instance = draw("market", *size)
-        result = ava.solve(instance, "matroid_gap", trials=1000)
-        gap = 1 - DISAMBIGUATION_LOSS * GAP_LOSS / result.guarantee  # that of the worst LP
-        print(
-            f"matroid_gap, market {size}: {result.seconds:.1f} s for {result.samples} LPs, "
-            f"{gap:.2%} from the bound"
-        )
-        gains = ava.solve(instance, "gain_rounding")
-        print(
-            f"gain_rounding, market {size}: {gains.seconds:.2f} s, "
-            f"{gains.seconds / result.seconds:.2f}× the time of matroid_gap, "
-            f"{gains.value / result.mean:.2f}× its mean value"
-        )
     result = ava.solve(draw("market", 20_000, 200, 10), "bundle_rounding", trials=1000, lp_draws=1)
     print(f"bundle_rounding, market 20,000 × 200, one LP and 1,000 trials: {result.seconds:.1f} s")
+
+
+def configurations(_: Path) -> None:
+    """The three algorithms on the configuration LP. A figure is a mean over five draws."""
+
+    def mean_seconds(name: str, *size: int) -> float:
+        results = [ava.solve(draw("market", *size, seed), name) for seed in range(5)]
+        return fmean(result.seconds for result in results)
+
+    size = (2000, 50, 8)
+    priced, gains = mean_seconds("priced_bundles", *size), mean_seconds("gain_rounding", *size)
+    print(f"priced_bundles, market {size}: {priced:.2f} s, {priced / gains:.2f}× gain_rounding")
+    print(f"matroid_gap, market {size}: {mean_seconds('matroid_gap', *size):.2f} s for 2 LPs")
+    for name in ("priced_bundles", "gain_rounding"):
+        small, large = mean_seconds(name, 500, 2, 2), mean_seconds(name, 2000, 2, 2)
+        print(f"{name}, two buyers: {large:.2f} s at 2,000 items, {large / small:.1f}× that at 500")
+        cubes = ava.solve(nested_cubes(3, 8).good.instance, name)
+        print(f"{name}, nested cubes of 654 items: {cubes.seconds:.2f} s")
+    for family in ("market", "scarce", "crumbs", "ros"):
+        priced, gains = (
+            fmean(ava.solve(ava.generate(family, seed=seed), name).value for seed in range(5))
+            for name in ("priced_bundles", "gain_rounding")
+        )
+        print(f"priced_bundles, {family}: {priced / gains:.1%} of the value of gain_rounding")
 
 
 def roundings(_: Path) -> None:
@@ -214,7 +225,8 @@ def limits(_: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (search, lps, roundings, reading, scaling, limits)}
+    functions = (search, lps, configurations, roundings, reading, scaling, limits)
+    parts = {part.__name__: part for part in functions}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     parser.add_argument(

@@ -16,7 +16,7 @@ from ava.worst_case.measurement import Measurement
 
 ALGORITHMS = ("bundle_rounding", "matroid_gap", "best_bundling", "online_rounding")
 # The others draw no random numbers.
-RUNS = {"bundle_rounding": 512, "matroid_gap": 32, "online_rounding": 32}
+RUNS = {"bundle_rounding": 512, "matroid_gap": 32, "online_rounding": 32, "trimmed_bundles": 32}
 
 
 def cell(measured: Measurement) -> str:

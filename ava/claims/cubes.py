@@ -1,7 +1,8 @@
 """Cubes: instances on which an LP covers every N-item, and any allocation only 1 − 1/e of them.
 
-Each of k heads has k buyers of its own, its *options*. A *word* names one option of each head, and
-has N-items that suit just those buyers. An LP covers all words by spreading the heads evenly.
+Each of k heads has r buyers of its own, its *options*. A *word* names one option of each head, and
+has N-items that suit just those buyers. If r = k, an LP covers all words only by spreading every
+head evenly.
 """
 
 import itertools
@@ -42,52 +43,50 @@ def nested_cubes(k: int, copies: int) -> NestedCubes:
     values = np.zeros((len(dear) + len(cheap), 2 * hub + 3))
     values[: len(dear), : hub + 1], values[len(dear) :, hub + 1 : -1] = dear, cheap
     cheap_heads = slice(len(dear), len(dear) + k)
-    values[cheap_heads, :hub] = _options_of_heads(k) * dear[k:].max(axis=0)[:hub]
+    values[cheap_heads, :hub] = _options_of_heads(k, k) * dear[k:].max(axis=0)[:hub]
     values[:k, -1], values[cheap_heads, -1] = 1.03, 0.515
     instance = Instance.from_matrix(values, [*dear_rho, *cheap_rho, 0.4])
     good = Allocation.from_buyers(instance, np.repeat([hub, 2 * hub + 1], [len(dear), len(cheap)]))
     return NestedCubes(good, k * (_HEAD + 1) + copies * k**k * covered_share(k, k))
 
 
-def lured_stars(k: int, copies: int) -> Instance:
+def lured_stars(k: int, r: int, copies: int) -> Allocation:
     """Each head of a cube also has a star of its own, which is worth a little less than an option.
 
-    `matroid_gap` loses a factor 4 to its coins, and then stays in the cube. The heads are the first
-    k items.
+    The allocation puts every head into its star. `matroid_gap` loses a factor 4 to its coins, and
+    then prefers the cube. The heads are the first k items.
     """
-    words = np.repeat(_words(k), copies, axis=0)
-    star = len(words) // k
+    words = np.repeat(_words(k, r), copies, axis=0)
+    star = len(words) // r
     small = 1 - _DEFICITS / len(words)
     values = np.block(
         [
-            [_HEAD * _options_of_heads(k), _HEAD * (1 - _DISCOUNT) * np.eye(k)],
+            [_HEAD * _options_of_heads(k, r), _HEAD * (1 - _DISCOUNT) * np.eye(k)],
             [small * words, np.zeros((len(words), k))],
-            [np.zeros((k * star, k * k)), small * (1 - _DISCOUNT) * np.eye(k).repeat(star, axis=0)],
+            [np.zeros((k * star, k * r)), small * (1 - _DISCOUNT) * np.eye(k).repeat(star, axis=0)],
         ]
     )
-    return Instance.from_matrix(values, np.repeat([1, 1 - _DISCOUNT], [k * k, k]))
-
-
-def in_their_stars(instance: Instance, k: int) -> Allocation:
-    """The allocation of `lured_stars` that leaves the cube empty."""
-    return Allocation.from_edges(instance, np.flatnonzero(instance.buyer >= k * k))
+    instance = Instance.from_matrix(values, np.repeat([1, 1 - _DISCOUNT], [k * r, k]))
+    return Allocation.from_edges(instance, np.flatnonzero(instance.buyer >= k * r))
 
 
 def _cube_with_hub(k: int, copies: int, scale: float) -> tuple[Floats, Floats]:
     """The values, with the heads first and the hub last, and each buyer's ρ."""
     # A slight fall from one head's options to the next's makes all cubes settle contests alike.
     rho = scale * np.append(1 - 1e-4 * np.arange(k).repeat(k), 1 - _DISCOUNT)
-    words = np.repeat(_words(k), copies, axis=0)
-    suits = np.pad(np.vstack([_options_of_heads(k), words]), [(0, 0), (0, 1)], constant_values=True)
+    words = np.repeat(_words(k, k), copies, axis=0)
+    suits = np.pad(
+        np.vstack([_options_of_heads(k, k), words]), [(0, 0), (0, 1)], constant_values=True
+    )
     worth = np.repeat([_HEAD, 1 - _DEFICITS / len(words)], [k, len(words)])
     return suits * np.outer(worth, rho), rho
 
 
-def _options_of_heads(k: int) -> Mask:
-    return np.eye(k, dtype=bool).repeat(k, axis=1)
+def _options_of_heads(k: int, r: int) -> Mask:
+    return np.eye(k, dtype=bool).repeat(r, axis=1)
 
 
-def _words(k: int) -> Mask:
+def _words(k: int, r: int) -> Mask:
     """Words × options."""
-    letters = np.array(list(itertools.product(range(k), repeat=k)))
-    return np.eye(k, dtype=bool)[letters].reshape(len(letters), k * k)
+    letters = np.array(list(itertools.product(range(r), repeat=k)))
+    return np.eye(r, dtype=bool)[letters].reshape(len(letters), k * r)

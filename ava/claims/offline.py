@@ -7,11 +7,21 @@ import numpy as np
 from ava.api import check, solve
 from ava.claims import cubes, traps
 from ava.claims.claim import Chart, Finding, claim, column
-from ava.claims.context import AVA_FAMILIES, CONFIDENCE, Context, equal, exactly, may_reach, optimum
+from ava.claims.context import (
+    AVA_FAMILIES,
+    CONFIDENCE,
+    Context,
+    doubt,
+    equal,
+    exactly,
+    may_reach,
+    optimum,
+)
 from ava.claims.ranges import ratio_range
 from ava.claims.ratios import Ratio, all_fit, all_hold, measured_ratio, ratio_chart, replays, worst
 from ava.generators import constructions, reductions
 from ava.model import Instance
+from ava.model.interval import ratio
 from ava.offline.disambiguation import make_unambiguous
 from ava.programs.bundle_lp import bundle_lp
 from ava.programs.natural_lp import natural_lp
@@ -66,7 +76,8 @@ def matroid_gap(context: Context) -> Finding:
     # A bundle takes all the N-items that are left, as Algorithm 4.1's would at α = 1.
     ratios.append(measured_ratio(star.name, result, star.optimum, constant, star.mean(1.0)))
     ratios += replays(context, "matroid_gap")
-    ratios += [_on_lured_stars(context, k, constant) for k in (2, 3, *context.size([], [4]))]
+    sizes = [(2, 2, 50), (4, 3, 3), *context.size([], [(6, 4, 1)])]
+    ratios += [_on_lured_stars(context, *size, constant) for size in sizes]
     limit = ("lured stars", constant)
     return Finding(
         f"constant {constant:.4f}; worst measured {worst(ratios)}; at least "
@@ -90,21 +101,25 @@ def matroid_gap(context: Context) -> Finding:
     )
 
 
-def _on_lured_stars(context: Context, k: int, proven: float) -> Ratio:
-    """The heads' coins are averaged exactly. Half of the N-items survive, as if they were many."""
-    copies = 100 // k ** (k - 1)
-    whole, halved = cubes.lured_stars(k, 2 * copies), cubes.lured_stars(k, copies)
-    mean = closed_form = 0.0
+def _on_lured_stars(context: Context, k: int, r: int, copies: int, proven: float) -> Ratio:
+    """The heads' coins are averaged exactly. Half of the N-items survive, as if they were many.
+
+    The closed form is for up to r heads, where every choice of options covers as many words.
+    """
+    good = check(cubes.lured_stars(k, r, 2 * copies))
+    halved = cubes.lured_stars(k, r, copies).instance
+    mean = stray = 0.0
+    fits = True
     for heads in range(1, k + 1):
         survivors = halved.take_items(np.arange(k - heads, halved.n_items))
+        result = solve(survivors, "matroid_gap", gap=0, trials=400, seed=context.seed(k, heads))
         chance = math.comb(k, heads) / 2**k
-        # Every choice of options covers as many words, so all trials earn the same.
-        mean += chance * solve(survivors, "matroid_gap", gap=0, seed=context.seed(k, heads)).mean
-        closed_form += chance * (heads + copies * k**k * cubes.covered_share(heads, k))
-    good = check(cubes.in_their_stars(whole, k))
-    measured = good.value / mean if good.feasible else math.inf
-    fits = abs(mean / closed_form - 1) < traps.CLOSED_FORM_ERROR
-    return Ratio("lured stars", measured, measured, proven, fits_closed_form=fits)
+        mean += chance * result.mean
+        stray += chance * doubt(result.stderr, result.samples, 2 * k)
+        closed_form = heads + copies * r**k * cubes.covered_share(heads, r)
+        fits &= heads > r or abs(result.mean / closed_form - 1) < traps.CLOSED_FORM_ERROR
+    at_least = ratio(good.value, mean + stray) if good.feasible else math.inf
+    return Ratio("lured stars", ratio(good.value, mean), at_least, proven, fits_closed_form=fits)
 
 
 @claim(

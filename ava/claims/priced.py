@@ -51,9 +51,10 @@ def priced_bundles(context: Context) -> Finding:
     for kind, instance in cases:
         best = optimum(instance)
         steps.append(_check_steps(instance, best))
-        if not all(steps[-1]):
-            continue  # solve might end in an error, which does not name the step
         factor = _FACTORS[most_budgets(instance)]
+        if not all(steps[-1]):  # solve might end in an error, which does not name the step
+            ratios.append(Ratio(kind, math.inf, math.inf, factor))
+            continue
         for polish in (True, False):
             result = solve(instance, "priced_bundles", gap=0, polish=polish)
             factors_are_stated &= math.isclose(result.guarantee or math.inf, factor, rel_tol=1e-5)

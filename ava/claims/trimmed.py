@@ -40,10 +40,11 @@ class _Steps(NamedTuple):
 
 
 class _Runs(NamedTuple):
-    """For each trial: how often each edge was taken, and how many copies of each bundle opened."""
+    """Each has a row for each trial."""
 
-    taken: Floats
-    copies: Floats
+    taken: Floats  # how often each edge was taken
+    taken_early: Floats  # the same, in the first half of the time
+    copies: Floats  # how many copies of each bundle opened
 
 
 @claim(
@@ -70,11 +71,12 @@ def trimmed_bundles(context: Context) -> Finding:
     on_the_star = measured_ratio("i.i.d. star", result, greedy, constant, closed_form)
     replayed = replays(context, "trimmed_bundles")
     ratios += [on_the_star, *replayed]
-    budgeted = [measured for measured in ratios if not measured.proven < 5]
-    free = [measured for measured in ratios if measured.proven < 5]
+    most = trimmed_ratio(shares, 2, DOUBLE_ROLES)  # without budgets, at the worst horizon
+    free = [measured for measured in ratios if measured.proven <= most]
+    damped = [measured for measured in ratios if most < measured.proven < math.inf]
     return Finding(
         f"constant {constant:.3f}, and {equal_rho:.3f} with equal ρ; worst measured {worst(free)} "
-        f"without budgets, and {worst(r for r in budgeted if r.proven < math.inf)} with small bids",
+        f"without budgets, and {worst(damped)} with small bids",
         f"{_trials(context):,} trials on each of {len(cases)} distributions (random ones, and some "
         "that strain one step each), against the LP; the i.i.d. star with k = 200 against a greedy "
         f"policy; and the worst that ava stress has found. {CONFIDENCE}",
@@ -83,7 +85,7 @@ def trimmed_bundles(context: Context) -> Finding:
             "κ more of its largest member would still fit": held.the_rest_fits,
             "step 1: a drawn bundle is likely to open": held.bundles_open,
             "step 2: members keep γ of their gain": held.members_gain,
-            "damped bundles use at most θ + θα of a budget": held.budgets_last,
+            "damped bundles spend a budget at a pace of at most θ + θα": held.budgets_last,
             "step 3: no ratio passes the guarantee": all_hold(ratios),
             "the constants are 3.69 and 3.08": constant <= 3.69 and equal_rho <= 3.08,
             "the mean on the star is the closed form": all_fit(ratios),
@@ -133,8 +135,9 @@ def _check_steps(context: Context, source: Distribution) -> _Steps:
     deficit = -types.margin[lp.member] * (trimmed.members > 0)
     load = sum_by(lp.bundle, deficit * trimmed.members, bundles)
     runs = _run(context, source, source.horizon)
+    # Near the end, a budget that the bundles can no longer use up is free for others.
     spent = [
-        runs.taken @ (share * (types.buyer == buyer))
+        2 * runs.taken_early @ (share * (types.buyer == buyer))
         for share in budget_shares(types)
         for buyer in range(types.n_buyers)
     ]
@@ -151,12 +154,17 @@ def _run(context: Context, source: Distribution, horizon: int) -> _Runs:
     types = source.types
     setting = Setting(types.rho, types.budget, horizon, source, is_iid=True)
     rng = context.rng("steps", types.value.sum())
-    taken, copies = [], []
+    chosen, copies = [], []
     for sequence in rng.choice(types.n_items, (_trials(context), horizon), p=source.probability):
         policy = TrimmedBundles(setting, rng, spend_spare=False)
-        taken.append(np.bincount(policy.decide_each(types, sequence) + 1, None, types.n_edges + 1))
+        chosen.append(policy.decide_each(types, sequence))
         copies.append(policy.copies)
-    return _Runs(np.array(taken)[:, 1:], np.array(copies))
+
+    def counts(times: int) -> Floats:
+        rows = [np.bincount(edges[:times] + 1, minlength=types.n_edges + 1) for edges in chosen]
+        return np.array(rows, dtype=float)[:, 1:]
+
+    return _Runs(counts(horizon), counts(horizon // 2), np.array(copies))
 
 
 def _bundles_open(trimmed: Trimmed, runs: _Runs, horizon: int) -> bool:

@@ -23,7 +23,7 @@ GUARANTEE = (
     "3.69 against the online optimum for large T, and 3.08 with equal rho; 66K with K budgets "
     "and small bids (this project's; unit costs)"
 )
-# The entries of `_Trial.count`.
+# The entries of `_Trial.tally`.
 _ARRIVALS, _COINS, _PLACES = range(3)
 
 
@@ -45,7 +45,7 @@ class _Plan(NamedTuple):
 
 
 class _Trial(NamedTuple):
-    count: Ints
+    tally: Ints
     copies: Ints  # how many copies of each bundle are open
     first_copy: Ints  # where each bundle's copies begin in `room`
     room: Floats  # each open copy's unspent excess
@@ -85,7 +85,7 @@ class TrimmedBundles(CompiledPolicy):
         bundles = len(self._plan.opener)
         self.copies = np.zeros(bundles, dtype=np.int64)
         self._trial = _Trial(
-            count=np.zeros(3, dtype=np.int64),
+            tally=np.zeros(3, dtype=np.int64),
             copies=self.copies,
             first_copy=np.zeros(bundles, dtype=np.int64),
             room=np.empty(4 * self._plan.horizon),
@@ -141,7 +141,7 @@ def _plan(trimmed: Trimmed, expected: Floats, horizon: int, spend_spare: bool) -
 def _decide_each(sequence: Ints, edges: Edges, key: int, plan: _Plan, trial: _Trial) -> Ints:
     chosen = np.full(len(sequence), -1)
     for k, i in enumerate(sequence):
-        trial.count[_ARRIVALS] += 1
+        trial.tally[_ARRIVALS] += 1
         drawn = _draw_bundle(i, key, plan, trial)  # step 1
         offered, copy = -1, -1
         if drawn < 0 or _coin(key, trial) < plan.yielding[i]:  # steps 2 and 3
@@ -162,15 +162,15 @@ def _decide_each(sequence: Ints, edges: Edges, key: int, plan: _Plan, trial: _Tr
 
 @subkernel
 def _coin(key: int, trial: _Trial) -> float:
-    trial.count[_COINS] += 1
-    return uniform(key, trial.count[_COINS])
+    trial.tally[_COINS] += 1
+    return uniform(key, trial.tally[_COINS])
 
 
 @subkernel
 def _draw_bundle(i: int, key: int, plan: _Plan, trial: _Trial) -> int:
     """A bundle that type i heads, or −1. `room` has no place for one past the horizon."""
     coin = _coin(key, trial)
-    if trial.count[_ARRIVALS] <= plan.horizon:
+    if trial.tally[_ARRIVALS] <= plan.horizon:
         for b in range(plan.opener_start[i], plan.opener_start[i + 1]):
             coin -= plan.opening_chance[b]
             if coin < 0:
@@ -212,9 +212,9 @@ def _open(b: int, edges: Edges, plan: _Plan, trial: _Trial) -> bool:
     copies = trial.copies[b]
     if copies & (copies - 1) == 0:  # its places are full, so it moves to twice as many
         for copy in range(copies):
-            trial.room[trial.count[_PLACES] + copy] = trial.room[trial.first_copy[b] + copy]
-        trial.first_copy[b] = trial.count[_PLACES]
-        trial.count[_PLACES] += max(2 * copies, 1)
+            trial.room[trial.tally[_PLACES] + copy] = trial.room[trial.first_copy[b] + copy]
+        trial.first_copy[b] = trial.tally[_PLACES]
+        trial.tally[_PLACES] += max(2 * copies, 1)
     trial.room[trial.first_copy[b] + copies] = edges.margin[e]
     trial.copies[b] += 1
     return True
@@ -224,7 +224,7 @@ def _open(b: int, edges: Edges, plan: _Plan, trial: _Trial) -> bool:
 def _best_edge(i: int, offered: int, edges: Edges, plan: _Plan, trial: _Trial) -> int:
     """The offered edge, or a better one that takes nothing which a bundle may need."""
     best = offered
-    to_come = max(plan.horizon - trial.count[_ARRIVALS], 0)
+    to_come = max(plan.horizon - trial.tally[_ARRIVALS], 0)
     for e in range(edges.start[i], edges.start[i + 1]):
         j = edges.buyer[e]
         is_free = edges.margin[e] + plan.spends_spare * trial.spare[j] >= 0

@@ -10,8 +10,9 @@ from ava.arrays import Floats
 
 # Longer horizons count the waits in runs, each as its longest. That costs under 0.03%.
 _MOST_WAITS = 4096
-# Lower rates still prove some ratio for large bids, but earn next to nothing.
-_DAMPED_RATES = np.arange(5, 51) / 100
+# Larger bids still have some ratio, but only at rates that earn next to nothing.
+_LARGEST_BID = 0.1
+_DAMPED_RATES = np.arange(1, 51) / 100
 
 
 class Rates(NamedTuple):
@@ -85,6 +86,8 @@ def damped_yield(rates: Rates, resources: int, bid_size: float) -> float:
 @functools.lru_cache(maxsize=256)
 def best_damping(resources: int, bid_size: float) -> Rates | None:
     """The θ and α that prove the most, or None if the bids are too large."""
+    if bid_size > _LARGEST_BID:
+        return None
     grid = (Rates(2, 0, float(t), float(a)) for t in _DAMPED_RATES for a in _DAMPED_RATES)
     best = max(grid, key=lambda rates: damped_yield(rates, resources, bid_size))
     return best if damped_yield(best, resources, bid_size) > 0 else None
