@@ -11,14 +11,16 @@ from ava.model.arrivals import Arrivals
 from ava.model.instance import Instance
 
 
-def merge_identical(instance: Instance) -> Arrivals:
+def merge_identical(instance: Instance, *alike: Floats) -> Arrivals:
     """`instance` as a sequence of distinct types, numbered in order of first appearance.
+
+    Items of one type also agree in any further figures that are given for each edge.
 
     >>> merged = merge_identical(Instance.from_matrix([[2, 1], [3, 0], [2, 1]], rho=1))
     >>> merged.sequence.tolist(), merged.counts.tolist()
     ([0, 1, 0], [2, 1])
     """
-    first = _first_identical(instance.item_start, _bits(instance, instance.buyer))
+    first = _first_identical(instance.item_start, _bits(instance, instance.buyer, *alike))
     is_first = first == np.arange(instance.n_items)
     types = instance if is_first.all() else instance.take_items(np.flatnonzero(is_first))
     return Arrivals.of_items(instance, types, (np.cumsum(is_first) - 1)[first])

@@ -19,12 +19,12 @@ from ava.arrays import max_by
 from ava.jit.clock import working_time
 from ava.model import Floats, Instance
 from ava.model.interval import upheld
-from ava.model.merging import merge_identical
 from ava.model.sharing import shared
 from ava.programs.checked_bounds import LP_ACCURACY, natural_bound
 from ava.programs.configuration_master import Master
 from ava.programs.configuration_pricing import Pricer
 from ava.programs.configurations import Configurations
+from ava.programs.copies import Copies
 from ava.programs.prices import BuyerRows, best_edges, find_prices
 
 # For each round of each auction, the share of an item's worth by which a bid moves its price.
@@ -45,8 +45,9 @@ _MEMBERS_FOR_AUCTION = 30
 _SMOOTHING = 0.8
 # At full prices a head would as soon leave an item as take it.
 _PACKING_DISCOUNT = 0.9
-# The share of the gap that inexact knapsacks may use up.
+# The shares of the gap that inexact knapsacks and an uneven deal of copies may use up.
 _KNAPSACKS_SHARE = 0.1
+_DEALINGS_SHARE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +66,7 @@ def configuration_lp(
 ) -> ConfigurationSolution:
     """Solve the LP in which each edge has this positive worth, to within `gap` of its bound."""
     deadline = math.inf if time_limit is None else working_time() + time_limit
-    pricer = Pricer(instance)
+    pricer = Pricer(instance, Copies(instance, worth))
     if len(pricer.heads) == 0:
         return ConfigurationSolution(Configurations.none(), np.zeros(0), 0.0, 0.0)
     return _ColumnGeneration(pricer, worth, gap, deadline).solve()
@@ -81,20 +82,22 @@ class _ColumnGeneration:
         self.gap = gap
         self.deadline = deadline
         self.items = instance.n_items
+        self.copies = pricer.copies
         self.master = Master(pricer, worth)
         self.rows, self.member_worth = self.master.rows, self.master.member_worth
-        self.kind = merge_identical(instance).sequence
         self.heads = len(np.unique(instance.item[pricer.heads]))
+
+        has_copies = self.copies.count[instance.item].max() > 1
+        self._own_gap = gap * (1 - _DEALINGS_SHARE * has_copies)
 
         self.columns, self.weight, self.value = Configurations.none(), np.zeros(0), 0.0
         self.bound = math.inf
-        self.dual = np.zeros(self.rows.shape[1])
         # The prices with the lowest bound by knapsacks, and that bound.
         self.centre, self.centre_bound = np.zeros(self.rows.shape[1]), math.inf
 
     @property
     def is_done(self) -> bool:
-        is_close = self.value >= (1 - self.gap - 1e-9) * self.bound
+        is_close = self.value >= (1 - self._own_gap - 1e-9) * self.bound
         return is_close or working_time() >= self.deadline
 
     def solve(self) -> ConfigurationSolution:
@@ -109,11 +112,22 @@ class _ColumnGeneration:
         self._solve_master()
         while self._add_columns():
             self._solve_master()
-        order = np.argsort(self.columns.head, kind="stable")
-        bound = upheld(self.bound, self.value, LP_ACCURACY)
-        return ConfigurationSolution(
-            self.columns.take(order), self.weight[order], self.value, bound
-        )
+        return self._dealt_out()
+
+    def _dealt_out(self) -> ConfigurationSolution:
+        """The best solution, in bundles of actual items that meet every row."""
+        enough = min((1 - self.gap) * self.bound, (1 - self.gap + self._own_gap) * self.value)
+        best = (Configurations.none(), np.zeros(0), 0.0)
+        for deal in self.copies.deals(self.columns, self.weight):
+            columns, weight = self.master.made_feasible(*deal)
+            value = float(weight @ columns.total(self.worth))
+            best = max(best, (columns, weight, value), key=lambda solution: solution[-1])
+            if value >= enough * (1 - 1e-8):
+                break
+        columns, weight, value = best
+        order = np.argsort(columns.head, kind="stable")
+        bound = upheld(self.bound, value, LP_ACCURACY)
+        return ConfigurationSolution(columns.take(order), weight[order], value, bound)
 
     def _take_lone_heads(self) -> None:
         """The solution of `greedy`, as far as the budgets go."""
@@ -164,13 +178,12 @@ class _ColumnGeneration:
 
     def _solve_master(self) -> None:
         if not self.is_done and not self.master.is_solved:
-            weight, self.dual = self.master.solve(self.deadline)
+            weight = self.master.solve(self.deadline)
             self._offer(self.master.columns, weight)
 
     def _add_columns(self) -> bool:
         """Give the master bundles that beat its prices, and say whether there were any."""
-        dual = self.dual
-        reduced = self.worth - self.rows @ dual
+        dual = self.master.price
         # Pricing between the best prices and the master's damps the swings of the latter.
         for smoothing in (_SMOOTHING, _SMOOTHING**3, 0.0):
             if self.is_done:
@@ -179,8 +192,8 @@ class _ColumnGeneration:
                 price = self._levelled(smoothing * self.centre + (1 - smoothing) * dual)
                 found = self._evaluate(price).join(self._bid(price, _STEP_BESIDE_THE_MASTER))
             else:
-                found = self._evaluate(dual, is_thorough=True)
-            is_better = found.total(reduced) > 1e-8 * self.master.unit
+                found = self._evaluate(self._levelled(dual), is_thorough=True)
+            is_better = found.total(self.master.reduced_worth) > 1e-8 * self.master.unit
             if self.master.add(found.take(np.flatnonzero(is_better))):
                 return True
         return False
@@ -210,12 +223,10 @@ class _ColumnGeneration:
 
     def _levelled(self, price: Floats) -> Floats:
         """Identical items get their mean price, which can only lower the bound."""
-        mean = np.bincount(self.kind, price[: self.items]) / np.bincount(self.kind)
-        return np.append(mean[self.kind], price[self.items :])
+        return np.append(self.copies.average(price[: self.items]), price[self.items :])
 
     def _offer(self, columns: Configurations, weight: Floats) -> None:
-        """Make these weights feasible, and keep them if they are the best so far."""
-        columns, weight = self.master.made_feasible(columns, weight)
-        value = float(weight @ columns.total(self.worth))
+        """Keep this solution if it is the best so far."""
+        columns, weight, value = self.master.appraise(columns, weight)
         if value > self.value:
             self.columns, self.weight, self.value = columns, weight, value

@@ -8,6 +8,7 @@ from ava.jit.arithmetic import rising_order
 from ava.model import Floats, Instance, Ints, Mask
 from ava.model.budgets import budget_shares
 from ava.programs.configurations import Configurations
+from ava.programs.copies import Copies
 from ava.programs.knapsack import new_workspace, solve_knapsack
 from ava.programs.multi_knapsack.branching import solve_multi_knapsack
 from ava.programs.multi_knapsack.workspace import MultiKnapsack, new_multi_knapsack
@@ -31,8 +32,9 @@ class Pricer:
         Resources × edges: the share of its buyer's budget that each edge uses.
     """
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, copies: Copies) -> None:
         self.instance = instance
+        self.copies = copies
         self.share = budget_shares(instance)
         fits = (self.share <= 1).all(axis=0)
         self.heads = np.flatnonzero(fits & instance.is_positive)
@@ -113,6 +115,7 @@ class Pricer:
             slices,
             wanted,
             self.instance.item,
+            self.copies.first,
             self.instance.margin,
             self.share,
             worth,
@@ -138,6 +141,7 @@ def _best_bundles(
     slices: Ints,
     wanted: Ints,
     item: Ints,
+    kind: Ints,
     margin: Floats,
     share: Floats,
     worth: Floats,
@@ -153,7 +157,7 @@ def _best_bundles(
     start, edge = [0], [0][:0]
     bounds = np.zeros(len(price))
     fitting, best_set = np.empty(len(wanted), np.int64), np.empty(len(wanted) + 1, np.int64)
-    profit, weight = np.empty(len(wanted)), np.empty(len(wanted))
+    profit, weight, rate = np.empty(len(wanted)), np.empty(len(wanted)), np.empty(len(wanted))
     chosen = np.empty(len(wanted), dtype=np.bool_)
     left = np.empty(1 + len(share))
     best, size = 0.0, 0
@@ -161,19 +165,23 @@ def _best_bundles(
         i = item[p]
         if k == 0 or item[heads[k - 1]] != i:
             best, size = price[i], 0
-        count = int(np.int64(0))
+        found = int(np.int64(0))
         is_sorted = True
         for e in wanted[slices[k, 0] : slices[k, 1] : slices[k, 2]]:
             if -margin[e] <= margin[p] and worth[e] > price[item[e]]:
+                fitting[found], rate[found] = e, (worth[e] - price[item[e]]) / margin[e]
+                is_sorted &= found == 0 or rate[found - 1] <= rate[found]
+                found += 1
+        count = int(np.int64(0))
+        run = 0.0
+        for e in fitting[:found] if is_sorted else fitting[rising_order(rate[:found])]:
+            # More copies of an item than fit would only swell the knapsack's lists.
+            is_copy = count > 0 and kind[item[e]] == kind[item[fitting[count - 1]]]
+            run = run * is_copy - margin[e]
+            if run <= margin[p] * (1 + 1e-9):
                 fitting[count] = e
                 profit[count], weight[count] = worth[e] - price[item[e]], -margin[e]
-                if count and profit[count] / weight[count] > profit[count - 1] / weight[count - 1]:
-                    is_sorted = False
                 count += 1
-        if not is_sorted:
-            for place, e in enumerate(fitting[rising_order(-profit[:count] / weight[:count])]):
-                fitting[place] = e
-                profit[place], weight[place] = worth[e] - price[item[e]], -margin[e]
         floor = best - worth[p]
         gain, bound, _ = solve_knapsack(
             profit[:count], weight[:count], margin[p], enough, chosen, reals, links, floor

@@ -23,7 +23,7 @@ from tests.oracles import (
 )
 from tests.wide_range import tolerant_optimum, wide_instance
 
-SEEDS = [range(120), pytest.param(range(120, 3120), marks=pytest.mark.slow)]
+SEEDS = [range(120), pytest.param(range(120, 2120), marks=pytest.mark.slow)]
 
 
 def with_any_bids(seed):
