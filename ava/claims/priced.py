@@ -82,7 +82,7 @@ def priced_bundles(context: Context) -> Finding:
         [ratio_chart(ratios, "OPT / value")],
         [
             ratio_range("priced_bundles", 2, ratios, ("lured heads", 2.0)),
-            ratio_range("priced_bundles, one budget", 8, ratios),
+            ratio_range("priced_bundles, one budget, no polish", 8, ratios),
         ],
         brief=f"worst ratio {worst(free)}; {worst(budgeted)} with budgets",
     )

@@ -74,6 +74,8 @@ def trimmed_bundles(context: Context) -> Finding:
     most = trimmed_ratio(shares, 2, DOUBLE_ROLES)  # without budgets, at the worst horizon
     free = [measured for measured in ratios if measured.proven <= most]
     damped = [measured for measured in ratios if most < measured.proven < math.inf]
+    # The replays, like the star, are against what a real policy earns.
+    found = [replace(measured, proven=constant) for measured in replayed if measured in free]
     return Finding(
         f"constant {constant:.3f}, and {equal_rho:.3f} with equal ρ; worst measured {worst(free)} "
         f"without budgets, and {worst(damped)} with small bids",
@@ -91,7 +93,7 @@ def trimmed_bundles(context: Context) -> Finding:
             "the mean on the star is the closed form": all_fit(ratios),
         },
         [ratio_chart(ratios, "LP or optimum / mean value")],
-        [ratio_range("trimmed_bundles", constant, [on_the_star], ("i.i.d. star", math.e))],
+        [ratio_range("trimmed_bundles", constant, [on_the_star, *found], ("i.i.d. star", math.e))],
         brief=f"worst ratio {worst(free)} (bound {constant:.2f})",
     )
 

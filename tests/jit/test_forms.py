@@ -192,6 +192,13 @@ def online(policy, budgets=0, horizon=150, **parameters):
     return run
 
 
+def search_with_ties(seed):
+    stars = np.random.default_rng(seed).normal(2.9, 1, (60, 4)).round().clip(1, 5)
+    return figures(
+        ava.solve(ava.Instance.from_matrix(stars, [4.2, 4.3, 4.4, 4.55]), work_limit=0.02)
+    )
+
+
 def online_bound(seed):
     source = ava.generate("iid_walk", drift=seed / 10)
     return ava.bound(source, "online_bound", horizon=3)
@@ -207,6 +214,7 @@ QUICK_RUNS = {
 RUNS = QUICK_RUNS | {
     "search, longer": offline("search", items=100, work_limit=0.03),
     "search with budgets": offline("search", "crumbs", 60, budgets=2, work_limit=0.02),
+    "search with ties": search_with_ties,
     "split": offline("bundle_rounding", "market", 200, disambiguate="split"),
     "greedy": offline("greedy", budgets=1),
     "matroid_gap": offline("matroid_gap"),

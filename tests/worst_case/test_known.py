@@ -15,6 +15,14 @@ RATIOS = {
     "matroid_gap": (100.5 + 98 * 0.9949) / (0.5 * 100.5),
     "online_greedy": (1.0002 + 19 * 0.99999) / 1.0002,
     "online_rounding": 101 / (0.5 * 1.2 + 0.5 * 100 * 0.32 * 0.726),
+    # Trimming leaves 0.52 of each head's 3 members, so an N-item has an offer with chance 0.0819.
+    "trimmed_bundles": 1600 / (400 * 1.011 + 1200 * 0.998 * 0.0819),
+    # At θ = α = 0.13 that chance is 0.00838. About 6.5 more is earned in the last few arrivals.
+    "trimmed_bundles_budgets": 7508 / (10 * 0.13 * 1.2 + 7500 * 0.00838 + 6.5),
+    "priced_bundles": (2.4 + 500 * 1.99996) / (3 + 500),
+    "priced_bundles_budgets": (5 * 1.1 + 29 * 0.983) / (2.96 + 6 * 0.734),
+    "priced_bundles_unpolished": (7 * 1.455 + 20 * 0.873 + 7 * 0.46 + 113 * 0.184)
+    / (1.94 + 10 * 0.873),
     "single_buyer": 19.6981 / 3.3,
 }
 
@@ -22,7 +30,7 @@ RATIOS = {
 @pytest.mark.parametrize("name", KNOWN)
 def test_a_known_instance_has_the_ratio_of_its_closed_form(name):
     known = KNOWN[name]
-    runs = 24 if known.algorithm == "bundle_rounding" else 1
+    runs = {"bundle_rounding": 24, "trimmed_bundles": 4}.get(known.algorithm, 1)
     measured = measure(known.algorithm, known.source, known.parameters, runs=runs, trials=64)
     expected = measured.reached.mean / RATIOS[name]
     assert measured.earned.stderr < 0.1 * expected
