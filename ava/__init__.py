@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ava import plot
     from ava.api import bound, check, generate, simulate, solve
+    from ava.benchmark import bench
     from ava.errors import InputError
     from ava.experiment import run
     from ava.io.reading import read
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from ava.report.pairwise import pairwise
     from ava.report.statistics import summarise
     from ava.sweep.results.table import load_results
+    from ava.verification import verify
     from ava.worst_case.search import stress
 
 __version__ = "0.3.0"
@@ -44,6 +46,7 @@ __all__ = [
     "Sampler",
     "Setting",
     "Share",
+    "bench",
     "bound",
     "bundle_lp",
     "check",
@@ -61,11 +64,13 @@ __all__ = [
     "stress",
     "summarise",
     "unambiguous",
+    "verify",
     "write",
 ]
 
 _HOMES = {
     "api": ("bound", "check", "generate", "simulate", "solve"),
+    "benchmark": ("bench",),
     "errors": ("InputError",),
     "experiment": ("run",),
     "io.reading": ("read",),
@@ -82,6 +87,7 @@ _HOMES = {
     "report.pairwise": ("pairwise",),
     "report.statistics": ("summarise",),
     "sweep.results.table": ("load_results",),
+    "verification": ("verify",),
     "worst_case.search": ("stress",),
 }
 

@@ -239,7 +239,8 @@ def _own(program: Callable[..., Any], parameters: Mapping[str, Any]) -> dict[str
 
 def _as_distribution(source: Source) -> Distribution:
     if isinstance(source, Arrivals):
-        return Distribution(source.types, source.counts.astype(float), len(source.sequence))
+        counts = source.counts.astype(float)
+        return Distribution(source.types, counts, len(source.sequence), forecast=source.forecast)
     if isinstance(source, Instance):
         notice("no probabilities are given, so all items are equally likely.")
         return Distribution(source, np.ones(source.n_items))

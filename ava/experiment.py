@@ -16,6 +16,7 @@ from ava.sweep.config import Experiment, load_experiment
 from ava.sweep.digests import digest
 from ava.sweep.plan.grid import Plan, make_plan
 from ava.sweep.results import store
+from ava.sweep.results.evidence import EVIDENCE
 from ava.sweep.results.table import load_results
 from ava.sweep.run.runner import run_plan
 from ava.sweep.run.scheduler import SchedulerLostError
@@ -63,10 +64,25 @@ def run(
         The table, as `load_results` gives it. ``attrs["folder"]`` names the result folder.
     """
     loaded = load(experiment, overrides, jobs, out)
-    with display(loaded.name, progress) as show:
+    table = sweep(loaded, force=force, report=report, progress=progress)
+    if progress and out is None and isinstance(experiment, Mapping):
+        folder = table.attrs["folder"]
+        notice(f"The results are in {folder}. Choose a folder with out= to build on them later.")
+    for warning in result_warnings(table) if progress else refutation_warnings(table):
+        notice(warning)
+    tell_of_failures(table)
+    return table
+
+
+def sweep(
+    experiment: Experiment, *, force: bool = False, report: bool, progress: bool
+) -> pd.DataFrame:
+    """`run` on a loaded experiment, without a word on the results."""
+    with display(experiment.name, progress) as show:
         show("planning")
-        plan, folder = prepare(loaded)
-        with store.claim_folder(folder, "sweep", store.SWEEP_FILES):
+        plan, folder = prepare(experiment)
+        names = [*store.SWEEP_FILES, *[EVIDENCE] * experiment.evidence]
+        with store.claim_folder(folder, "sweep", names):
             ran = _compute(plan, folder, force, show)
             if progress:
                 notice(f"{ran} tasks ran, and {plan.count_tasks() - ran} were already stored.")
@@ -74,11 +90,6 @@ def run(
                 show("drawing")
                 _draw(folder)
             table = load_results(folder)
-    if progress and out is None and isinstance(experiment, Mapping):
-        notice(f"The results are in {folder}. Choose a folder with out= to build on them later.")
-    for warning in result_warnings(table) if progress else refutation_warnings(table):
-        notice(warning)
-    tell_of_failures(table)
     table.attrs["folder"] = str(folder)
     return table
 

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import ava
-from ava.cli import claims, instances, reports, starters, stress, sweeps
+from ava.cli import benchmark, claims, instances, reports, starters, stress, sweeps
 from ava.cli.options import INTERRUPTED
 from ava.cli.output import NoticeHandler, printable
 from ava.cli.watchdog import Watchdog
@@ -21,7 +21,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (claims, sweeps, reports, starters, instances, stress):
+for module in (claims, benchmark, sweeps, reports, starters, instances, stress):
     for command in module.COMMANDS:
         app.command(command.__name__.removesuffix("_all"))(command)
 

@@ -1,5 +1,6 @@
 """The commands that work on one instance."""
 
+import json
 import math
 from collections.abc import Mapping
 from pathlib import Path
@@ -39,7 +40,12 @@ def solve(
     order: Annotated[
         str, Option(metavar="given|random", help="For an online algorithm.")
     ] = "given",
-    out: Annotated[Path | None, Option(metavar="FILE", help="Write the allocation.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the allocation; as .mps or .lp, the ILP.")
+    ] = None,
+    certificate: Annotated[
+        Path | None, Option(metavar="FILE", help="Write prices that bound the optimum, as JSON.")
+    ] = None,
     report: Annotated[
         Path | None, Option(metavar="FILE", help="Draw it: .html, .png or .pdf.")
     ] = None,
@@ -49,7 +55,7 @@ def solve(
 ) -> None:
     """Allocate one instance."""
     parameters = _checked_settings(algorithm, parse_settings(settings, more))
-    _protect([file, *reading.values()], out, report)
+    _protect([file, *reading.values()], out, report, certificate)
     with working("reading"):
         source = _read_aloud(file, reading)
     if isinstance(source, ava.Distribution):
@@ -68,11 +74,16 @@ def solve(
     assert result.allocation is not None
     with working("writing"):
         if out:
-            ava.write(result.allocation, out)
+            from ava.io.writing import is_program
+
+            ava.write(source if is_program(out) else result.allocation, out)
         if report:
             from ava.report.allocation_report import write_allocation_report
 
             write_allocation_report(result, file.name, report, options | {"trials": result.trials})
+    if certificate:
+        with working("certifying"):
+            _write_certificate(result, certificate)
     if as_json:
         names = (
             "algorithm",
@@ -170,12 +181,16 @@ def bound(
 def check(
     file: File,
     allocation: Annotated[Path, Argument(metavar="ALLOCATION", help="A table of item and buyer.")],
+    certificate: Annotated[
+        Path | None, Option(metavar="FILE", help="Also work out the bound that these prices prove.")
+    ] = None,
     as_json: Json = False,
     *,
     reading: dict[str, Any],
 ) -> None:
     """Referee anyone's allocation."""
     from ava.io.allocations import check_allocation_file
+    from ava.io.certificates import bound_from_file
     from ava.io.reading import announce, read_with_summary
     from ava.tables.columns import parse_column_map
 
@@ -186,19 +201,23 @@ def check(
         verdict = check_allocation_file(
             _items_of(read.content), allocation, reading.get("encoding"), mapping, read.former
         )
+        upper_bound = certificate and bound_from_file(_items_of(read.content), certificate)
     messages = [violation.message for violation in verdict.violations]
     if as_json:
-        print_json({"feasible": verdict.feasible, "value": verdict.value, "violations": messages})
+        found = {"feasible": verdict.feasible, "value": verdict.value, "violations": messages}
+        print_json(found | ({"upper_bound": upper_bound} if certificate else {}))
     else:
         print(f"{'feasible' if verdict.feasible else 'infeasible'}, value {verdict.value:.10g}")
         for message in messages:
             print(f"  {printable(message)}")
+        if certificate:
+            print(f"upper bound {upper_bound:.10g}")
     raise Exit(0 if verdict.feasible else 1)
 
 
 def generate(
     name: Annotated[str, Argument(metavar="NAME", help="See ava list; or your FILE.FUNCTION.")],
-    out: Annotated[Path, Option(metavar="FILE", help=".csv, .tsv, .xlsx or .parquet.")],
+    out: Annotated[Path, Option(metavar="FILE", help=".csv, .tsv, .xlsx, .parquet, .mps or .lp.")],
     settings: Annotated[list[str] | None, Argument(metavar="[KEY=VALUE]...")] = None,
     as_json: Json = False,
 ) -> None:
@@ -216,6 +235,16 @@ def generate(
         print(
             f"{out}: " + ", ".join(f"{key} {x:.12g}" for key, x in facts.items() if x is not None)
         )
+
+
+def _write_certificate(result: "ava.Result", path: Path) -> None:
+    from ava.io.files import write_text
+    from ava.offline.search.certificate import certify
+
+    assert result.allocation is not None
+    prices, bound = certify(result.allocation.instance, result.value if result.feasible else 0.0)
+    write_text(path, json.dumps(prices, indent=1) + "\n")
+    notice(f"{path}: proves that the optimum is at most {bound:.10g}.")
 
 
 def _read_aloud(file: Path, options: dict[str, Any]) -> Any:
@@ -262,12 +291,12 @@ def _checked_settings(algorithm: str, settings: dict[str, Any]) -> dict[str, Any
     return check_parameters(function, settings, by_ava)
 
 
-def _protect(inputs: list[Any], out: Path | None, report: Path | None = None) -> None:
+def _protect(inputs: list[Any], out: Path | None, *others: Path | None) -> None:
     """Refuse outputs that cannot be written, or that would replace an input or each other."""
     from ava.io.files import check_writable, same_file
 
     taken = [path for path in inputs if isinstance(path, Path)]
-    for path in filter(None, (out, report)):
+    for path in filter(None, (out, *others)):
         check_writable(path)
         if any(same_file(path, other) for other in taken):
             raise InputError(

@@ -27,10 +27,13 @@ def printable(text: str) -> str:
 
 def print_json(content: Mapping[str, Any]) -> None:
     """One object. JSON has no NaN or infinity, so those become null."""
-    finite = {
-        k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in content.items()
-    }
-    print(json.dumps(finite))
+    print(json.dumps(_finite(content)))
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _finite(part) for key, part in value.items()}
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def print_table(frame: "pd.DataFrame", most_rows: int = 60, wrap: bool = False) -> None:

@@ -24,7 +24,9 @@ def audited(result: Result, source: Source, horizon: int | None, seed: int) -> R
     if _every_item_at_its_best(source, horizon) <= result.guarantee * result.mean:
         return result
     if isinstance(source, Distribution):
-        reached, stderr = _reached_online(source, horizon_of(source, horizon), result.trials, seed)
+        reached, stderr = _reached_online(
+            source.with_forecast(None), horizon_of(source, horizon), result.trials, seed
+        )
     else:
         reached = optimum_interval(source, _WORK_LIMIT, _GAP).lower
         stderr = 0.0

@@ -46,6 +46,7 @@ def measure_yardstick(
             raise UnsupportedError(f"the yardstick {kind} needs a distribution. Use optimum.")
         return Estimate(optimum_interval(source, work_limit, gap))
     horizon = horizon_of(source, horizon)
+    source = source.with_forecast(None)  # the best policy knows the truth
     if kind == "online_lp":
         return Estimate(online_lp(source, horizon).optimum)
     if kind == "online_optimum":

@@ -1,20 +1,25 @@
 """Writes tables, in the format that the file's name asks for."""
 
+import contextlib
 import csv
 import gzip
 import math
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ava.errors import InputError
+from ava.errors import InputError, notice
 from ava.io.files import replacing
+from ava.io.integer_programs import as_lp, as_mps
 from ava.model import Allocation, Arrivals, Distribution, Instance
 from ava.tables.names import guard_formulas
 
 _WORKBOOK_ROWS = 1_048_575
+_TABLES = ("", ".csv", ".txt", ".tsv", ".xlsx", ".parquet")
+_PROGRAMS = {".lp": as_lp, ".mps": as_mps}
 
 
 def write(what: Instance | Distribution | Arrivals | Allocation, path: str | Path) -> None:
@@ -29,9 +34,26 @@ def write(what: Instance | Distribution | Arrivals | Allocation, path: str | Pat
         gets a row for each allocated item. `Arrivals` are written as their `instance`.
     path
         The file, which is replaced if it exists. It is CSV, unless its name ends in .tsv, .xlsx
-        or .parquet. A further .gz compresses it.
+        or .parquet. With .mps or .lp it holds the instance's ILP, for another solver. A further
+        .gz compresses it.
     """
-    write_table(what.to_frame() if isinstance(what, Allocation) else edge_frame(what), path)
+    if is_program(path):
+        _write_program(what, path)
+    else:
+        write_table(what.to_frame() if isinstance(what, Allocation) else edge_frame(what), path)
+
+
+def is_program(path: str | Path) -> bool:
+    return _format_of(path) in _PROGRAMS
+
+
+def _write_program(what: Instance | Distribution | Arrivals | Allocation, path: str | Path) -> None:
+    if not isinstance(what, Instance | Arrivals):
+        kind = "an allocation" if isinstance(what, Allocation) else "a distribution"
+        raise InputError(f"{path}: only a fixed set of items has an ILP. Write {kind} as .csv.")
+    text = _PROGRAMS[_format_of(path)](what.instance if isinstance(what, Arrivals) else what)
+    with _packing(path) as scratch:
+        scratch.write_bytes(text.encode())
 
 
 def edge_frame(source: Instance | Distribution | Arrivals) -> pd.DataFrame:
@@ -71,29 +93,40 @@ def edge_frame(source: Instance | Distribution | Arrivals) -> pd.DataFrame:
 
 
 def check_format(path: str | Path) -> None:
-    """Refuse a name that promises a format that we do not write."""
-    suffix = Path(str(path).lower().removesuffix(".gz")).suffix
-    if suffix in (".npy", ".npz", ".xls", ".json"):
+    """Refuse a name that promises a binary format that we do not write."""
+    if (suffix := _format_of(path)) in (".npy", ".npz", ".xls"):
         raise InputError(f"{path}: {suffix} cannot be written. Use .csv, .tsv, .xlsx or .parquet.")
 
 
 def write_table(frame: pd.DataFrame, path: str | Path) -> None:
     """CSV, unless the name ends in .tsv, .xlsx or .parquet. A further .gz packs it."""
     check_format(path)
-    name = Path(path).name.lower()
-    suffix = Path(name.removesuffix(".gz")).suffix
-    with replacing(path) as scratch:
+    suffix = _format_of(path)
+    with _packing(path) as scratch:
         if suffix == ".parquet":
             frame.to_parquet(scratch, index=False)
         elif suffix == ".xlsx":
             _write_workbook(frame, path, scratch)
         else:
-            _write_delimited(frame, scratch, "\t" if suffix == ".tsv" else ",")
-        if name.endswith(".gz"):
+            text = delimited_text(frame, "\t" if suffix == ".tsv" else ",")
+            scratch.write_bytes(text.encode())
+    if suffix not in _TABLES:
+        notice(f"{path}: ava has no format {suffix}, so it wrote CSV.")
+
+
+def _format_of(path: str | Path) -> str:
+    return Path(Path(path).name.lower().removesuffix(".gz")).suffix
+
+
+@contextlib.contextmanager
+def _packing(path: str | Path) -> Iterator[Path]:
+    with replacing(path) as scratch:
+        yield scratch
+        if Path(path).name.lower().endswith(".gz"):
             scratch.write_bytes(gzip.compress(scratch.read_bytes(), 6, mtime=0))
 
 
-def _write_delimited(frame: pd.DataFrame, path: Path, separator: str) -> None:
+def delimited_text(frame: pd.DataFrame, separator: str = ",") -> str:
     guarded = frame.copy()
     quoting = csv.QUOTE_MINIMAL
     for name, column in frame.items():
@@ -106,8 +139,8 @@ def _write_delimited(frame: pd.DataFrame, path: Path, separator: str) -> None:
             if guarded[name].astype(str).str.contains("[;\t\r]").any():
                 quoting = csv.QUOTE_NONNUMERIC  # type: ignore[assignment]
     header = guard_formulas(pa.array([*map(str, frame.columns)], pa.large_string())).to_pylist()
-    guarded.to_csv(
-        path, sep=separator, index=False, header=header, quoting=quoting, lineterminator="\n"
+    return guarded.to_csv(
+        sep=separator, index=False, header=header, quoting=quoting, lineterminator="\n"
     )
 
 

@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ava.arrays import Ints, frozen, starts_of
+from ava.arrays import Floats, Ints, frozen, starts_of
 from ava.errors import InputError
 from ava.model.display import MOST_ROWS, Card, names_of, number
 from ava.model.edge_display import edge_facts, edge_listing
 from ava.model.instance import MOST_EDGES, Instance
+from ava.model.weights import type_weights
 from ava.tables.wording import counted
 
 
@@ -27,6 +28,8 @@ class Arrivals:
         For each arrival, the number of its type.
     optimum
         The best total value for these arrivals, if you know it.
+    forecast
+        A weight for each type. Policies are told these as the types' probabilities.
 
     Examples
     --------
@@ -37,12 +40,16 @@ class Arrivals:
     types: Instance
     sequence: Ints
     optimum: float | None = None
+    forecast: Floats | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sequence", frozen(self.sequence, np.int64))
         outside = (self.sequence < 0) | (self.sequence >= self.types.n_items)
         if self.sequence.ndim != 1 or outside.any():
             raise InputError(f"a sequence lists types from 0 to {self.types.n_items - 1}.")
+        if self.forecast is not None:
+            forecast = type_weights("forecast", self.types, self.forecast)
+            object.__setattr__(self, "forecast", forecast)
 
     @classmethod
     def of_items(cls, instance: Instance, types: Instance, sequence: Ints) -> "Arrivals":

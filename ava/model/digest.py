@@ -19,12 +19,13 @@ def instance_digest(source: Instance | Arrivals | Distribution, horizon: int | N
     >>> instance_digest(Instance.from_matrix([[9], [3]], rho=5))
     'fb44a5873f1af13c69f9c38a'
     """
+    if isinstance(source, Instance):
+        return FIXED_ITEMS + _digest(_arrays(source))
+    forecast = [] if source.forecast is None else [source.forecast]
     if isinstance(source, Distribution):
         drawing = [source.probability, np.array(horizon or source.horizon or 0)]
-        return DISTRIBUTION + _digest([*_arrays(source.types), *drawing])
-    if isinstance(source, Arrivals):
-        return FIXED_ITEMS + _digest([*_arrays(source.types), source.sequence])
-    return FIXED_ITEMS + _digest(_arrays(source))
+        return DISTRIBUTION + _digest([*_arrays(source.types), *drawing, *forecast])
+    return FIXED_ITEMS + _digest([*_arrays(source.types), source.sequence, *forecast])
 
 
 def _arrays(instance: Instance) -> list[np.ndarray]:

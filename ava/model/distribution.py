@@ -1,18 +1,17 @@
 """Items that are drawn independently from one distribution."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ava.arrays import Floats, Ints, as_numbers, frozen
-from ava.errors import InputError
+from ava.arrays import Floats, Ints, frozen
 from ava.model.arrivals import Arrivals
 from ava.model.display import Card
 from ava.model.edge_display import edge_facts, edge_listing
 from ava.model.instance import Instance
-from ava.model.validation import check_numbers
-from ava.tables.labelled import by_name
+from ava.model.weights import type_weights
 from ava.tables.wording import counted
 
 
@@ -32,6 +31,8 @@ class Distribution:
     expost_optimum
         A function that takes how often each type arrived and returns the best total value for
         those items, if you know a formula for it.
+    forecast
+        The weights that policies are told in place of `probability`.
 
     Examples
     --------
@@ -43,16 +44,14 @@ class Distribution:
     probability: Floats
     horizon: int | None = None
     expost_optimum: Callable[[Ints], float] | None = None
+    forecast: Floats | None = None
 
     def __post_init__(self) -> None:
-        labels = self.types.item_labels
-        names = None if labels is None else labels.tolist()
-        given = by_name("probability", "item", self.probability, names)
-        weight = as_numbers("probability", given, (self.types.n_items,))
-        check_numbers("probability", weight, lambda i: f'item "{self.types.item_names[i]}"')
-        if not 0 < weight.sum() < np.inf:
-            raise InputError("the probabilities must have a finite sum above 0.")
+        weight = type_weights("probability", self.types, self.probability)
         object.__setattr__(self, "probability", frozen(weight / weight.sum(), np.float64))
+        if self.forecast is not None:
+            forecast = type_weights("forecast", self.types, self.forecast)
+            object.__setattr__(self, "forecast", forecast)
 
     @classmethod
     def as_stored(cls, types: Instance, probability: Floats, horizon: int | None) -> "Distribution":
@@ -69,6 +68,18 @@ class Distribution:
         if abs(probability.sum() - 1) < 1e-14:
             object.__setattr__(distribution, "probability", frozen(probability, np.float64))
         return distribution
+
+    def with_forecast(self, forecast: ArrayLike | None) -> "Distribution":
+        """The same distribution, to the last digit, with another forecast.
+
+        Parameters
+        ----------
+        forecast
+            A weight for each type, or None to tell policies the truth.
+        """
+        told = replace(self, forecast=forecast)  # type: ignore[arg-type]
+        object.__setattr__(told, "probability", self.probability)
+        return told
 
     def draw(self, rng: np.random.Generator, horizon: int) -> Arrivals:
         """Draw a sequence of arrivals.
@@ -91,9 +102,9 @@ class Distribution:
             For each arrival, the number of its type.
         """
         if self.expost_optimum is None:
-            return Arrivals(self.types, sequence)
+            return Arrivals(self.types, sequence, forecast=self.forecast)
         counts = np.bincount(sequence, minlength=self.types.n_items)
-        return Arrivals(self.types, sequence, self.expost_optimum(counts))
+        return Arrivals(self.types, sequence, self.expost_optimum(counts), self.forecast)
 
     def draw_sequences(self, rng: np.random.Generator, horizon: int, trials: int) -> Ints:
         """Draw many sequences, as an array of the types' numbers with a row for each sequence.

@@ -26,8 +26,10 @@ class Setting:
     distribution
         The types and their probabilities, if arrivals are i.i.d. For a fixed set of items it is
         None, unless the policy sets ``needs_distribution``. It then holds their frequencies.
+        Where the arrivals come with a forecast, it holds that instead.
     is_iid
-        Whether the arrivals are drawn independently from `distribution`.
+        Whether the arrivals are drawn independently from `distribution`. With a forecast it is
+        false.
     """
 
     rho: Floats

@@ -60,6 +60,9 @@ def run_online(
             horizon = len(arrivals.sequence)
             frequencies = _frequencies(arrivals) if needs_distribution(policy) else None
             setting = Setting(types.rho, types.budget, horizon, frequencies)
+        if not isinstance(source, Instance) and source.forecast is not None:
+            told = Distribution(types, source.forecast, horizon)
+            setting = Setting(types.rho, types.budget, horizon, told)
         driver = Driver(policy, setting, parameters or {})
         is_certain = arrivals is not None and order == "given" and not driver.is_random
         if is_certain:
@@ -94,7 +97,7 @@ def run_online(
         seconds=stopwatch.seconds,
         allocation=allocation,
         violations=tally.violations,
-        guarantee=guarantees.get("online_optimum" if setting.is_iid else "optimum"),
+        guarantee=guarantees.get("online_optimum" if arrivals is None else "optimum"),
         guarantees=guarantees,
         details={**driver.details, **error.details},
         arrival_order=arrival_order,
@@ -164,6 +167,8 @@ def checked_horizon(horizon: int) -> int:
 
 
 def _as_arrivals(source: Instance | Arrivals, policy: Callable[..., Any], seed: int) -> Arrivals:
+    if isinstance(source, Arrivals) and source.forecast is not None:
+        return source
     if not needs_distribution(policy):
         return source if isinstance(source, Arrivals) else Arrivals.one_each(source)
     arrivals = source if isinstance(source, Arrivals) else _merged(source)

@@ -50,15 +50,25 @@ def natural_lp(instance: Instance, supply: Floats | None = None) -> Interval:
     )
     if not can_pay.all():
         instance = instance.keep_edges(can_pay[instance.buyer] > 0)
+    return _solve(instance, supply)[0]
+
+
+def natural_prices(instance: Instance) -> Prices:
+    """The LP's prices on the buyers' rows, and its bound."""
+    merged = merge_identical(instance)
+    interval, price = _solve(merged.types, merged.counts.astype(float))
+    return Prices(price, interval.upper)
+
+
+def _solve(instance: Instance, supply: Floats) -> tuple[Interval, Floats]:
     surplus = safe_surplus(instance, supply)
     lp = NaturalLp(instance, supply, np.arange(instance.n_edges), surplus=surplus)
     x, dual = lp.program.solve_fully()
     mass = np.clip(x[: instance.n_edges], 0, supply[instance.item])
     mass *= share_within_supply(instance, supply, mass)
-    return lp_interval(
-        feasible_value(instance, surplus, mass),
-        natural_bound(instance, surplus, supply, lp.buyer_prices(dual)),
-    )
+    price = lp.buyer_prices(dual)
+    bound = natural_bound(instance, surplus, supply, price)
+    return lp_interval(feasible_value(instance, surplus, mass), bound), price
 
 
 def value_unit(value: Floats, most_earned: float) -> float:

@@ -27,7 +27,7 @@ _NEVER_PARAMETERS = {
     *("guarantee_status", "trials_needed", "sharper_guarantee", "bundling_guarantee"),
     *("alpha_used", "lp_value", "lp_bound", "bundling_bound", "expected_value", "states"),
     *("instance_digest", "instance_number", "instance_label", "algorithm_label", "cpu_seconds"),
-    *(ROLES, "index", "Unnamed: 0"),
+    *(ROLES, "instance_name", "index", "Unnamed: 0"),
 }
 # The columns that describe an instance and have no part in its `instance_seed`.
 _BESIDE_THE_SEED = ("horizon", "trials_asked")

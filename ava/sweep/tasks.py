@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
 from ava.evaluate.yardsticks import Yardstick
+from ava.generators.members import BestKnown
 from ava.plugins.pickling import Parcel
 
 Status = Literal["ok", "timeout", "crashed", "error", "infeasible"]
@@ -53,6 +54,7 @@ class Draw:
     seed: int
     horizon: int | None
     trials: int
+    forecast: Call | None = None
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,7 @@ class YardstickTask:
     kind: Yardstick
     work_limit: float
     gap: float
+    best_known: BestKnown | None = None
 
 
 Task = AlgorithmTask | YardstickTask
@@ -85,11 +88,12 @@ class Batch:
     folder: str | None
     package: str
     shipped: Mapping[str, bytes] | None = None
+    with_evidence: bool = False
 
     @property
     def calls(self) -> list[Call]:
         algorithms = [task.algorithm for task in self.tasks if isinstance(task, AlgorithmTask)]
-        return [self.draw.generator, *algorithms]
+        return [self.draw.generator, *filter(None, [self.draw.forecast]), *algorithms]
 
 
 def with_trials(key: str, trials: int) -> str:

@@ -18,7 +18,6 @@ _LEAST_SLACK_PRICE = 0.05
 def first_node(incumbent: Incumbent, prices: Prices, core: Ints | None = None) -> Node:
     """It holds all edges, or else those of the core."""
     instance = incumbent.instance
-    item_prices = _item_prices(instance, incumbent.rows, prices)
     status = _needless_edges(instance)
     edges = np.arange(instance.n_edges) if core is None else np.sort(core)
     if (edge_class := incumbent.ties.edge_class) is None:
@@ -26,11 +25,11 @@ def first_node(incumbent: Incumbent, prices: Prices, core: Ints | None = None) -
     else:
         order = edges[np.argsort(edge_class[edges], kind="stable")]
     problem = whole_problem(instance, incumbent.rows, order)
-    dual = first_dual(problem, *item_prices)
+    dual = first_dual(problem, *item_prices(instance, incumbent.rows, prices))
     return Node(problem, dual, status[order], incumbent.bound)
 
 
-def _item_prices(instance: Instance, rows: BuyerRows, prices: Prices) -> tuple[Floats, Floats]:
+def item_prices(instance: Instance, rows: BuyerRows, prices: Prices) -> tuple[Floats, Floats]:
     """Each item's price in the natural LP, and how much of a buyer's priced room it takes up.
 
     Any price between an item's two best profits suits the LP. The middle leaves the fewest ties,

@@ -2,9 +2,9 @@
 
 import inspect
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -54,17 +54,35 @@ class Code:
     def takes_any_key(self) -> bool:
         return any(parameter.kind is parameter.VAR_KEYWORD for parameter in self.declared.values())
 
+    @property
+    def leaves_forecast_to_ava(self) -> bool:
+        """A generator that takes a `forecast` itself still gets it."""
+        takes_it = "forecast" in self.declared or self.takes_any_key
+        return self.group == "instance" and not takes_it
+
 
 # By group, and then by `_target_`.
 Codes = Mapping[str, Mapping[str, Code]]
 
 
+class _Group(dict[str, Code]):
+    """A function that no entry names, such as a forecast's, is loaded on first use."""
+
+    def __init__(self, source: Source, group: str, targets: Iterable[str]) -> None:
+        self._load = partial(load_code, source, group)
+        self.update((target, self._load(target)) for target in dict.fromkeys(targets))
+
+    def __missing__(self, target: str) -> Code:
+        return self.setdefault(target, self._load(target))
+
+
 def load_codes(source: Source, variants: Sequence[Variant]) -> Codes:
-    codes: dict[str, dict[str, Code]] = {}
-    for group in GROUPS:
-        targets = dict.fromkeys(str(e["_target_"]) for v in variants for e in v.config[group])
-        codes[group] = {target: load_code(source, group, target) for target in targets}
-    return codes
+    return {
+        group: _Group(
+            source, group, (str(e["_target_"]) for v in variants for e in v.config[group])
+        )
+        for group in GROUPS
+    }
 
 
 def load_code(source: Source, group: str, target: str) -> Code:

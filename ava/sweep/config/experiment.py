@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 from ava.errors import InputError
 from ava.parameters import Count, Positive, Range
 from ava.sweep.config.code import Code
+from ava.sweep.config.sources import Given
 from ava.sweep.config.values import MOST_CELLS
 
 
@@ -39,6 +40,8 @@ class Setting:
         What the table shows of `parameters` and `shared`.
     defaults
         Those that are left to a user's generator. The table shows them, but they seed nothing.
+    forecast
+        What makes the distribution that policies are told, if the entry has one.
     """
 
     label: str
@@ -48,6 +51,7 @@ class Setting:
     shared: Mapping[str, Any]
     columns: Mapping[str, Any]
     defaults: Mapping[str, Any]
+    forecast: "Setting | None" = None
 
 
 @dataclass(frozen=True)
@@ -80,6 +84,10 @@ class Experiment:
         What a figure may have as an axis. An entry that an override has replaced still counts.
     configs
         As ``--cfg job --resolve`` prints them.
+    evidence
+        Whether the result folder is to keep evidence.
+    given
+        The functions and instances that came as objects, by their `_target_`.
     """
 
     name: str
@@ -94,6 +102,8 @@ class Experiment:
     out: Path | None
     parameter_names: frozenset[str]
     configs: tuple[dict[str, Any], ...]
+    evidence: bool
+    given: Mapping[str, Given]
 
 
 def refuse_large_grid(rows: int) -> None:

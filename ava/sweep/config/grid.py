@@ -18,6 +18,7 @@ from ava.online.simulator import Order
 from ava.parameters import Count, Positive, Seed, accepts, check_parameters, check_value
 from ava.sweep.config.code import Code, Codes
 from ava.sweep.config.experiment import Cell, Setting, refuse_large_grid
+from ava.sweep.config.forecast import with_forecast
 from ava.sweep.config.points import Node, Point
 from ava.sweep.config.values import (
     MOST_CELLS,
@@ -65,7 +66,11 @@ class _Entry:
     variant: Variant
     position: int
     config: EntryConfig
-    code: Code
+    codes: Mapping[str, Code]  # those of its group
+
+    @property
+    def code(self) -> Code:
+        return self.codes[str(self.config["_target_"])]
 
     @property
     def least_size(self) -> int:
@@ -103,6 +108,7 @@ class _Entry:
         shared = {k: check_value(k, given.pop(k), _HINTS[k]) for k in SHARED_KEYS[code.group]}
         if code.group == "instance" and "seed" in given:
             shared["seed"] = check_value("seed", given.pop("seed"), Seed)
+        has_forecast = code.leaves_forecast_to_ava and given.pop("forecast", None) is not None
         if shared.get("horizon") is not None and accepts(code.function, "horizon"):
             given["horizon"] = shared["horizon"]
         if given.get("time_limit") is not None:
@@ -112,7 +118,7 @@ class _Entry:
         for key in ("order",) if self._is_online else ("horizon", "seed"):
             if shared.get(key) is not None:
                 columns[key] = shared[key]
-        return Setting(
+        setting = Setting(
             label=str(values.get("label") or values["name"]),
             code=code,
             parameters=parameters,
@@ -121,6 +127,7 @@ class _Entry:
             columns=columns,
             defaults={key: value for key, value in self._defaults.items() if key not in parameters},
         )
+        return with_forecast(setting, values["forecast"], self.codes) if has_forecast else setting
 
     @functools.cached_property
     def _defaults(self) -> dict[str, Any]:
@@ -143,7 +150,7 @@ class _Entry:
 
 def _entries(variant: Variant, group: str, codes: Codes) -> list[_Entry]:
     return [
-        _Entry(variant, position, config, codes[group][str(config["_target_"])])
+        _Entry(variant, position, config, codes[group])
         for position, config in enumerate(variant.config[group])
     ]
 

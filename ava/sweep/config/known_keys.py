@@ -25,7 +25,7 @@ def refuse_unknown_keys(
     files: ConfigFiles, composition: Composition, config: dict[str, Any]
 ) -> None:
     """A top-level key is one of ours, or one that a `${…}` names."""
-    known = {*files.read(BASE).content, "runner", "hydra", "style"}
+    known = {*files.read(BASE).content, "runner", "hydra", "style", "evidence"}
     texts = [file.text for file in files.loaded.values()]
     texts += [override.text for override in itertools.chain(*composition.overrides)]
     # At the top level, `${.n}` names a top-level key too.

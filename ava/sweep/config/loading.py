@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from ava.errors import InputError, errors_in
+from ava.parameters import check_value
 from ava.sweep.config import overview
 from ava.sweep.config.code import Codes, load_codes
 from ava.sweep.config.composition import MOST_COMPOSITIONS, compose
@@ -33,12 +34,12 @@ from ava.sweep.config.variants import Variant, choose_entries, set_top_level
 
 
 def load_experiment(
-    experiment: str | os.PathLike[str] | Mapping[str, Any],
+    experiment: str | os.PathLike[str] | Mapping[str, Any] | Source,
     overrides: Sequence[str] = (),
     out: Path | None = None,
 ) -> Experiment:
     """Load a mapping, a YAML file or a shipped name. `out` comes before ``hydra.run.dir``."""
-    source = find_source(experiment)
+    source = experiment if isinstance(experiment, Source) else find_source(experiment)
     variants, codes = _overridden_variants(source, overrides)
     with errors_in(source.place):
         return Experiment(
@@ -49,11 +50,15 @@ def load_experiment(
             runner=overview.runner_settings(variants),
             optimum=overview.optimum_settings(variants),
             presentation=overview.presentation(variants),
-            style=overview.style(variants),
+            style=overview.later_key(variants, "style"),
             cells=expand_grid(variants, codes),
             out=out or overview.hydra_folder(variants),
             parameter_names=parameter_names(variants, codes),
             configs=tuple(overview.configs(variants, resolve=True)),
+            evidence=check_value(
+                "evidence", overview.later_key(variants, "evidence") or False, bool
+            ),
+            given=source.given,
         )
 
 

@@ -92,11 +92,11 @@ def presentation(variants: Sequence[Variant]) -> dict[str, Any]:
     return shown
 
 
-def style(variants: Sequence[Variant]) -> Any:
-    """The key `style`. One that a `${…}` names is the user's own, as earlier releases allowed."""
-    if is_named("style", map(str, configs(variants, resolve=False))):
+def later_key(variants: Sequence[Variant], key: str) -> Any:
+    """A key that earlier releases lacked. One that a `${…}` names is the user's own, as it was."""
+    if is_named(key, map(str, configs(variants, resolve=False))):
         return None
-    return _single_value(variants, "style")
+    return _single_value(variants, key)
 
 
 def as_yaml(shown: Sequence[dict[str, Any]]) -> str:

@@ -62,6 +62,8 @@ def _takes(entry: EntryConfig, code: Code, override: Override) -> bool:
     key = override.address[1][0]
     if override.removes:
         return key in entry
+    if key == "forecast" and code.leaves_forecast_to_ava:
+        return True
     return key in (*_keys(entry, code), "label") or bool(override.prefix and code.takes_any_key)
 
 
@@ -77,6 +79,7 @@ def _with_override(entry: EntryConfig, override: Override) -> EntryConfig:
 def _misfits(entry: EntryConfig, code: Code) -> set[str]:
     """The keys that were written for several choices, and that this one does not have."""
     known = {*code.declared, *SHARED_KEYS[code.group], *NAMING_KEYS}
+    known |= {"forecast"} if code.leaves_forecast_to_ava else set()
     return set() if code.takes_any_key else (entry.keys() & entry.optional) - known
 
 

@@ -95,6 +95,8 @@ class _Reader:
 
     def _entry(self, group: str, item: Any, number: int | None) -> Any:
         keys = dict(item) if isinstance(item, Mapping) else {"_target_": item}
+        if group == "instance" and "forecast" in keys:
+            item = keys = keys | {"forecast": self._forecast(keys["forecast"])}
         naming = "_target_" if "_target_" in keys else "name"
         if keys.get(naming) is None or isinstance(keys[naming], str):
             return _plain(item, group)
@@ -104,6 +106,12 @@ class _Reader:
         else:
             named = self._function(group, thing)
         return named | _plain(keys, group)
+
+    def _forecast(self, given: Any, number: int | None = None) -> Any:
+        """It may be a distribution, or a list of them to sweep."""
+        if isinstance(given, list | tuple):
+            return [self._forecast(part, number) for number, part in enumerate(given, 1)]
+        return self._instance(given, number) if isinstance(given, Distribution) else given
 
     def _instance(self, instance: Any, number: int | None) -> dict[str, Any]:
         kind = type(instance).__name__

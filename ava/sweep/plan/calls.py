@@ -1,17 +1,23 @@
 """Turns a setting into a call for a worker, with the fingerprint of all that it depends on."""
 
 import os
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from ava.errors import errors_in
+from ava.generators.folder import folder, folder_members
+from ava.generators.members import Member
+from ava.generators.suite import suite, suite_members
 from ava.sweep.config import Code, Setting
 from ava.sweep.digests import digest, file_digest
 from ava.sweep.plan.named_files import Place, content_digest, paths_named, texts_in, with_texts
 from ava.sweep.tasks import Call
 
 # The parameters by which a shipped generator reads files. A plug-in may use any.
-_FILE_KEYS = ("path", "buyers", "arrivals", "graph", "sets")
+_FILE_KEYS = ("path", "buyers", "arrivals", "graph", "sets", "best_known")
+_MEMBERS: dict[Any, Callable[..., list[Member]]] = {folder: folder_members, suite: suite_members}
 
 
 class Calls:
@@ -29,6 +35,17 @@ class Calls:
             with errors_in(f"{setting.code.group} {setting.label}"):
                 self._calls[setting] = self._call(setting)
         return self._calls[setting]
+
+    def members(self, setting: Setting) -> list[Member] | None:
+        """The instances of a suite or a folder, which are its draws. None for other generators."""
+        if not setting.code.is_shipped or setting.code.function not in _MEMBERS:
+            return None
+        parameters = dict(setting.parameters)
+        for key in (key for key in _FILE_KEYS if parameters.get(key) is not None):
+            base = None if key in setting.typed else self._folder
+            parameters[key] = str((base or Path()) / Path(parameters[key]).expanduser())
+        with errors_in(f"instance {setting.label}"):
+            return _MEMBERS[setting.code.function](**parameters)
 
     def _call(self, setting: Setting) -> tuple[Call, str]:
         code, parameters = setting.code, dict(setting.parameters)

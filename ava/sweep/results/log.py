@@ -23,6 +23,7 @@ class Records:
     """The latest record of each task in a folder's log."""
 
     def __init__(self, folder: Path) -> None:
+        self.folder = folder
         self._path = folder / LOG
         self._by_key: dict[str, Record] = {}
         self._damaged: list[int] = []

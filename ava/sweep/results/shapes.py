@@ -91,7 +91,7 @@ ROW = {
     **dict.fromkeys(("instance", "algorithm", "yardstick", "job", "yardstick_job"), str),
     **dict.fromkeys(("instance_parameters", "algorithm_parameters", "instance_defaults?"), dict),
     **dict.fromkeys(("seed", "draw", "instance_seed", "trials"), int),
-    "instance_key?": str,
+    **dict.fromkeys(("instance_key?", "instance_name?"), str),
 }
 
 _PROVENANCE = {

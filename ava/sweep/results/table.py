@@ -96,7 +96,8 @@ def _tabulate(planned: list[Row], records: Records) -> tuple[pd.DataFrame, list[
     details = {name for _, outcome in finished for name in outcome["details"]}
     columns = _parameter_columns(planned, details)
     parameters = [name for names in columns.values() for name in names.values()]
-    fixed = [*_NAMING, *parameters, *_DRAWING, *_FIGURES, *_OUTCOME]
+    drawing = _drawing_columns(planned)
+    fixed = [*_NAMING, *parameters, *drawing, *_FIGURES, *_OUTCOME]
     taken = {*fixed, ROLES}
     cells, roles = [], []
     for row, outcome in finished:
@@ -107,7 +108,7 @@ def _tabulate(planned: list[Row], records: Records) -> tuple[pd.DataFrame, list[
         instance, algorithm = ({columns[g][k]: v for k, v in given[g].items()} for g in _NAMING)
         own = {f"detail.{k}" if k in taken else k: v for k, v in outcome.pop("details").items()}
         roles.append(roles_as_text(Roles(tuple(instance), tuple(algorithm), tuple(own))))
-        naming = {key: row.get(key) for key in (*_NAMING, *_DRAWING)}
+        naming = {key: row.get(key) for key in (*_NAMING, *drawing)}
         cells.append(naming | instance | algorithm | outcome | own)
     names = dict.fromkeys([*fixed, *(key for row in cells for key in row)])
     table = pd.DataFrame(cells, columns=list(names))
@@ -138,10 +139,16 @@ def _mark_plug_ins(planned: list[Row], records: Records, manifest: dict[str, Any
             record["is_plug_in"] = is_plug_in(row["algorithm"])
 
 
+def _drawing_columns(planned: list[Row]) -> tuple[str, ...]:
+    """Only the draws of a suite or a folder have names."""
+    has_names = any("instance_name" in row for row in planned)
+    return (*_DRAWING, "instance_name") if has_names else _DRAWING
+
+
 def _parameter_columns(planned: list[Row], details: set[str]) -> dict[str, dict[str, str]]:
     """A parameter's column has its name, or "group.name" where that would be ambiguous."""
     keys = {g: dict.fromkeys(k for row in planned for k in row[f"{g}_parameters"]) for g in _NAMING}
-    taken = {*_NAMING, *_DRAWING, *_FIGURES, *_OUTCOME, ROLES}
+    taken = {*_NAMING, *_drawing_columns(planned), *_FIGURES, *_OUTCOME, ROLES}
     shared = keys["instance"].keys() & keys["algorithm"].keys()
     columns = {g: {k: f"{g}.{k}" if k in taken | shared else k for k in keys[g]} for g in _NAMING}
     # A generator's default gives way, so that no other column changes its name because of it.

@@ -47,8 +47,10 @@ class _RunState:
             replace(j, algorithm=moved(j.algorithm)) if isinstance(j, AlgorithmTask) else j
             for j in batch.tasks
         ]
-        draw = replace(batch.draw, generator=moved(batch.draw.generator))
-        return Batch(draw, tuple(tasks), str(Path(self.folder.name, "code")), batch.package)
+        forecast = batch.draw.forecast and moved(batch.draw.forecast)
+        draw = replace(batch.draw, generator=moved(batch.draw.generator), forecast=forecast)
+        folder = str(Path(self.folder.name, "code"))
+        return replace(batch, draw=draw, tasks=tuple(tasks), folder=folder, shipped=None)
 
 
 _runs: dict[str, _RunState] = {}

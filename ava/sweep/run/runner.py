@@ -3,6 +3,7 @@
 import contextlib
 import json
 import math
+import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -13,11 +14,13 @@ import joblib
 from ava.io.files import write_text
 from ava.sweep.plan.grid import Plan
 from ava.sweep.results import store
+from ava.sweep.results.evidence import keep_files, lacks_evidence
 from ava.sweep.results.log import Log, Records
 from ava.sweep.results.provenance import provenance
 from ava.sweep.results.table import contradicted_rows
 from ava.sweep.run.batches import deliver_batch
 from ava.sweep.run.cluster import run_on_cluster
+from ava.sweep.run.exhibits import keep_code, write_index
 from ava.sweep.run.scheduler import connect
 from ava.sweep.tasks import Record
 from ava.workers.supervisor import supervise
@@ -32,12 +35,16 @@ Progress = Callable[[int, int], None]
 def finished_tasks(plan: Plan, records: Records) -> set[str]:
     """The keys of the tasks that need not run again.
 
-    Failed ones are tried anew, and so are those whose records contradict each other.
+    Failed ones are tried anew, and so are those whose records contradict each other, or that lack
+    the evidence that is asked for.
     """
     if not records:
         return set()
     keys = (key for tasks in plan.tasks.values() for key in tasks)
-    done = {key for key in keys if (record := records.get(key)) and record["status"] == "ok"}
+    finished = {key: r for key in keys if (r := records.get(key)) and r["status"] == "ok"}
+    done = set(finished)
+    if plan.experiment.evidence:
+        done -= {key for key, record in finished.items() if lacks_evidence(records.folder, record)}
     pairs = [{row["job"], row["yardstick_job"]} for row in contradicted_rows(plan.rows, records)]
     return done.difference(*(pair for pair in pairs if pair <= done))
 
@@ -56,8 +63,15 @@ def run_plan(
     with contextlib.ExitStack() as stack:
         is_remote = runner.name == "dask" and total > 0
         cluster = stack.enter_context(connect(str(runner.address))) if is_remote else None
-        store.write_manifest(folder, "sweep", _about(plan) | provenance(plan.experiment.folder))
+        if total or store.read_json(folder / store.PLAN) != plan.rows:
+            # The tables and the report of an earlier run no longer match the plan.
+            for name in ("results.csv", "results.parquet", "summary.csv", "report.html"):
+                (folder / name).unlink(missing_ok=True)
+        about = _about(plan, folder) | provenance(plan.experiment.folder)
+        store.write_manifest(folder, "sweep", about)
         write_text(folder / store.PLAN, json.dumps(plan.rows))
+        if plan.experiment.evidence:
+            keep_code(plan, folder)
         log = stack.enter_context(contextlib.closing(Log(folder)))
         # Withdrawn first, so that an interrupted run cannot leave old and new results mixed.
         for key in (key for tasks in plan.tasks.values() for key in tasks):
@@ -65,14 +79,11 @@ def run_plan(
                 log.append({"key": key})
 
         def deliver(record: Record) -> None:
-            log.append(record)
+            log.append(keep_files(folder, record))
             arrived.append(record["key"])
             progress(len(arrived), total)
 
         if total:
-            # The tables and the report of an earlier run no longer match the plan.
-            for name in ("results.csv", "results.parquet", "summary.csv", "report.html"):
-                (folder / name).unlink(missing_ok=True)
             progress(0, total)
         if cluster is not None:
             run_on_cluster(
@@ -83,10 +94,12 @@ def run_plan(
             size = min(math.ceil(total / workers / _BATCHES_PER_WORKER), _MOST_LOCAL_TASKS)
             work = partial(deliver_batch, deliver=deliver, timeout=runner.timeout)
             supervise(work, plan.batches(done, size), workers)
+    if plan.experiment.evidence:
+        write_index(folder)
     return len(arrived)
 
 
-def _about(plan: Plan) -> dict[str, Any]:
+def _about(plan: Plan, folder: Path) -> dict[str, Any]:
     experiment = plan.experiment
     first, *others = experiment.configs
     seeds = list(dict.fromkeys(row["seed"] for row in plan.rows))
@@ -98,6 +111,9 @@ def _about(plan: Plan) -> dict[str, Any]:
         "config": {**first, **experiment.presentation, "runner": runner},
         "style": experiment.style,
     }
+    with contextlib.suppress(ValueError):  # Windows has no way from one drive to another
+        home = experiment.folder or Path.cwd()
+        about["experiment_folder"] = os.path.relpath(home.resolve(), folder.resolve())
     if others:
         about["other_configs"] = [config | {"runner": runner} for config in others]
     return about

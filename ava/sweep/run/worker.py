@@ -1,18 +1,19 @@
 """Runs a batch's tasks. This is the part that lives in a worker process."""
 
 import contextlib
-import dataclasses
 import numbers
 import sys
+import traceback
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple, cast
 
-from ava.errors import InputError
+from ava.errors import InputError, UnsupportedError, errors_in
 from ava.evaluate.dispatch import guarantees_by_yardstick, run_algorithm
-from ava.evaluate.yardsticks import measure_yardstick
 from ava.generators.calling import NOT_REPEATING, call_generator
+from ava.generators.forecasts import told
+from ava.io.named_numbers import read_forecast
 from ava.model import Distribution, Result
 from ava.model.digest import instance_digest
 from ava.online.simulator import Order, Source
@@ -21,11 +22,14 @@ from ava.plugins.own_sources import module_of
 from ava.plugins.pickling import importable
 from ava.sweep.digests import file_digest, package_digest
 from ava.sweep.plan.named_files import with_texts
+from ava.sweep.results import evidence
 from ava.sweep.results.stored_targets import is_shipped_target
+from ava.sweep.run.measuring import measure
 from ava.sweep.tasks import AlgorithmTask, Batch, Call, Draw, Record, Task, YardstickTask, failure
 
 # What a worker says when the clock for building an instance starts.
 BUILDS = "builds"
+_PACKAGE = Path(__file__).parents[2]
 
 
 class Built(NamedTuple):
@@ -62,9 +66,18 @@ def run_batch(batch: Batch, emit: Callable[[Any], None]) -> None:
 
 def _figures(task: Task, source: Source, batch: Batch) -> Record:
     if isinstance(task, YardstickTask):
-        return _measure(task, source, batch.draw)
+        return measure(task, source, batch.draw, batch.with_evidence)
     with _loaded(task.algorithm, batch.folder) as (algorithm, parameters):
-        return _run(task, source, batch.draw, algorithm, parameters)
+        try:
+            return _run(task, source, batch, algorithm, parameters)
+        except InputError as error:
+            return failure(task, "error", describe(error)) | {"is_refusal": _is_refusal(error)}
+
+
+def _is_refusal(error: InputError) -> bool:
+    """Whether the algorithm declined the instance, as against ava's finding fault with it."""
+    raiser = traceback.extract_tb(error.__traceback__)[-1].filename
+    return isinstance(error, UnsupportedError) or _PACKAGE not in Path(raiser).parents
 
 
 @contextlib.contextmanager
@@ -115,25 +128,22 @@ def _instance(batch: Batch, emit: Callable[[Any], None]) -> tuple[Source, str]:
 def _build(draw: Draw, folder: str | None) -> tuple[Source, str]:
     with _loaded(draw.generator, folder) as (generator, arguments):
         source = call_generator(generator, arguments, draw.seed)
+    if draw.forecast is not None:
+        with errors_in("forecast"), _loaded(draw.forecast, folder) as (maker, arguments):
+            is_file = maker is read_forecast
+            made = maker(**arguments) if is_file else call_generator(maker, arguments, draw.seed)
+            source = told(source, made)
     return source, instance_digest(source, draw.horizon)
-
-
-def _measure(task: YardstickTask, source: Source, draw: Draw) -> Record:
-    estimate = measure_yardstick(
-        task.kind, source, draw.horizon, draw.trials, draw.seed, task.work_limit, task.gap
-    )
-    error = {"stderr": estimate.stderr, "trials_needed": estimate.trials_needed}
-    is_sampled = isinstance(source, Distribution) and task.kind == "optimum"
-    return dataclasses.asdict(estimate.interval) | error | {"for_any_trials": not is_sampled}
 
 
 def _run(
     task: AlgorithmTask,
     source: Source,
-    draw: Draw,
+    batch: Batch,
     algorithm: Callable[..., Any],
     parameters: dict[str, Any],
 ) -> Record:
+    draw = batch.draw
     result = run_algorithm(
         algorithm,
         source,
@@ -142,7 +152,7 @@ def _run(
         seed=draw.seed,
         horizon=draw.horizon,
         order=cast(Order, task.order),
-        keep_allocation=False,
+        keep_allocation=batch.with_evidence,
     )
     if not result.feasible and not result.bicriteria:
         return failure(task, "infeasible", "; ".join(result.violations[:3]))
@@ -153,6 +163,8 @@ def _run(
         record["for_any_trials"] = result.trials == 1 and bool(result.stderr == 0)
         if result.feasible:
             record |= {"best": result.value, "upper_bound": result.upper_bound}
+    if batch.with_evidence and result.allocation is not None:
+        record |= evidence.of_a_run(result.allocation)
     return record
 
 

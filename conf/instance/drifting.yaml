@@ -1,0 +1,10 @@
+_target_: ava.generators.iid.drifting
+family: market
+items: 50
+buyers: 10
+degree: 5
+horizon: 1000
+start: 2.0
+end: 0.5
+budgets: 0
+bid_size: 0.1

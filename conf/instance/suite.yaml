@@ -1,0 +1,3 @@
+_target_: ava.generators.suite.suite
+suite: offline-1
+group: null
