@@ -20,7 +20,8 @@ from statistics import fmean, geometric_mean
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 os.environ.setdefault("AVA_KERNELS", "compiled")
 
-from solver_cases import LARGE, MEDIUM, SMALL, TIED, Assignment, Case
+from assignment import Assignment
+from solver_cases import LARGE, MEDIUM, SMALL, TIED, Case
 from solver_curves import draw_curves
 from solver_runs import SOLVERS, Run, run_apart
 

@@ -5,7 +5,7 @@ import pytest
 
 import ava
 from ava.io.graphs import read_graph
-from experiments.solver_cases import Assignment
+from experiments.assignment import Assignment
 
 
 def vertices_sold(result):

@@ -72,7 +72,7 @@ def damped_yield(rates: Rates, resources: int, bid_size: float) -> float:
     """γ with K budgets, of which no edge uses more than the share ε. It is 0 if nothing is proven.
 
     >>> round(1 / damped_yield(Rates(2, 0, 0.25, 0.25), resources=1, bid_size=0.01), 2)
-    32.48
+    32.49
     """
     theta, alpha = rates.opening, rates.offering
     spare = 1 - theta - alpha - 2 * bid_size

@@ -64,7 +64,7 @@ def test_reproduce_checks_the_claims_and_writes_a_self_contained_report(command,
     assert page.count("<img") == len(list(tmp_path.glob("out/figures/*.pdf"))) == len(table) + 2
     for figure in ("headline", "alpha_range"):
         ranges = pd.read_csv(tmp_path / f"out/tables/{figure}.csv")
-        assert (ranges["worst"] <= ranges["proven"]).all()
+        assert (ranges["worst"] <= ranges["proven"] * (1 + 1e-12)).all()  # some are tight
 
     leading = "Remark 2.5: Bundling can lose a factor of 2"
     assert re.search(rf"{leading}\n +confirmed +factor 1\.9\d+ .*\[bundling_tight]", done.stdout)

@@ -193,10 +193,10 @@ def online(policy, budgets=0, horizon=150, **parameters):
 
 
 def search_with_ties(seed):
-    stars = np.random.default_rng(seed).normal(2.9, 1, (60, 4)).round().clip(1, 5)
-    return figures(
-        ava.solve(ava.Instance.from_matrix(stars, [4.2, 4.3, 4.4, 4.55]), work_limit=0.02)
-    )
+    """The seeds 1 and 2 lead to a branch on a count."""
+    stars = np.random.default_rng(seed + 3).normal(2.9, 1, (120, 6)).round().clip(1, 5)
+    instance = ava.Instance.from_matrix(stars, [4.2, 4.3, 4.4, 4.55, 4.35, 4.45])
+    return figures(ava.solve(instance, work_limit=0.02))
 
 
 def online_bound(seed):

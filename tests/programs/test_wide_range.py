@@ -140,7 +140,7 @@ def test_a_bound_holds_whatever_highs_answers(kind, monkeypatch):
 
 
 def test_an_unsolved_lp_gives_an_interval_and_no_guarantee(monkeypatch, caplog):
-    monkeypatch.setattr(Program, "_try_to_finish", lambda program: None)
+    monkeypatch.setattr(Program, "_try_to_finish", lambda program, deadline: None)
     instance = Instance.from_matrix([[2.0], [0.5], [0.5], [0.5]], rho=1)
     with caplog.at_level(logging.WARNING, "ava"):
         assert ava.bound(instance, "natural") == 3.5
