@@ -17,6 +17,7 @@ from ava.offline.search.coverage import CoverageSearch, find_coverage
 from ava.offline.search.effort import Effort
 from ava.offline.search.ilp_fallback import IlpFallback
 from ava.offline.search.incumbent import Incumbent
+from ava.offline.search.interchange import interchange
 from ava.offline.search.pooling import bound_by_pooling, pool_identical_buyers
 from ava.offline.search.presolve import presolve
 from ava.offline.search.proof import Proof
@@ -279,6 +280,22 @@ def test_the_coverage_search_opens_the_best_buyers(seeds, monkeypatch):
         choices = itertools.combinations(range(n), min(k, n))
         best = k * 150 + max(worth[:, chosen].max(axis=1).sum() for chosen in choices)
         assert covered_without_luck(instance, find_coverage(instance)) == pytest.approx(best, 1e-9)
+
+
+def test_interchanges_alone_find_the_best_buyers_where_greedy_choices_do_not():
+    beaten = 0
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        worth = rng.uniform(1, 9, (30, 16)) * (rng.random((30, 16)) < 0.3)
+        instance = coverage_instance(worth, 4)
+        choices = itertools.combinations(range(16), 4)
+        best = 4 * 310 + max(worth[:, chosen].max(axis=1).sum() for chosen in choices)
+        incumbent, problem = Incumbent(instance, gap=0), find_coverage(instance)
+        next(itertools.islice(CoverageSearch(incumbent, problem).prove(), 4, None))
+        beaten += incumbent.value < best - 1e-9
+        list(itertools.islice(interchange(incumbent, problem, rng), 100))
+        assert incumbent.value == pytest.approx(best)
+    assert beaten > 0
 
 
 @pytest.mark.parametrize("seeds", SEEDS)

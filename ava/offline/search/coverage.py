@@ -121,7 +121,7 @@ class CoverageSearch:
         while self._places_left(level):
             order = np.argsort(-level.gain.sum(axis=1), kind="stable")
             level = _open(_reordered(level, order), 0)
-            yield _work_of_a_pass(level)
+            yield work_of_a_pass(level.gain)
         yield self._offer(level)
 
     def _bounded(self, level: _Level) -> Working[_Level]:
@@ -138,7 +138,7 @@ class CoverageSearch:
             level = level._replace(price=price)
             if price.sum() + _largest(own_profit, places) < _largest(profit, places):
                 fixed, profit = level.value + price.sum(), own_profit
-        yield passes * _work_of_a_pass(level)
+        yield passes * work_of_a_pass(level.gain)
         order = np.argsort(-profit, kind="stable")
         profit = profit[order]
         can_help = self._rounded(fixed + profit[: places - 1].sum() + profit) >= wanted
@@ -155,15 +155,19 @@ class CoverageSearch:
         return (1 + _ROUNDING) * self.unit * np.floor(bound / self.unit) if self.unit else bound
 
     def _offer(self, level: _Level) -> int:
-        """Each open buyer gets a P-item, and the other P-items go where they are worth most."""
         self.best = level.value
-        instance = self.incumbent.instance
-        buyers = self.coverage.buyers[level.opened]
-        is_allowed = instance.is_positive | np.isin(instance.buyer, buyers)
-        edge = best_edges(instance, instance.value * is_allowed)
-        p_items = self.coverage.p_items[: len(buyers)]
-        edge[p_items] = instance.find_edges(p_items, buyers)
-        return self.incumbent.offer(edge) + 5 * instance.n_edges
+        return offer_open_buyers(self.incumbent, self.coverage, level.opened)
+
+
+def offer_open_buyers(incumbent: Incumbent, coverage: Coverage, opened: list[int]) -> int:
+    """Each gets a P-item, and the other P-items go where they are worth most. Returns the work."""
+    instance = incumbent.instance
+    buyers = coverage.buyers[opened]
+    is_allowed = instance.is_positive | np.isin(instance.buyer, buyers)
+    edge = best_edges(instance, instance.value * is_allowed)
+    p_items = coverage.p_items[: len(buyers)]
+    edge[p_items] = instance.find_edges(p_items, buyers)
+    return incumbent.offer(edge) + 5 * instance.n_edges
 
 
 def _reordered(level: _Level, order: Ints) -> _Level:
@@ -210,5 +214,5 @@ def _largest(profit: Floats, count: int) -> float:
     return float(np.sort(profit)[-count:].sum())
 
 
-def _work_of_a_pass(level: _Level) -> float:
-    return _WORK_PER_PASS + level.gain.size / _ENTRIES_PER_WORK
+def work_of_a_pass(table: Floats) -> float:
+    return _WORK_PER_PASS + table.size / _ENTRIES_PER_WORK

@@ -16,6 +16,7 @@ from ava.offline.search.effort import STEPS_PER_UNIT, Effort
 from ava.offline.search.ilp_fallback import IlpFallback
 from ava.offline.search.incumbent import Incumbent
 from ava.offline.search.independent_sets import find_conflict_graph, prove_by_cliques
+from ava.offline.search.interchange import interchange
 from ava.offline.search.neighbourhoods import Neighbourhoods
 from ava.offline.search.pooling import bound_by_pooling, pool_identical_buyers
 from ava.offline.search.proof import Proof
@@ -30,6 +31,7 @@ _ANNEALING = Weights(0.15, 0.5)
 _ANNEALING_IN_A_WIDE_GAP = Weights(12, 16)
 _ANNEALING_AMONG_CLIQUES = Weights(2, 4)
 _ANNEALING_AMONG_IDENTICAL_BUYERS = Weights(8, 16)
+_INTERCHANGE = Weights(0.3, 1)
 _DIVES = Weights(0.3, 6)
 _NEIGHBOURHOODS = Weights(0.5, 3)
 _SEQUENTIAL_KNAPSACKS = Weights(0.8, 4)
@@ -82,7 +84,11 @@ class Portfolio:
             return [cliques, self._annealing(_ANNEALING_AMONG_CLIQUES), self._ilp(None)]
         if coverage := find_coverage(instance):
             cover = Method(CoverageSearch(incumbent, coverage).prove, _LIKELY_PROOF, repeats=False)
-            return [cover, self._ilp(None)]
+            swap = partial(interchange, incumbent, coverage, self.rng)
+            soon = self._virtual_time_after(_LONG_HEAD_START)
+            ilp = self._ilp(None)
+            ilp.virtual_time = _LATE / _LIKELY_PROOF.most  # it is seldom the first with a proof
+            return [cover, Method(swap, _INTERCHANGE, virtual_time=soon), ilp]
         return self._tree_methods(core)
 
     def _ilp(self, root: Root | None) -> Method:
