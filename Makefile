@@ -6,7 +6,7 @@ unexport PYTHONDONTWRITEBYTECODE
 PYTEST_FLAGS := -q -n 2 --dist worksteal
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest $(PYTEST_FLAGS)
 
-.PHONY: run test test-slow test-all test-oldest coverage lint docs wheel results
+.PHONY: run test test-slow test-all test-oldest coverage lint docs wheel results leaderboard
 
 run: .venv/run.ready
 	$(BIN)/ava reproduce
@@ -58,6 +58,9 @@ results: .venv/run.ready
 	cp -r runs/full results/reproduce
 	rm -rf results/reproduce/sweeps results/reproduce/.ava.lock
 	find results/reproduce -name '*.png' ! -name headline.png ! -name alpha_range.png -delete
+
+leaderboard: .venv/run.ready
+	AVA_KERNELS=compiled $(BIN)/python experiments/leaderboard.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
