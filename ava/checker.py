@@ -16,19 +16,21 @@ at most that of the best such set, which is a knapsack problem. Poor prices only
 import argparse
 import csv
 import decimal
+import functools
 import json
 import math
 import re
 import sys
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
 EXACT = decimal.Context(prec=decimal.MAX_PREC, traps=[decimal.Inexact, decimal.InvalidOperation])
 ROUNDING_DOWN = decimal.Context(prec=20, rounding=decimal.ROUND_FLOOR)
-# A buyer may miss a constraint by a billionth of it. The rest covers ava's floating point.
-TOLERANCE = Decimal("1.01e-9")
+# A buyer may miss a constraint by a billionth of it, and 1% of that for ava's floating point.
+_LESS, _MORE = Decimal("0.99999999899"), Decimal("1.00000000101")
 # A knapsack that takes more steps than this counts with an upper bound.
 MOST_STEPS = 100_000
 ZERO = Decimal(0)
@@ -47,6 +49,7 @@ class Instance(NamedTuple):
     limits: dict[str, dict[str, Decimal]]  # the budgets with the tolerance, by buyer and resource
 
 
+@functools.lru_cache(maxsize=100_000, typed=True)
 def number(given: Any) -> Decimal:
     """The shortest decimal that stands for the same double."""
     if type(given) not in (str, int, float) or not math.isfinite(float(given)):
@@ -54,31 +57,34 @@ def number(given: Any) -> Decimal:
     return Decimal(repr(float(given)))
 
 
+def _amount(given: Any) -> Decimal:
+    if (amount := number(given)) < 0:
+        raise ValueError(f"{given!r} is negative")
+    return amount
+
+
 def make_instance(rows: Iterable[Mapping[str, Any]]) -> Instance:
     """Each row is an edge. A value of 0 is none, and a blank budget is no limit."""
     instance = Instance(set(), [], {}, {})
-    terms: dict[str, tuple[Any, ...]] = {}
+    terms: dict[str, list[Any]] = {}  # each buyer's ρ and budgets, as its first row has them
     with decimal.localcontext(EXACT):
         for row in rows:
             item, buyer = row["item"], row["buyer"]
             if not terms:
-                instance.resources.extend(name[7:] for name in row if name.startswith("budget:"))
-            budgets = {name: row[f"budget:{name}"] for name in instance.resources}
+                headers = [name for name in row if name.startswith("budget:")]
+                instance.resources.extend(name.removeprefix("budget:") for name in headers)
+            own_terms = [row["rho"], *map(row.get, headers)]
             if buyer not in terms:
-                terms[buyer] = row["rho"], budgets
-                instance.edges[buyer] = {}
-                limits = {k: number(b) * (1 + TOLERANCE) for k, b in budgets.items() if b != ""}
-                instance.limits[buyer] = limits
-            if terms[buyer] != (row["rho"], budgets) or item in instance.edges[buyer]:
+                terms[buyer], instance.edges[buyer] = own_terms, {}
+                budgets = zip(instance.resources, own_terms[1:], strict=True)
+                instance.limits[buyer] = {k: _amount(b) * _MORE for k, b in budgets if b != ""}
+            if terms[buyer] != own_terms or item in instance.edges[buyer]:
                 raise ValueError(f"buyer {buyer!r} has item {item!r} twice, or two rhos or budgets")
-            value = number(row["value"])
-            required = number(row["rho"]) * number(row.get("cost", 1)) * (1 - TOLERANCE)
-            use = {name: number(row[f"use:{name}"]) for name in instance.limits[buyer]}
-            if min(ZERO, required, *use.values(), *instance.limits[buyer].values()) < 0:
-                raise ValueError(f"item {item!r} and buyer {buyer!r} have a negative number")
             instance.items.add(item)
-            if value > 0:
-                instance.edges[buyer][item] = Edge(value, value - required, use)
+            if (value := number(row["value"])) > 0:
+                margin = value - _amount(row["rho"]) * _amount(row.get("cost", 1)) * _LESS
+                use = {name: _amount(row[f"use:{name}"]) for name in instance.limits[buyer]}
+                instance.edges[buyer][item] = Edge(value, margin, use)
     return instance
 
 
@@ -120,8 +126,10 @@ def upper_bound(instance: Instance, certificate: Any) -> Decimal:
             bound += sum(budget_price[k][buyer] * limit for k, limit in limits.items())
             choices = []
             for item, edge in edges.items():
-                paid = sum(budget_price[k][buyer] * used for k, used in edge.use.items())
-                choices.append((edge.margin, edge.value - item_price[item] - paid))
+                profit = edge.value - item_price[item]
+                for name, used in edge.use.items():
+                    profit -= budget_price[name][buyer] * used
+                choices.append((edge.margin, profit))
             bound += _most_profit(choices)
         # If every value is a whole number of cents, say, then so is the optimum.
         values = {edge.value for edges in instance.edges.values() for edge in edges.values()}
@@ -187,10 +195,12 @@ def _most_profit(choices: list[tuple[Decimal, Decimal]]) -> Decimal:
             margin, profit = -margin, -profit
         if margin:
             changes.append((ROUNDING_DOWN.divide(abs(score), abs(margin)), margin, profit))
-    states = [(top_margin, top_profit)]
+    states, top_score = [(top_margin, top_profit)], top_profit + rate * top_margin
     best = max(top_profit, ZERO) if top_margin >= 0 else ZERO
     steps = 0
-    for loss, margin, profit in sorted(changes):
+    for loss, margin, profit in sorted(changes, key=itemgetter(0)):
+        if top_score - loss * abs(margin) <= best:
+            continue  # this change alone loses too much
         spare, short = max(rate - loss, ZERO), rate + loss  # what a unit of margin is worth at most
         reach = [p + m * (spare if m > 0 else short) for m, p in states]
         states = [state for state, most in zip(states, reach, strict=True) if most > best]
@@ -211,10 +221,10 @@ def _good_rate(choices: list[tuple[Decimal, Decimal]]) -> Decimal:
     total = sum(margin for margin, profit in choices if profit > 0)
     turning = [(m, p) for m, p in choices if m < 0 < p or p <= 0 < m]
     rate = ZERO
-    for turning_rate, margin in sorted((ROUNDING_DOWN.divide(-p, m), m) for m, p in turning):
+    for margin, profit in sorted(turning, key=lambda turn: ROUNDING_DOWN.divide(-turn[1], turn[0])):
         if total >= 0:
             break
-        rate, total = turning_rate, total + abs(margin)
+        rate, total = ROUNDING_DOWN.divide(-profit, margin), total + abs(margin)
     return rate
 
 
