@@ -16,6 +16,7 @@ from ava.offline.search.certificate import certify
 CASES = [
     Case("market", 500, 20, 5),
     Case("ros", 500, 20, 5),
+    Case("scarce", 300, 30, 10),
     Case("scarce", 300, 30, 6),
     Case("market", 500, 20, 5, 2),
     Case("market", 2_000, 50, 8),

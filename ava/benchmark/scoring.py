@@ -101,7 +101,7 @@ def score(algorithm: str, suite: str, table: pd.DataFrame) -> tuple[Scorecard, p
 def _outcome(status: str, run: Record, yardstick: Record) -> dict[str, Any]:
     if run.get("is_refusal"):
         return {"share": 0.0, "ratio": math.nan, "status": "refused"}
-    if status != "ok" or "best" not in run:  # a bicriteria answer that overshoots is infeasible
+    if status != "ok" or run["overshoot"]:  # a bicriteria answer that overshoots is infeasible
         return {"share": 0.0, "ratio": math.inf, "status": "failed"}
     best, value = yardstick["lower"], run["value"]
     return {"share": value / best if best else 1.0, "ratio": ratio(best, value), "status": "ok"}

@@ -34,9 +34,9 @@ def budgets(context: Context) -> Finding:
     maximises γ: the sketched 1/(3K) works only from three budgets on. As printed, Phase I can also
     overspend, so ava checks the budgets in both phases.
     """
-    effort = context.size(
-        ["instances=4", "instance.items=100", "optimum.work_limit=0.05"], ["instances=30"]
-    )
+    # These optima only scale a chart. Rough ones spare a first run the wait for the compiler.
+    rough = ["instances=4", "instance.items=100", "optimum.work_limit=0.004"]
+    effort = context.size(rough, ["instances=30"])
     frame = context.sweep("budgets", "budget_sweep", "algorithm=bundle_rounding", *effort)
     points = summarise(frame, ["budgets", "bid_size"])
     rows, sizes = by_series(

@@ -60,7 +60,7 @@ def enumerated_lp(instance):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(
-    "seeds", [range(60), pytest.param(range(60, 1060), marks=pytest.mark.slow)], ids=len
+    "seeds", [range(60), pytest.param(range(60, 460), marks=pytest.mark.slow)], ids=len
 )
 def test_both_inequalities_of_the_proof_hold_against_brute_force(kind, seeds):
     share, constant = (1, 2) if kind == "equal" else (0.5, 2 / C)

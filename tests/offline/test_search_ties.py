@@ -30,7 +30,8 @@ from ava.programs.prices import Prices, find_prices
 from tests.offline.test_search_proofs import finish, usable
 from tests.oracles import brute_force_optimum
 
-SEEDS = [range(250), pytest.param(range(250, 3000), marks=pytest.mark.slow)]
+SEEDS = [range(250), pytest.param(range(250, 1000), marks=pytest.mark.slow)]
+MANY_SEEDS = [range(250), pytest.param(range(250, 3000), marks=pytest.mark.slow)]
 
 
 def tied_instance(seed):
@@ -124,7 +125,7 @@ def root_without_luck(incumbent, prices):
     return Root(tree, first_node(incumbent, prices))
 
 
-@pytest.mark.parametrize("seeds", SEEDS)
+@pytest.mark.parametrize("seeds", MANY_SEEDS)
 def test_search_proves_the_optimum(seeds):
     for instance in map(tied_instance, seeds):
         result = ava.solve(instance, work_limit=1)

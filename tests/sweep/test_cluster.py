@@ -139,6 +139,21 @@ def test_a_run_waits_for_its_first_worker_and_says_so(cluster, experiment, tmp_p
     assert_equals_a_local_run(path, tmp_path)
 
 
+def test_a_folders_files_travel_out_and_its_evidence_travels_back(cluster, experiment, tmp_path):
+    entry = "{name: folder, path: own, rho: 1, forecast: told.csv}"
+    path = experiment(f"evidence: true\ninstance: {entry}\nalgorithm: resolving\ntrials: 1")
+    (path.parent / "own").mkdir()
+    (path.parent / "own/a.csv").write_text("item,buyer,value\na,b,2\nc,b,0.5\n")
+    (path.parent / "told.csv").write_text("item,probability\na,1\nc,3\n")
+    cluster.scheduler()
+    run = cluster.run(path)
+    wait_until(lambda: "has no worker. Waiting" in cluster.said, "the notice")
+    cluster.worker()
+    assert exit_status(run) == 0
+    found = ava.verify(tmp_path / "cluster")
+    assert (found.ok, found.checked, found.optima[0].lower) == (True, 1, 2.5)
+
+
 def test_a_cluster_of_one_thread_runs_the_tasks_itself(cluster, experiment, tmp_path):
     path = experiment(SMALL + f"algorithm: {{_target_: mine.notes_its_parent, log: {tmp_path}/p}}")
     cluster.scheduler()

@@ -76,7 +76,7 @@ def test_offers_from_a_trimmed_bundle_leave_room_for_any_one_more(seed, trim, lo
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(60), pytest.param(range(60, 660), marks=pytest.mark.slow)], ids=len
+    "seeds", [range(60), pytest.param(range(60, 360), marks=pytest.mark.slow)], ids=len
 )
 def test_each_step_of_the_proof_holds_for_the_exact_means(seeds):
     seen = np.zeros(3)

@@ -63,13 +63,14 @@ def run_plan(
     with contextlib.ExitStack() as stack:
         is_remote = runner.name == "dask" and total > 0
         cluster = stack.enter_context(connect(str(runner.address))) if is_remote else None
-        if total or store.read_json(folder / store.PLAN) != plan.rows:
+        rows = json.dumps(plan.rows)
+        if total or json.dumps(store.read_json(folder / store.PLAN)) != rows:
             # The tables and the report of an earlier run no longer match the plan.
             for name in ("results.csv", "results.parquet", "summary.csv", "report.html"):
                 (folder / name).unlink(missing_ok=True)
         about = _about(plan, folder) | provenance(plan.experiment.folder)
         store.write_manifest(folder, "sweep", about)
-        write_text(folder / store.PLAN, json.dumps(plan.rows))
+        write_text(folder / store.PLAN, rows)
         if plan.experiment.evidence:
             keep_code(plan, folder)
         log = stack.enter_context(contextlib.closing(Log(folder)))

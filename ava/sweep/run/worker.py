@@ -76,8 +76,9 @@ def _figures(task: Task, source: Source, batch: Batch) -> Record:
 
 def _is_refusal(error: InputError) -> bool:
     """Whether the algorithm declined the instance, as against ava's finding fault with it."""
-    raiser = traceback.extract_tb(error.__traceback__)[-1].filename
-    return isinstance(error, UnsupportedError) or _PACKAGE not in Path(raiser).parents
+    raiser = Path(traceback.extract_tb(error.__traceback__)[-1].filename)
+    is_by_the_algorithm = _PACKAGE not in raiser.parents or raiser.parent == _PACKAGE / "plain"
+    return is_by_the_algorithm or isinstance(error, UnsupportedError)
 
 
 @contextlib.contextmanager
