@@ -1,16 +1,19 @@
 """Draws the range between the worst ratio known and the best one proven."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Annotation
 
 from ava.claims.claim import AlphaRange, RatioRange
 from ava.report.figures import drawing, legends, lettering, styles
 from ava.theory.guarantees import GAP_LOSS
 
 _BAND = "#cfe3f1"
+_ROOM_FOR_A_NUMBER = 1.6
 _WORST = "worst known"
 _PROVEN = "best proven"
 _TRUTH = "the true ratio lies here"
@@ -35,12 +38,17 @@ def draw_headline(ranges: Sequence[RatioRange]) -> Figure:
             row.proven, y, "|", color=drawing.INK, ms=drawing.scaled(15), mew=drawing.scaled(2.2)
         )
         entries += [(worst, _WORST), (bar, _TRUTH), (proven, _PROVEN)]
-        _label(ax, row.worst, y, drawing.RED, is_left=True)
-        _label(ax, row.proven, y, drawing.INK)
+        _label(ax, row.worst, (row.worst, y), drawing.RED, is_left=True)
+        # Where the two marks are close, their numbers follow the second one.
+        is_crowded = row.paper is not None and row.paper < _ROOM_FOR_A_NUMBER * row.proven
+        number = _label(ax, row.proven, (row.paper if is_crowded else row.proven, y), drawing.INK)
         if row.paper is not None:
             [paper] = ax.plot(row.paper, y, "|", color=drawing.GREY, ms=drawing.scaled(10))
             entries.append((paper, "the paper's proof, if weaker"))
-            _label(ax, row.paper, y, drawing.GREY)
+            if is_crowded:
+                _label(ax, row.paper, (1, 0.5), drawing.GREY).xycoords = number
+            else:
+                _label(ax, row.paper, (row.paper, y), drawing.GREY)
     hardness = ax.axvline(GAP_LOSS, ls=":", color=drawing.BLUE, zorder=1)
     entries.append((hardness, "e/(e−1): NP-hard to beat"))
     rows = range(len(ranges))
@@ -60,10 +68,12 @@ def draw_headline(ranges: Sequence[RatioRange]) -> Figure:
     return figure
 
 
-def _label(ax: Axes, x: float, y: int, colour: str, is_left: bool = False) -> None:
-    ax.annotate(
-        f"{round(x, 2):g}",
-        (x, y),
+def _label(
+    ax: Axes, ratio: float, place: tuple[Any, float], colour: str, is_left: bool = False
+) -> Annotation:
+    return ax.annotate(
+        f"{round(ratio, 2):g}",
+        place,
         xytext=(drawing.scaled(-7 if is_left else 5), 0),
         textcoords="offset points",
         size="small",
