@@ -51,7 +51,7 @@ _OWN_COLOURS = {
     "online_optimum": INK,
     "lookahead": "#332288",
     "dual_descent": PINK,
-    "priced_bundles": "#44AA99",
+    "priced_bundles": "#8C6D31",
     "trimmed_bundles": "#882255",
 }
 MARKERS = "osD^vP*X<>"
