@@ -3,6 +3,7 @@ import os
 import re
 import shutil
 from dataclasses import replace
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -46,26 +47,33 @@ NOT_SIMPLY_CONFIRMED = {
 }
 
 
-@pytest.mark.parametrize(
-    "only",
-    [
-        ["bundling_tight", "max_coverage", "sharper_offline"],
-        pytest.param([], marks=pytest.mark.slow, id="all"),
-    ],
-)
-def test_reproduce_checks_the_claims_and_writes_a_self_contained_report(command, tmp_path, only):
-    done = command("reproduce", "--seed", 11, "--out", "out", *(["--only", *only] if only else []))
-    table = pd.read_csv(tmp_path / "out/claims.csv")
+def assert_is_a_whole_report(folder, claims):
+    table = pd.read_csv(folder / "claims.csv")
     assert list(table.columns) == ["id", "statement", "paper", "measured", "verdict", "method"]
-    expected = [NOT_SIMPLY_CONFIRMED.get(name, "confirmed") for name in only or CLAIMS]
-    assert (len(CLAIMS), table["verdict"].tolist()) == (26, expected)
-    page = (tmp_path / "out/report.html").read_text()
+    expected = [NOT_SIMPLY_CONFIRMED.get(name, "confirmed") for name in claims]
+    assert table["verdict"].tolist() == expected
+    page = (folder / "report.html").read_text()
     assert {link[:5] for link in re.findall('(?:src|href)="([^#"][^"]*)', page)} == {"data:"}
-    assert page.count("<img") == len(list(tmp_path.glob("out/figures/*.pdf"))) == len(table) + 2
+    assert page.count("<img") == len(list(folder.glob("figures/*.pdf"))) == len(table) + 2
     for figure in ("headline", "alpha_range"):
-        ranges = pd.read_csv(tmp_path / f"out/tables/{figure}.csv")
+        ranges = pd.read_csv(folder / f"tables/{figure}.csv")
         assert (ranges["worst"] <= ranges["proven"] * (1 + 1e-12)).all()  # some are tight
 
+
+def test_the_reference_output_covers_every_claim(tmp_path):
+    """`make run` checks them all afresh."""
+    folder = Path(__file__).parents[2] / "results/reproduce"
+    assert len(CLAIMS) == 26
+    assert_is_a_whole_report(folder, CLAIMS)
+    if shutil.which("pdflatex"):
+        assert faults_of_tables(tables_in(folder), tmp_path) == []
+
+
+def test_reproduce_checks_the_claims_and_writes_a_self_contained_report(command, tmp_path):
+    only = ["bundling_tight", "max_coverage", "sharper_offline"]
+    done = command("reproduce", "--seed", 11, "--out", "out", "--only", *only)
+    assert_is_a_whole_report(tmp_path / "out", only)
+    page = (tmp_path / "out/report.html").read_text()
     leading = "Remark 2.5: Bundling can lose a factor of 2"
     assert re.search(rf"{leading}\n +confirmed +factor 1\.9\d+ .*\[bundling_tight]", done.stdout)
     assert f'<a href="#bundling_tight">{leading}</a>' in page

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import ava
 from ava.report import sweep_report
+from ava.report.figures import drawing
 from ava.report.sweep_report import write_sweep_report
 from ava.sweep.results import store
 from tests.sweep.tables import quietly, table
@@ -114,7 +115,8 @@ def test_no_damage_ends_in_a_traceback(whole, tmp_path_factory, name, data):
     damage(data.draw(st.sampled_from(parts)), data)
     (copy / name).write_text("".join(json.dumps(part) + "\n" for part in parts))
     with pytest.MonkeyPatch.context() as patch, contextlib.suppress(ava.InputError):
-        patch.setattr(sweep_report, "figure_sections", lambda *arguments: [])  # they are slow
+        patch.setattr(drawing, "save", lambda *arguments: None)  # rendering is slow
+        patch.setattr(sweep_report, "figure_sections", lambda *arguments: [])
         write_sweep_report(copy)
         ava.compare(whole, copy, out=copy.parent / "both")
     if name != "plan.json" and not (name == "manifest.json" and "format_version" in parts[0]):
