@@ -51,10 +51,9 @@ def bench(
     """
     name, function = catalog.find_algorithm(algorithm)
     check_parameters(function, parameters, supplied(function))
-    for key in (
-        key for key, value in parameters.items() if isinstance(value, list | tuple | range)
-    ):
-        raise InputError(f"{key} takes one value here. To sweep it, use the generator suite.")
+    for key, value in parameters.items():
+        if isinstance(value, list | tuple | range):
+            raise InputError(f"{key} takes one value here. To sweep it, use the generator suite.")
     chosen = os.fspath(suite or ("online-1" if is_online(function) else "offline-1"))
     if chosen == "online-1" and not is_online(function):
         raise InputError(f"{name} sees all items at once, so it cannot be scored on online-1.")

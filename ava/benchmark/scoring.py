@@ -11,7 +11,8 @@ from ava.generators.suite import FOLDER, SUITES, stored
 from ava.io.numbers_only import from_numbers
 from ava.io.reading import read
 from ava.io.writing import write
-from ava.model import TOLERANCE, Allocation, Arrivals
+from ava.model import TOLERANCE, Allocation
+from ava.model.arrivals import as_instance
 from ava.model.interval import ratio
 from ava.sweep.results.evidence import paths_of
 from ava.sweep.results.log import Records
@@ -70,7 +71,7 @@ def score(algorithm: str, suite: str, table: pd.DataFrame) -> tuple[Scorecard, p
     records = Records(folder)
     outcomes, improved = [], []
     for row, status in zip(read_table(folder)[1], table["status"], strict=True):
-        run, yardstick = (records.get(row[key]) or {} for key in ("job", "yardstick_job"))
+        run, yardstick = records.of_row(row)
         group = row["instance_parameters"].get("group", "all")
         outcomes.append({"group": group} | _outcome(status, run, yardstick))
         if status == "ok" and run.get("best", 0) > yardstick["lower"] * (1 + TOLERANCE):
@@ -115,7 +116,7 @@ def _write_improved(folder: Path, suite: str, name: str, run: Record) -> Path:
         source: Any = from_numbers(stored(suite, name)["instance"])
     else:
         source = read(Path(suite, name).expanduser())
-    instance = source.instance if isinstance(source, Arrivals) else source
+    instance = as_instance(source)
     write(Allocation.from_edges(instance, instance.find_edges(pairs["item"], pairs["buyer"])), file)
     return file
 

@@ -1,6 +1,5 @@
 """The commands that score an algorithm, and that check a result folder."""
 
-import statistics
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -89,6 +88,8 @@ def verify(
 
 
 def _print_verification(found: "Verification") -> None:
+    import statistics
+
     from ava.tables.wording import counted
 
     verdict = "ok" if found.ok else f"FAILED with {counted(len(found.problems), 'problem')}"

@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from ava.errors import InputError
-from ava.model import Arrivals, Distribution, Result
+from ava.model import Distribution, Result
+from ava.model.arrivals import as_instance
 from ava.offline.running import run_offline
 from ava.online.simulator import Order, Source, run_online
 from ava.signatures import is_online
@@ -32,7 +33,7 @@ def run_algorithm(
         raise InputError("an offline algorithm needs an instance, and this is a distribution.")
     if order != "given":
         raise InputError(f"{name} is an offline algorithm, so it takes no order.")
-    instance = source.instance if isinstance(source, Arrivals) else source
+    instance = as_instance(source)
     own = dict(parameters)
     time_limit = own.pop("time_limit", time_limit)
     return run_offline(algorithm, instance, own, time_limit=time_limit, **common)

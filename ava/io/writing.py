@@ -15,6 +15,7 @@ from ava.errors import InputError, notice
 from ava.io.files import replacing
 from ava.io.integer_programs import as_lp, as_mps
 from ava.model import Allocation, Arrivals, Distribution, Instance
+from ava.model.arrivals import as_instance
 from ava.tables.names import guard_formulas
 
 _WORKBOOK_ROWS = 1_048_575
@@ -51,7 +52,7 @@ def _write_program(what: Instance | Distribution | Arrivals | Allocation, path: 
     if not isinstance(what, Instance | Arrivals):
         kind = "an allocation" if isinstance(what, Allocation) else "a distribution"
         raise InputError(f"{path}: only a fixed set of items has an ILP. Write {kind} as .csv.")
-    text = _PROGRAMS[_format_of(path)](what.instance if isinstance(what, Arrivals) else what)
+    text = _PROGRAMS[_format_of(path)](as_instance(what))
     with _packing(path) as scratch:
         scratch.write_bytes(text.encode())
 

@@ -130,3 +130,8 @@ class Arrivals:
             facts.append(("optimum", number(self.optimum)))
         listing = edge_listing(self.types, {"arrivals": self.counts})
         return Card(repr(self), facts, listing=listing).html()
+
+
+def as_instance(source: Instance | Arrivals) -> Instance:
+    """An instance itself, or the items of a sequence of arrivals."""
+    return source.instance if isinstance(source, Arrivals) else source

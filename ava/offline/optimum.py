@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from ava.model import Allocation, Arrivals, Instance, Interval
+from ava.model.arrivals import as_instance
 from ava.model.interval import upheld
 from ava.model.merging import unmerge
 from ava.model.validation import check_magnitudes
@@ -43,7 +44,7 @@ def _solve(
         return _settled(solved.value, solved.bound, solved.interrupted), (
             lambda: unmerge(source, solved.copies)
         )
-    answer = search(source.instance if isinstance(source, Arrivals) else source, gap, work_limit)
+    answer = search(as_instance(source), gap, work_limit)
     assert answer.upper_bound is not None
     value = answer.allocation.value
     bound = upheld(answer.upper_bound, value)

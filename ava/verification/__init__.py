@@ -38,10 +38,7 @@ def verify(
     path = Path(folder).expanduser()
     table, planned = read_table(path)
     records = Records(path)
-    rows = [
-        Row(number, plan, records.get(plan["job"]) or {}, records.get(plan["yardstick_job"]) or {})
-        for number, plan in enumerate(planned)
-    ]
+    rows = [Row(number, plan, *records.of_row(plan)) for number, plan in enumerate(planned)]
     has_evidence = any(row.run.get(HAS_EVIDENCE) or row.yardstick.get(HAS_EVIDENCE) for row in rows)
     if not has_evidence and not rerun:
         raise InputError(

@@ -10,7 +10,8 @@ from pathlib import Path
 from ava import checker
 from ava.io.certificates import FAULTS, checked_bound, for_checker
 from ava.io.numbers_only import from_numbers
-from ava.model import Arrivals, Interval
+from ava.model import Interval
+from ava.model.arrivals import as_instance
 from ava.model.digest import DISTRIBUTION, instance_digest
 from ava.runtime.progress import report
 from ava.sweep.results.evidence import HAS_EVIDENCE, paths_of
@@ -79,7 +80,7 @@ def _instance(folder: Path, yardstick: Record) -> checker.Instance:
             raise ValueError("it is not the instance with the row's digest")
     with _reading(paths.instance):
         instance = checker.make_instance(checker.read_rows(folder / paths.instance))
-        if instance != for_checker(source.instance if isinstance(source, Arrivals) else source):
+        if instance != for_checker(as_instance(source)):
             raise ValueError("it is not the instance with the row's digest")
     return instance
 

@@ -43,7 +43,7 @@ def check_by_rerunning(folder: Path, rows: list[Row], findings: Findings, jobs: 
         )
     configs = [manifest["config"], *manifest.get("other_configs", ())]
     sources = [_source(folder, config) for config in configs]
-    lacks_objects = "<" in {t[0] for c in configs for t in _targets(c) if not _is_kept(folder, t)}
+    lacks_objects = not all(_is_kept(folder, target) for target in _targets(configs))
     again: dict[str, tuple[Record, Record]] = {}
     for source in filter(None, sources):
         again |= _run(_plan(folder, manifest, source, jobs))
@@ -110,10 +110,7 @@ def _run(plan: Plan) -> dict[str, tuple[Record, Record]]:
             plan, Path(scratch), progress=lambda done, total: report(f"{done:,} of {total:,} tasks")
         )
         records = Records(Path(scratch))
-    return {
-        _identity(row): (records.get(row["job"]) or {}, records.get(row["yardstick_job"]) or {})
-        for row in plan.rows
-    }
+    return {_identity(row): records.of_row(row) for row in plan.rows}
 
 
 def _identity(row: dict[str, Any]) -> str:

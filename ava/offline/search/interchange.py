@@ -1,7 +1,7 @@
 """Tabu search for a `Coverage` problem: it closes one buyer and opens another, again and again.
 
 Each step makes the best such interchange, even for the worse, but may not reopen a buyer that it
-has lately closed. All are priced at once from each N-item's two best open buyers (Whitaker, 1983).
+has lately closed. All are priced at once from each N-item's two best open buyers.
 """
 
 import numpy as np

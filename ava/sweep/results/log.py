@@ -8,7 +8,9 @@ import json
 import os
 import threading
 import time
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from ava.errors import InputError, notice
 from ava.sweep.results.shapes import is_record
@@ -42,6 +44,10 @@ class Records:
 
     def get(self, key: str) -> Record | None:
         return self._by_key.get(for_any_trials(key)) or self._by_key.get(key)
+
+    def of_row(self, row: Mapping[str, Any]) -> tuple[Record, Record]:
+        """Those of a planned row's algorithm and of its yardstick. A missing one is empty."""
+        return self.get(row["job"]) or {}, self.get(row["yardstick_job"]) or {}
 
     def tell_of_damage(self) -> None:
         if self._damaged:

@@ -64,7 +64,7 @@ def write_index(folder: Path) -> None:
     records = Records(folder)
     lines = []
     for number, row in enumerate(read_table(folder)[1]):
-        run, yardstick = (records.get(row[key]) or {} for key in ("job", "yardstick_job"))
+        run, yardstick = records.of_row(row)
         if run.get(HAS_EVIDENCE) and yardstick.get(HAS_EVIDENCE):
             best = paths_of(yardstick)
             files = best.instance, paths_of(run).allocation, best.allocation, best.certificate

@@ -9,6 +9,7 @@ from ava.generators.members import BestKnown
 from ava.generators.suite import stored
 from ava.io.numbers_only import without_names
 from ava.model import TOLERANCE, Allocation, Arrivals, Distribution, Instance, Interval
+from ava.model.arrivals import as_instance
 from ava.offline.optimum import solved_optimum
 from ava.offline.search.certificate import certify
 from ava.online.simulator import Source
@@ -38,12 +39,8 @@ def _record(estimate: Estimate) -> Record:
     return dataclasses.asdict(estimate.interval) | error | {"for_any_trials": True}
 
 
-def _items(source: Instance | Arrivals) -> Instance:
-    return source.instance if isinstance(source, Arrivals) else source
-
-
 def _known_interval(known: BestKnown, source: Instance | Arrivals) -> Interval:
-    bound = natural_lp(_items(source)).upper if known.bound is None else known.bound
+    bound = natural_lp(as_instance(source)).upper if known.bound is None else known.bound
     if exceeds(known.value, bound):
         raise InputError(
             f"its best known value {known.value:.10g} is above the bound {bound:.10g}. Check the "
@@ -52,21 +49,25 @@ def _known_interval(known: BestKnown, source: Instance | Arrivals) -> Interval:
     return Interval(known.value, max(known.value, bound))
 
 
+def _stated_interval(known: BestKnown | None, source: Instance | Arrivals) -> Interval | None:
+    if known is not None:
+        return _known_interval(known, source)
+    return None if source.optimum is None else Interval(source.optimum, source.optimum)
+
+
 def _with_evidence(task: YardstickTask, source: Instance | Arrivals) -> Record:
     """The interval is the same as without. A value that was only stated may have no allocation."""
-    known, instance = task.best_known, _items(source)
-    stated = None if source.optimum is None else Interval(source.optimum, source.optimum)
-    if known is not None:
-        stated = _known_interval(known, source)
+    known, instance = task.best_known, as_instance(source)
     if known is not None and known.suite and known.name:
         kept = stored(known.suite, known.name)
-        found = _known_interval(known, source)
         allocation = Allocation.from_buyers(instance, kept["allocation"])
         certificate = kept["certificate"]
+        interval = _known_interval(known, source)
     else:
+        stated = _stated_interval(known, source)
         found, allocation = solved_optimum(source, task.work_limit, task.gap)
         certificate, _ = certify(without_names(instance), allocation.value, task.work_limit)
-    interval = stated or found
+        interval = stated or found
     record = _record(Estimate(interval))
     if not math.isclose(interval.lower, allocation.value, rel_tol=TOLERANCE / 2):
         record["is_only_stated"] = True
